@@ -1,0 +1,79 @@
+import type { Audience } from "../model/audience.ts";
+import type { Authz } from "../model/authz.ts";
+import type { Message } from "../model/message.ts";
+
+/**
+ * One connection to one chat. An *address* is the chat's own name for a place to write to, a channel or a person. It is
+ * stored, so the same place must always get the same address, however it was spelled.
+ */
+export interface Chat {
+  /** Stored with each subscription, such as "irc/libera". */
+  readonly name: string;
+  readonly authz: Authz;
+  /** Present where the bot can be sent to further channels. */
+  readonly channels?: Channels;
+
+  /** The addresses that hear their `notifyEvents` without asking: those in the config, and channels joined since. */
+  standingAddresses(): string[];
+  /** Undefined for a place where the bot no longer is, such as a channel that it left. Cheap; needs no connection. */
+  audienceAt(address: string): Audience | undefined;
+
+  /** Connects in the background, and reconnects until `stop`. */
+  start(onCommand: (incoming: Incoming) => void): void;
+  /** Resolves when a message to the address could go out now, or when the bot stops. Never rejects. */
+  whenReady(address: string): Promise<void>;
+  /**
+   * Resolves once the chat has confirmed the whole message, and rejects, within a bounded time, if it has not. The
+   * caller then tries again with the same `key`.
+   */
+  deliver(address: string, message: Message, key: string): Promise<void>;
+  /** Gives messages in flight a moment to be confirmed, says goodbye and closes, all within 3 seconds. */
+  stop(): Promise<void>;
+}
+
+/** Something said to the bot, live, by somebody else. */
+export interface Incoming {
+  /** Without the nick or prefix that addressed the bot. */
+  readonly text: string;
+  /** Where it was said. */
+  readonly address: string;
+  readonly isPrivate: boolean;
+  /** It only began with a prefix that other bots may share, so an unknown command deserves no answer. */
+  readonly mayBeForOthers: boolean;
+  readonly speaker: Speaker;
+  /** Answers in kind, ahead of any announcement that waits. Not retried. */
+  reply(message: Message): void;
+}
+
+export interface Speaker {
+  /** What people call them. */
+  readonly name: string;
+  /** The same for one person under any name, as far as the chat can tell. For rate limits. */
+  readonly id: string;
+  /** All that the chat knows of who this is, for the audit log. */
+  readonly identity: string;
+  /** Whether they run the channel in which they spoke. */
+  readonly isOperator: boolean;
+  /** Whether they are one of the people in an `authz` entry. Never rejects: in doubt, they are not. */
+  isAmong(people: readonly string[]): Promise<Recognition>;
+}
+
+/** `hint` tells somebody who nearly matched what is missing, such as a login. */
+export type Recognition = { readonly isListed: true } | { readonly isListed: false; readonly hint?: string };
+
+/** Both reject with a `ChatRefusal` that says why not. */
+export interface Channels {
+  /** Resolves to the channel's address once the bot is in it. It then comes back there after a restart. */
+  join(channel: string, key?: string): Promise<string>;
+  /** `isConfigured` channels are joined again at the next start. */
+  leave(channel: string): Promise<{ address: string; isConfigured: boolean }>;
+}
+
+/** Its message is fit to be told to the person who asked. */
+export class ChatRefusal extends Error {}
+
+/** A chat's own notes, which outlive a restart. */
+export interface ChatMemory {
+  get(key: string): string | undefined;
+  set(key: string, value: string): void;
+}

@@ -1,0 +1,52 @@
+import type { Result } from "./result.ts";
+
+/** Every string in a message is plain text from anywhere. Each chat renders and escapes it, and nothing else does. */
+export type Span =
+  | string
+  | { readonly kind: "name" | "code" | "person" | "link"; readonly text: string }
+  | { readonly kind: "result"; readonly text: string; readonly result: Result };
+
+export type Line = readonly Span[];
+
+export interface Message {
+  readonly lines: readonly Line[];
+}
+
+type Part = Span | Line | number;
+
+/** A builder or a worker. */
+export const named = (text: string): Span => ({ kind: "name", text });
+/** Something to type or copy: a command, a branch, a revision. */
+export const code = (text: string): Span => ({ kind: "code", text });
+export const person = (text: string): Span => ({ kind: "person", text });
+export const link = (url: string): Span => ({ kind: "link", text: url });
+/** Words that a chat may paint in the colour of the result. */
+export const painted = (result: Result, text: string): Span => ({ kind: "result", text, result });
+
+function spansOf(part: Part): Line {
+  if (typeof part === "number") return [String(part)];
+  if (typeof part === "string") return part === "" ? [] : [part];
+  return "kind" in part ? [part] : part;
+}
+
+/** Builds a line from a template: line`${named(builder)} broke`. */
+export function line(texts: TemplateStringsArray, ...parts: readonly Part[]): Line {
+  return texts.flatMap((text, index) => [...spansOf(text), ...spansOf(parts[index] ?? "")]);
+}
+
+/** Joins the parts that are not empty. */
+export function joined(parts: readonly Part[], separator: string): Line {
+  return parts
+    .map(spansOf)
+    .filter((spans) => spans.length > 0)
+    .flatMap((spans, index) => (index === 0 ? spans : [separator, ...spans]));
+}
+
+/** Line breaks, control characters and the marks that reorder text become spaces. */
+export function flattened(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, " ");
+}
+
+export function plainText(spans: Line): string {
+  return spans.map((span) => flattened(typeof span === "string" ? span : span.text)).join("");
+}

@@ -1,43 +1,59 @@
-// The building blocks of every settings schema. The loader hands over each scalar as the text that was typed, so that
-// `007` and long ids keep their digits and `${PORT}` can be a number; these turn that text into values.
-import { z } from "zod";
-import { didYouMean } from "../model/suggestion.ts";
+// Schemas for single values. The loader hands over each scalar as the text that was typed, so that `007` and long ids
+// keep their digits and `${PORT}` can be a number; these turn that text into values.
+import type { z } from "zod";
+import { parseDurationMs, spellDuration } from "./duration.ts";
+import { convert, field } from "./structure.ts";
 
-/** `notify_events`, `notifyEvents` and `NotifyEvents` are one key. */
-export function foldKey(key: string): string {
-  return key.replaceAll(/[_-]/g, "").toLowerCase();
+export const text: z.ZodType<string> = field((input, refuse) => {
+  if (typeof input === "string") return input === "" ? refuse("is empty. Give it a value, or remove it.") : input;
+  const found = Array.isArray(input) ? "a list" : "a mapping";
+  return refuse(`must be one value, not ${found}. If it holds brackets or ": ", put it in quotes.`);
+});
+
+export function matching(pattern: RegExp, message: string): z.ZodType<string> {
+  return convert(text, (typed, refuse) => (pattern.test(typed) ? typed : refuse(message)));
 }
 
-export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+/** The truth value that the input spells, if it spells one. */
+export function flagIn(input: unknown): boolean | undefined {
+  if (typeof input !== "string") return undefined;
+  if (/^(?:true|yes|on|1)$/i.test(input)) return true;
+  return /^(?:false|no|off|0)$/i.test(input) ? false : undefined;
 }
 
-/** A mapping with fixed keys, in any spelling. A key with no value counts as left out. */
-export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
-  const keys = new Map(Object.keys(shape).map((key) => [foldKey(key), key]));
-  return z.preprocess((input, context) => {
-    if (!isMapping(input)) return input;
-    const output: Record<string, unknown> = {};
-    for (const [typed, value] of Object.entries(input)) {
-      const key = keys.get(foldKey(typed));
-      const complain = (message: string): void => context.addIssue({ code: "custom", path: [typed], message });
-      if (key === undefined) complain(`is not a known key.${didYouMean(typed, keys.values())}`);
-      else if (key in output) complain("is given twice, in two spellings. Keep one.");
-      else output[key] = value ?? undefined;
-    }
-    return output;
-  }, z.object(shape));
-}
+export const flag: z.ZodType<boolean> = field(
+  (input, refuse) => flagIn(input) ?? refuse("is not a flag. Write true or false."),
+);
 
-export const text = z.string().min(1);
-export const flag = z.stringbool({ truthy: ["true", "yes", "on"], falsy: ["false", "no", "off"] });
+export function oneOf<const Word extends string>(...words: Word[]): z.ZodType<Word> {
+  return convert(
+    text,
+    (typed, refuse) =>
+      words.find((word) => word === typed.toLowerCase()) ??
+      refuse(`is not a known choice. Use one of ${words.join(", ")}.`),
+  );
+}
 
 export function wholeNumber(min: number, max: number): z.ZodType<number> {
-  const message = `must be a whole number from ${min} to ${max}.`;
-  return z.string().regex(/^\d+$/, message).transform(Number).pipe(z.number().min(min, message).max(max, message));
+  return convert(text, (typed, refuse) => {
+    const fix = `Write a whole number from ${min} to ${max}.`;
+    if (!/^\d+(?:\.0+)?$/.test(typed)) return refuse(`is not a whole number. ${fix}`);
+    const value = Number(typed);
+    return value >= min && value <= max ? value : refuse(`is out of range. ${fix}`);
+  });
 }
 
-/** A list, or one item standing for a list of one. */
-export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
-  return z.preprocess((input) => (Array.isArray(input) || input === undefined ? input : [input]), z.array(item));
+/** In milliseconds. */
+export function duration(minMs: number, maxMs: number): z.ZodType<number> {
+  return convert(text, (typed, refuse) => {
+    const durationMs = parseDurationMs(typed);
+    if (durationMs === undefined) return refuse("is not a duration. Write seconds, or a text such as 90s, 15m or 2h.");
+    if (durationMs >= minMs && durationMs <= maxMs) return durationMs;
+    return refuse(`is out of range. Write a duration from ${spellDuration(minMs)} to ${spellDuration(maxMs)}.`);
+  });
 }
+
+/** The least that a timeout or an interval can be. */
+export const SHORTEST_WAIT_MS = 10;
+
+export const glob = matching(/^.{1,500}$/u, "is not a glob. Write one line of at most 500 characters.");

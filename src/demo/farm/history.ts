@@ -1,0 +1,25 @@
+import type { Ledger } from "./ledger.ts";
+import type { Builder, Commit, Outcome } from "./records.ts";
+import { scheduled } from "./submissions.ts";
+
+export interface PastCommit {
+  readonly commit: Commit;
+  readonly builders: readonly Builder[];
+  readonly outcomeOn: (builder: Builder) => Outcome;
+  /** Seconds since the epoch. */
+  readonly startedAt: number;
+  readonly finishedAt: number;
+}
+
+/** Records a commit and its finished builds as having happened earlier: nobody is told, and no worker need be free. */
+export function recordPast(ledger: Ledger, { commit, builders, outcomeOn, startedAt, finishedAt }: PastCommit): void {
+  const { stamp } = ledger.addChange(commit, startedAt);
+  for (const request of ledger.addBuildset(scheduled(stamp), builders, startedAt).requests) {
+    const [worker] = request.builder.workers;
+    if (!worker) throw new Error(`${request.builder.name} cannot have a history: give it a worker.`);
+    const outcome = outcomeOn(request.builder);
+    ledger.claim(request, startedAt);
+    ledger.finishBuild(ledger.startBuild(request, worker, startedAt), outcome, finishedAt);
+    ledger.complete(request, outcome.result, finishedAt);
+  }
+}

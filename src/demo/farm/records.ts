@@ -1,0 +1,123 @@
+// What a simulated master stores. Times are whole seconds since the epoch, as in Buildbot's database.
+import type { Result } from "../../model/result.ts";
+
+/** Which ForceScheduler covers a builder. */
+export type ForceKind = "plain" | "properties" | "codebases" | "none";
+
+export interface BuilderPlan {
+  readonly name: string;
+  readonly tags?: readonly string[];
+  /** By default, every worker. */
+  readonly workers?: readonly string[];
+  readonly force?: ForceKind;
+}
+
+export interface Builder {
+  readonly id: number;
+  readonly name: string;
+  /** Absent once the builder was removed from the config. */
+  plan: BuilderPlan | undefined;
+  workers: readonly Worker[];
+  /** Each of these lists is oldest first. */
+  readonly requests: Request[];
+  readonly waiting: Request[];
+  readonly builds: Build[];
+  readonly running: Build[];
+}
+
+export interface Worker {
+  readonly id: number;
+  readonly name: string;
+  builders: Builder[];
+  isConnected: boolean;
+  isPaused: boolean;
+}
+
+export interface Source {
+  readonly codebase: string;
+  readonly repository: string;
+  readonly project: string;
+  readonly branch: string | null;
+  readonly revision: string | null;
+  readonly hasPatch?: boolean;
+}
+
+export interface Stamp {
+  readonly id: number;
+  readonly source: Source;
+  readonly createdAt: number;
+  /** The newest change of this source. A forced revision that was never pushed has none. */
+  change: Change | undefined;
+}
+
+export interface Commit {
+  readonly source: Source;
+  readonly author: string;
+  readonly comments: string;
+}
+
+export interface Change {
+  readonly id: number;
+  readonly stamp: Stamp;
+  readonly author: string;
+  readonly comments: string;
+  readonly parentId: number | undefined;
+  readonly at: number;
+}
+
+export type Properties = Readonly<Record<string, string | number | boolean>>;
+
+export interface Submission {
+  readonly scheduler: string;
+  readonly reason: string;
+  readonly stamps: readonly Stamp[];
+  readonly properties: Properties;
+}
+
+export interface Buildset {
+  readonly id: number;
+  readonly submission: Submission;
+  readonly submittedAt: number;
+  requests: readonly Request[];
+  openRequests: number;
+  completedAt: number | undefined;
+}
+
+export interface Request {
+  readonly id: number;
+  readonly buildset: Buildset;
+  readonly builder: Builder;
+  claimedAt: number | undefined;
+  completedAt: number | undefined;
+  result: Result | undefined;
+  newestBuild: Build | undefined;
+}
+
+export interface Build {
+  readonly id: number;
+  readonly number: number;
+  readonly request: Request;
+  readonly worker: Worker;
+  /** The build of the same request that was retried. */
+  readonly predecessor: Build | undefined;
+  readonly startedAt: number;
+  finishedAt: number | undefined;
+  outcome: Outcome | undefined;
+}
+
+export interface Outcome {
+  readonly result: Result;
+  /** The step that decided the result. */
+  readonly step: string;
+}
+
+export type FarmEvent =
+  | { readonly topic: "builds"; readonly name: "new" | "finished"; readonly record: Build }
+  | { readonly topic: "buildsets"; readonly name: "new" | "complete"; readonly record: Buildset }
+  | { readonly topic: "buildrequests"; readonly name: RequestNews; readonly record: Request }
+  | { readonly topic: "changes"; readonly name: "new"; readonly record: Change }
+  | { readonly topic: "workers"; readonly name: WorkerNews; readonly record: Worker }
+  | { readonly topic: "builders"; readonly name: "started" | "stopped"; readonly record: Builder };
+
+type RequestNews = "new" | "claimed" | "unclaimed" | "complete" | "cancel";
+type WorkerNews = "connected" | "disconnected" | "missing" | "state_updated";

@@ -1,0 +1,13 @@
+import type { Stamp, Submission } from "./records.ts";
+
+const REASON = "The AnyBranchScheduler scheduler named 'commits' triggered this build";
+const NO_PROPERTIES = {};
+
+/** What a scheduler submits when it sees a commit. */
+export function scheduled(stamp: Stamp): Submission {
+  return { scheduler: "commits", reason: REASON, stamps: [stamp], properties: NO_PROPERTIES };
+}
+
+export function rebuilt(original: Submission): Submission {
+  return { ...original, scheduler: "rebuild", reason: "rebuild" };
+}

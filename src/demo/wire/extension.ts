@@ -1,0 +1,64 @@
+import { z } from "zod";
+import type { Farm } from "../farm/farm.ts";
+import { type HttpRequest, parseJson, type Reply, textReply } from "./http.ts";
+import { byId } from "./tables.ts";
+
+const optionalText = z.string().nullish();
+
+const shutdownSchema = z.object({ action: z.literal("shutdown"), mode: z.enum(["check", "start", "stop", "now"]) });
+
+const forceSchema = z.object({
+  action: z.literal("force"),
+  builderid: z.int(),
+  reason: optionalText,
+  owner: optionalText,
+  codebase: optionalText,
+  branch: optionalText,
+  revision: optionalText,
+  project: optionalText,
+  properties: z.record(z.string(), z.string()).default({}),
+});
+
+const orderSchema = z.discriminatedUnion("action", [shutdownSchema, forceSchema]);
+
+/** Answers as the extension in config/buildbot/ does, or as a master without it if there is no secret. */
+export function callExtension(farm: Farm, request: HttpRequest, secret: string | undefined): Reply {
+  if (secret === undefined) return textReply(400, "The dialect 'buildcrier' is not enabled on this master.");
+  if (request.method !== "POST") return answer(400, { error: "only POST is accepted" });
+  if (request.headers["x-buildcrier-secret"] !== secret) return answer(400, { error: "wrong secret" });
+  const { data: order } = orderSchema.safeParse(parseJson(request.body));
+  if (!order) return answer(400, { error: "the body is neither a shutdown nor a force" });
+  return order.action === "force" ? force(farm, order) : shutDown(farm, order);
+}
+
+function shutDown(farm: Farm, { mode }: z.infer<typeof shutdownSchema>): Reply {
+  const wasShuttingDown = farm.isShuttingDown;
+  if (mode === "now") farm.shutDownNow();
+  else if (mode !== "check") farm.setShuttingDown(mode === "start");
+  return answer(202, { wasShuttingDown, isShuttingDown: farm.isShuttingDown });
+}
+
+function force(farm: Farm, order: z.infer<typeof forceSchema>): Reply {
+  const builder = byId(farm.ledger.builders, order.builderid);
+  if (!builder?.plan) return answer(400, { error: `no builder ${order.builderid} is configured` });
+  const source = {
+    codebase: order.codebase ?? "",
+    repository: "",
+    project: order.project ?? "",
+    branch: order.branch || null,
+    revision: order.revision || null,
+  };
+  const [owner, reason] = [order.owner ?? "", order.reason ?? ""];
+  const submission = {
+    scheduler: "buildcrier",
+    reason: `A build was forced by '${owner}': ${reason}`,
+    stamps: [farm.ledger.stampFor(source, farm.now())],
+    properties: { ...order.properties, owner, reason },
+  };
+  return answer(202, { buildrequestid: farm.submit(submission, [builder]).requests[0]?.id });
+}
+
+/** A change hook has no say over the body of its reply, hence the header. */
+function answer(status: number, value: object): Reply {
+  return textReply(status, "no change found", { "x-buildcrier-answer": JSON.stringify(value) });
+}

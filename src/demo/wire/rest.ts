@@ -1,0 +1,87 @@
+import type { Ledger } from "../farm/ledger.ts";
+import type { Build } from "../farm/records.ts";
+import { FORCE_SCHEDULERS, forceSchedulers } from "./force-schedulers.ts";
+import { ApiError, found, routeOf } from "./http.ts";
+import { parseQuery } from "./query.ts";
+import { type Resource, render } from "./resource.ts";
+import { BUILDERS, BUILDS, BUILDSETS, CHANGES, REQUESTS, STAMPS, WORKERS } from "./resources.ts";
+import { select, type Table } from "./select.ts";
+import { allBuilds, allRequests, attemptsAt, buildsOf, byId, requestsOf } from "./tables.ts";
+
+export interface Reading {
+  /** Below `api/v2/`. */
+  readonly path: string;
+  readonly parameters: URLSearchParams;
+  readonly showsBuild: (build: Build) => boolean;
+}
+
+/** The body that answers a GET. */
+export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading): object {
+  function many<Row extends { id: number }>(resource: Resource<Row>, table: Table<Row>): object {
+    const query = parseQuery(parameters, resource);
+    const { rows, total } = select(table, query);
+    return { [resource.plural]: rows.map((row) => render(resource, row, query.fields)), meta: { total } };
+  }
+
+  function one<Row>(resource: Resource<Row>, row: Row | undefined): object {
+    const query = parseQuery(parameters, resource);
+    if (query.filters.length > 0) throw new ApiError(400, "this is not a collection");
+    return { [resource.plural]: [render(resource, found(row), query.fields)], meta: {} };
+  }
+
+  const builds = (table: Table<Build>): object => many(BUILDS, { ...table, isVisible: showsBuild });
+  const build = (row: Build | undefined): object => one(BUILDS, row && showsBuild(row) ? row : undefined);
+  const { route, numbers } = routeOf(path);
+  const [id, number] = numbers;
+
+  switch (route) {
+    case "builders":
+      return many(BUILDERS, { rows: ledger.builders, keys: ["builderid"] });
+    case "builders/N":
+      return one(BUILDERS, byId(ledger.builders, id));
+    case "builders/N/builds":
+      return builds(buildsOf(byId(ledger.builders, id)));
+    case "builders/N/builds/N":
+      return build(byId(byId(ledger.builders, id)?.builds ?? [], number));
+    case "builders/N/buildrequests":
+      return many(REQUESTS, requestsOf(byId(ledger.builders, id)));
+    case "builders/N/forceschedulers": {
+      const builder = found(byId(ledger.builders, id));
+      return many(FORCE_SCHEDULERS, {
+        rows: forceSchedulers(ledger).filter(({ builders }) => builders.includes(builder)),
+      });
+    }
+    case "forceschedulers":
+      return many(FORCE_SCHEDULERS, { rows: forceSchedulers(ledger) });
+    case "workers":
+      return many(WORKERS, { rows: ledger.workers, keys: ["workerid"] });
+    case "workers/N":
+      return one(WORKERS, byId(ledger.workers, id));
+    case "builds":
+      return builds(allBuilds(ledger));
+    case "builds/N":
+      return build(byId(ledger.builds, id));
+    case "buildrequests":
+      return many(REQUESTS, allRequests(ledger));
+    case "buildrequests/N":
+      return one(REQUESTS, byId(ledger.requests, id));
+    case "buildrequests/N/builds":
+      return builds({ rows: attemptsAt(byId(ledger.requests, id)) });
+    case "buildsets":
+      return many(BUILDSETS, { rows: ledger.buildsets, keys: ["bsid"] });
+    case "buildsets/N":
+      return one(BUILDSETS, byId(ledger.buildsets, id));
+    case "changes":
+      return many(CHANGES, { rows: ledger.changes, keys: ["changeid"] });
+    case "changes/N":
+      return one(CHANGES, byId(ledger.changes, id));
+    case "sourcestamps/N":
+      return one(STAMPS, byId(ledger.stamps, id));
+    case "sourcestamps/N/changes": {
+      const change = byId(ledger.stamps, id)?.change;
+      return many(CHANGES, { rows: change ? [change] : [] });
+    }
+    default:
+      throw new ApiError(404, `Invalid path: ${path}`);
+  }
+}

@@ -1,0 +1,103 @@
+import type { Duplex } from "node:stream";
+import type { WebSocket } from "ws";
+import { z } from "zod";
+import type { FarmEvent } from "../farm/records.ts";
+import { parseJson } from "./http.ts";
+import { render } from "./resource.ts";
+import { BUILDS, BUILDSETS, CHANGES, MASTER_ID, REQUESTS, WORKERS } from "./resources.ts";
+
+/** A client that falls this far behind is dropped. */
+const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
+const MAX_SUBSCRIPTIONS = 100;
+
+const commandSchema = z.object({
+  _id: z.union([z.string(), z.number()]),
+  cmd: z.string(),
+  path: z.unknown().optional(),
+});
+
+/** One client of the WebSocket, and what it has asked to hear. */
+export class Subscriber {
+  readonly #socket: WebSocket;
+  readonly #stream: Duplex;
+  readonly #patterns = new Map<string, string[]>();
+
+  constructor(socket: WebSocket, stream: Duplex) {
+    this.#socket = socket;
+    this.#stream = stream;
+    socket.on("message", (data) => this.#send(this.#obey(parseJson(String(data)))));
+    socket.on("error", () => socket.terminate());
+  }
+
+  get subscriptions(): string[] {
+    return [...this.#patterns.keys()];
+  }
+
+  get unsentBytes(): number {
+    return this.#socket.bufferedAmount;
+  }
+
+  /** As in Buildbot, an event that matches two subscriptions is sent twice. */
+  tell(event: FarmEvent): void {
+    for (const pattern of this.#patterns.values()) {
+      if (!matches(pattern, event)) continue;
+      this.#send({ k: `${event.topic}/${event.record.id}/${event.name}`, m: messageOf(event) });
+    }
+  }
+
+  #obey(frame: unknown): object {
+    const { data: command } = commandSchema.safeParse(frame);
+    if (!command) return { error: "a frame needs an '_id' and a 'cmd'", code: 400, _id: null };
+    const { cmd, path, _id } = command;
+    const refusal = (code: number, error: string): object => ({ error, code, _id });
+    if (cmd === "ping") return { msg: "pong", code: 200, _id };
+    if (cmd !== "startConsuming" && cmd !== "stopConsuming") return refusal(404, `no such command type '${cmd}'`);
+    if (typeof path !== "string") return refusal(400, "invalid path format");
+    if (cmd === "stopConsuming") {
+      if (!this.#patterns.delete(path)) return refusal(400, `path was not consumed '${path}'`);
+    } else if (this.#patterns.size < MAX_SUBSCRIPTIONS) this.#patterns.set(path, path.split("/"));
+    else return refusal(400, `at most ${MAX_SUBSCRIPTIONS} subscriptions`);
+    return { msg: "OK", code: 200, _id };
+  }
+
+  /** The messages of one tick are written together, since a system call for each would set the pace. */
+  #send(message: object): void {
+    const stream = this.#stream;
+    if (stream.writableCorked === 0) {
+      stream.cork();
+      process.nextTick(() => stream.uncork());
+    }
+    this.#socket.send(JSON.stringify(message));
+    if (this.unsentBytes > MAX_UNSENT_BYTES) this.#socket.terminate();
+  }
+}
+
+function matches(pattern: readonly string[], event: FarmEvent): boolean {
+  const [topic, id, name] = pattern;
+  return (
+    pattern.length === 3 &&
+    (topic === "*" || topic === event.topic) &&
+    (name === "*" || name === event.name) &&
+    (id === "*" || id === String(event.record.id))
+  );
+}
+
+function messageOf({ topic, name, record }: FarmEvent): object {
+  switch (topic) {
+    case "builds":
+      return render(BUILDS, record);
+    case "buildrequests":
+      return render(REQUESTS, record);
+    case "changes":
+      return render(CHANGES, record);
+    case "workers":
+      return name === "missing" ? { ...render(WORKERS, record), notify: [] } : render(WORKERS, record);
+    case "builders":
+      return { builderid: record.id, masterid: MASTER_ID, name: record.name };
+    case "buildsets": {
+      // Unlike REST, the events of a buildset do not name its parent build, and the first names its scheduler.
+      const { parent_buildid, parent_relationship, ...json } = render(BUILDSETS, record);
+      return name === "new" ? { ...json, results: null, scheduler: record.submission.scheduler } : json;
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import { z } from "zod";
+import type { LiveEvent } from "../build-server.ts";
+import { buildRow, toBuild } from "./builds.ts";
+import { buildsetRow } from "./buildsets.ts";
+import { changeRow } from "./changes.ts";
+import type { Commits } from "./commits.ts";
+import { id } from "./fields.ts";
+import type { Origins } from "./origins.ts";
+import { requestRow } from "./requests.ts";
+import { workerRow } from "./workers.ts";
+
+export const SUBSCRIPTIONS = [
+  "changes/*/new",
+  "buildsets/*/new",
+  "buildrequests/*/new",
+  "buildrequests/*/complete",
+  "builds/*/new",
+  "builds/*/finished",
+  "builders/*/*",
+  "workers/*/*",
+];
+
+const completedRequest = z.object({ buildrequestid: id });
+const missingWorker = z.object({ workerid: id });
+
+export interface EventContext {
+  readonly publicUrl: string;
+  readonly origins: Origins;
+  readonly commits: Commits;
+}
+
+/** Undefined for an event that only saves a request later. The key is such as `builds/7/finished`. */
+export function takeEvent(key: string, body: unknown, context: EventContext): LiveEvent | undefined {
+  try {
+    return decode(key, body, context);
+  } catch (error) {
+    if (error instanceof z.ZodError) return { type: "garbled" };
+    throw error;
+  }
+}
+
+function decode(key: string, body: unknown, { publicUrl, origins, commits }: EventContext): LiveEvent | undefined {
+  const [subject, , happening] = key.split("/");
+  switch (subject) {
+    case "builds":
+      return { type: "build", build: toBuild(buildRow.parse(body), publicUrl) };
+    case "builders":
+      return { type: "builders-changed" };
+    case "workers":
+      if (happening === "missing") return { type: "worker-missing", workerId: missingWorker.parse(body).workerid };
+      return { type: "worker-changed", worker: workerRow.parse(body) };
+    case "buildrequests":
+      if (happening !== "new")
+        return { type: "request-completed", requestId: completedRequest.parse(body).buildrequestid };
+      origins.noteRequest(requestRow.parse(body));
+      return undefined;
+    case "buildsets":
+      origins.noteBuildset(buildsetRow.parse(body));
+      return undefined;
+    case "changes":
+      commits.note(changeRow.parse(body));
+      return undefined;
+    default:
+      return undefined;
+  }
+}

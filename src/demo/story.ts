@@ -23,7 +23,7 @@ const PAST_COMMITS_SINCE_OLD_MISHAP = 3;
 const BETWEEN_PAST_COMMITS = 17 * 60;
 const BETWEEN_COMMITS = 7;
 const MISSING_TIMEOUT = 5;
-const FIRST_WORKER_UPTIME = 25;
+const FIRST_WORKER_UPTIME = 60;
 const WORKER_UPTIME = 150;
 const WORKER_DOWNTIME = 25;
 /** Each wait is up to this much shorter than stated. */

@@ -122,7 +122,7 @@ export class Script {
       requestId: build.request.id,
       revision: build.request.buildset.submission.stamps[0]?.source.revision ?? "",
       end: async (result, step) => {
-        if (!this.#farm.ledger.runningBuilds.has(build)) throw new Error("The build is no longer running.");
+        if (!this.#farm.ledger.isRunning(build)) throw new Error("The build is no longer running.");
         this.#farm.finish(build, this.#outcome(result, step));
       },
     };

@@ -32,7 +32,6 @@ interface FarmEvents {
 }
 
 const INTERRUPTED: Outcome = { result: "retry", step: "lost connection" };
-const STOPPED: Outcome = { result: "cancelled", step: "test" };
 
 /** The rules of a master: what gets built where, and when. A build runs until somebody calls `finish`. */
 export class Farm extends EventEmitter<FarmEvents> {
@@ -108,7 +107,7 @@ export class Farm extends EventEmitter<FarmEvents> {
 
   /** Does nothing to a build that has ended. A retried build's request goes back into the queue. */
   finish(build: Build, outcome: Outcome): void {
-    if (!this.#ledger.runningBuilds.has(build)) return;
+    if (!this.#ledger.isRunning(build)) return;
     const { request } = build;
     this.#ledger.finishBuild(build, outcome, this.now());
     this.emit("news", { topic: "builds", name: "finished", record: build });
@@ -120,17 +119,17 @@ export class Farm extends EventEmitter<FarmEvents> {
     this.#exitIfDrained();
   }
 
-  stop(build: Build): void {
-    this.finish(build, STOPPED);
+  stop(build: Build, reason: string): void {
+    this.finish(build, { result: "cancelled", step: "test", stopReason: reason });
   }
 
   /** Cancelling a request that a worker has taken stops its build. */
-  cancel(request: Request): void {
+  cancel(request: Request, reason: string): void {
     if (request.claimedAt === undefined) {
       this.#ledger.claim(request, this.now());
       this.#complete(request, "cancelled");
       this.emit("news", { topic: "buildrequests", name: "cancel", record: request });
-    } else if (request.newestBuild) this.stop(request.newestBuild);
+    } else if (request.newestBuild) this.stop(request.newestBuild, reason);
   }
 
   setPaused(worker: Worker, isPaused: boolean): void {
@@ -203,7 +202,7 @@ export class Farm extends EventEmitter<FarmEvents> {
   }
 
   #exitIfDrained(): void {
-    if (this.#isShuttingDown && this.#ledger.runningBuilds.size === 0) this.emit("exit");
+    if (this.#isShuttingDown && this.#ledger.runningBuilds.length === 0) this.emit("exit");
   }
 }
 

@@ -26,8 +26,8 @@ export class Ledger {
   readonly requests: Request[] = [];
   readonly builds: Build[] = [];
   /** Both oldest first. */
-  readonly openRequests = new Set<Request>();
-  readonly runningBuilds = new Set<Build>();
+  readonly openRequests: Request[] = [];
+  readonly runningBuilds: Build[] = [];
   readonly buildersByName = new Map<string, Builder>();
   readonly workersByName = new Map<string, Worker>();
   readonly #stampsByContent = new Map<string, Stamp>();
@@ -98,7 +98,7 @@ export class Ledger {
   complete(request: Request, result: Result, at: number): void {
     request.result = result;
     request.completedAt = at;
-    this.openRequests.delete(request);
+    remove(this.openRequests, request);
     request.buildset.openRequests -= 1;
     if (request.buildset.openRequests === 0) request.buildset.completedAt = at;
   }
@@ -116,17 +116,21 @@ export class Ledger {
       outcome: undefined,
     };
     this.builds.push(build);
-    this.runningBuilds.add(build);
+    this.runningBuilds.push(build);
     builds.push(build);
     running.push(build);
     request.newestBuild = build;
     return build;
   }
 
+  isRunning(build: Build): boolean {
+    return build.outcome === undefined && this.builds[build.id - 1] === build;
+  }
+
   finishBuild(build: Build, outcome: Outcome, at: number): void {
     build.outcome = outcome;
     build.finishedAt = at;
-    this.runningBuilds.delete(build);
+    remove(this.runningBuilds, build);
     remove(build.request.builder.running, build);
   }
 
@@ -141,7 +145,7 @@ export class Ledger {
       newestBuild: undefined,
     };
     this.requests.push(request);
-    this.openRequests.add(request);
+    this.openRequests.push(request);
     builder.requests.push(request);
     builder.waiting.push(request);
     return request;

@@ -109,6 +109,7 @@ export interface Outcome {
   readonly result: Result;
   /** The step that decided the result. */
   readonly step: string;
+  readonly stopReason?: string;
 }
 
 export type FarmEvent =

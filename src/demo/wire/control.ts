@@ -67,7 +67,7 @@ function carryOut(farm: Farm, order: Order): unknown {
       return controlBuild(farm, byId(byId(builders, id)?.builds ?? [], number), order);
     case "buildrequests/N":
       expectMethod(order, "cancel");
-      return farm.cancel(found(byId(requests, id)));
+      return farm.cancel(found(byId(requests, id)), reasonOf(order));
     case "workers/N":
       expectMethod(order, "pause", "unpause");
       return farm.setPaused(found(byId(workers, id)), order.method === "pause");
@@ -79,7 +79,7 @@ function carryOut(farm: Farm, order: Order): unknown {
 /** Buildbot accepts a stop without looking whether the build runs, or exists. */
 function controlBuild(farm: Farm, build: Build | undefined, order: Order): unknown {
   expectMethod(order, "stop", "rebuild");
-  if (order.method === "stop") return build && farm.stop(build);
+  if (order.method === "stop") return build && farm.stop(build, reasonOf(order));
   const { buildset, builder } = found(build).request;
   return receiptFor(farm.submit(rebuilt(buildset.submission), [builder]));
 }
@@ -100,6 +100,10 @@ function force(farm: Farm, order: Order): unknown {
 
 function receiptFor({ id, requests }: Buildset): [number, Record<string, number>] {
   return [id, Object.fromEntries(requests.map((request) => [request.builder.id, request.id]))];
+}
+
+function reasonOf({ params }: Order): string {
+  return String(params.reason ?? "no reason");
 }
 
 function expectMethod({ method }: Order, ...supported: string[]): void {

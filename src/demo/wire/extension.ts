@@ -1,22 +1,33 @@
 import { z } from "zod";
 import type { Farm } from "../farm/farm.ts";
+import { PROPERTY_TEXT } from "./force-form.ts";
 import { type HttpRequest, parseJson, type Reply, textReply } from "./http.ts";
 import { byId } from "./tables.ts";
 
 const optionalText = z.string().nullish();
+const propertyText = z.string().regex(PROPERTY_TEXT);
 
-const shutdownSchema = z.object({ action: z.literal("shutdown"), mode: z.enum(["check", "start", "stop", "now"]) });
+const shutdownSchema = z.strictObject({
+  action: z.literal("shutdown"),
+  mode: z.enum(["check", "start", "stop", "now"]),
+});
 
-const forceSchema = z.object({
+const forceSchema = z.strictObject({
   action: z.literal("force"),
   builderid: z.int(),
   reason: optionalText,
   owner: optionalText,
   codebase: optionalText,
-  branch: optionalText,
-  revision: optionalText,
+  branch: z
+    .string()
+    .regex(/^[\p{L}\p{N}_.+/~-]*$/u)
+    .nullish(),
+  revision: z
+    .string()
+    .regex(/^[\p{L}\p{N}_ ./-]*$/u)
+    .nullish(),
   project: optionalText,
-  properties: z.record(z.string(), z.string()).default({}),
+  properties: z.record(propertyText, propertyText).default({}),
 });
 
 const orderSchema = z.discriminatedUnion("action", [shutdownSchema, forceSchema]);
@@ -24,10 +35,12 @@ const orderSchema = z.discriminatedUnion("action", [shutdownSchema, forceSchema]
 /** Answers as the extension in config/buildbot/ does, or as a master without it if there is no secret. */
 export function callExtension(farm: Farm, request: HttpRequest, secret: string | undefined): Reply {
   if (secret === undefined) return textReply(400, "The dialect 'buildcrier' is not enabled on this master.");
-  if (request.method !== "POST") return answer(400, { error: "only POST is accepted" });
-  if (request.headers["x-buildcrier-secret"] !== secret) return answer(400, { error: "wrong secret" });
-  const { data: order } = orderSchema.safeParse(parseJson(request.body));
-  if (!order) return answer(400, { error: "the body is neither a shutdown nor a force" });
+  if (request.method !== "POST") return answer(405, { error: "Only POST is accepted." });
+  if (request.headers["x-buildcrier-secret"] !== secret)
+    return answer(403, { error: "The secret is missing or differs from the one in master.cfg." });
+  const { data: order, error } = orderSchema.safeParse(parseJson(request.body));
+  if (!order)
+    return answer(400, { error: `The master does not allow the ${error.issues[0]?.path.join(" ") || "body"}.` });
   return order.action === "force" ? force(farm, order) : shutDown(farm, order);
 }
 
@@ -35,12 +48,12 @@ function shutDown(farm: Farm, { mode }: z.infer<typeof shutdownSchema>): Reply {
   const wasShuttingDown = farm.isShuttingDown;
   if (mode === "now") farm.shutDownNow();
   else if (mode !== "check") farm.setShuttingDown(mode === "start");
-  return answer(202, { wasShuttingDown, isShuttingDown: farm.isShuttingDown });
+  return answer(200, { wasShuttingDown, isShuttingDown: farm.isShuttingDown });
 }
 
 function force(farm: Farm, order: z.infer<typeof forceSchema>): Reply {
   const builder = byId(farm.ledger.builders, order.builderid);
-  if (!builder?.plan) return answer(400, { error: `no builder ${order.builderid} is configured` });
+  if (!builder?.plan) return answer(400, { error: `No running master has a builder with the id ${order.builderid}.` });
   const source = {
     codebase: order.codebase ?? "",
     repository: "",
@@ -55,7 +68,7 @@ function force(farm: Farm, order: z.infer<typeof forceSchema>): Reply {
     stamps: [farm.ledger.stampFor(source, farm.now())],
     properties: { ...order.properties, owner, reason },
   };
-  return answer(202, { buildrequestid: farm.submit(submission, [builder]).requests[0]?.id });
+  return answer(200, { buildrequestid: farm.submit(submission, [builder]).requests[0]?.id });
 }
 
 /** A change hook has no say over the body of its reply, hence the header. */

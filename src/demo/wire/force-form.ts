@@ -10,7 +10,7 @@ export interface FilledForm {
 }
 
 /** What Buildbot allows by default in the name and the value of a free property. */
-const PROPERTY_TEXT = /^[\p{L}\p{N}_./~:-]*$/u;
+export const PROPERTY_TEXT = /^[\p{L}\p{N}_./~:-]*$/u;
 const MAIL_ADDRESS = /\S@[a-z\d-]+\.[a-z\d-]/i;
 
 /** Reads what the form asks for. Any other parameter is dropped in silence, as Buildbot does. */

@@ -27,7 +27,7 @@ const PLAIN: ForceForm = { codebases: [""], properties: [], freeProperties: [] }
 
 const PROPERTIES: readonly Parameter[] = [
   { name: "target", type: "text", default: "" },
-  { name: "clean", type: "bool", default: false },
+  { name: "clean", type: "bool", default: "" },
   { name: "size", type: "list", default: "small", choices: ["small", "large"] },
   { name: "jobs", type: "int", default: 1 },
   { name: "site", type: "fixed", default: "lab" },

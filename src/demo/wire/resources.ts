@@ -10,10 +10,10 @@ const WORST_FIRST: readonly Result[] = ["cancelled", "retry", "exception", "fail
 
 function stateOf(outcome: Outcome | undefined): string {
   if (!outcome) return "building";
-  const { result, step } = outcome;
+  const { result, step, stopReason } = outcome;
   if (result === "success" || result === "skipped") return "build successful";
-  if (result === "retry") return `retry ${step}`;
-  return `${result === "failure" ? "failed" : result} ${step} (${result})`;
+  const opening = result === "failure" ? "failed" : result;
+  return `${opening}${stopReason === undefined ? "" : ` (${stopReason})`} ${step} (${result})`;
 }
 
 function resultOf({ requests, openRequests }: Buildset): number {
@@ -25,6 +25,12 @@ function patchOf({ id, source }: Stamp): object | null {
   if (!source.hasPatch) return null;
   return { patchid: id, body: "--- a/README\n+++ b/README\n", level: 1, subdir: ".", author: "", comment: "" };
 }
+
+export const MASTERS = resource<{ id: number }>("masters", {
+  active: boolean(() => true),
+  masterid: integer((master) => master.id),
+  name: text(() => "simulated"),
+});
 
 export const BUILDERS = resource<Builder>("builders", {
   builderid: integer((builder) => builder.id),

@@ -4,7 +4,7 @@ import { FORCE_SCHEDULERS, forceSchedulers } from "./force-schedulers.ts";
 import { ApiError, found, routeOf } from "./http.ts";
 import { parseQuery } from "./query.ts";
 import { type Resource, render } from "./resource.ts";
-import { BUILDERS, BUILDS, BUILDSETS, CHANGES, REQUESTS, STAMPS, WORKERS } from "./resources.ts";
+import { BUILDERS, BUILDS, BUILDSETS, CHANGES, MASTER_ID, MASTERS, REQUESTS, STAMPS, WORKERS } from "./resources.ts";
 import { select, type Table } from "./select.ts";
 import { allBuilds, allRequests, attemptsAt, buildsOf, byId, requestsOf } from "./tables.ts";
 
@@ -17,10 +17,15 @@ export interface Reading {
 
 /** The body that answers a GET. */
 export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading): object {
-  function many<Row extends { id: number }>(resource: Resource<Row>, table: Table<Row>): object {
+  function many<Row extends { id: number }>(
+    resource: Resource<Row>,
+    table: Table<Row>,
+    isBackwards: boolean = false,
+  ): object {
     const query = parseQuery(parameters, resource);
     const { rows, total } = select(table, query);
-    return { [resource.plural]: rows.map((row) => render(resource, row, query.fields)), meta: { total } };
+    const listed = rows.map((row) => render(resource, row, query.fields));
+    return { [resource.plural]: isBackwards ? listed.reverse() : listed, meta: { total } };
   }
 
   function one<Row>(resource: Resource<Row>, row: Row | undefined): object {
@@ -35,6 +40,8 @@ export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading):
   const [id, number] = numbers;
 
   switch (route) {
+    case "masters":
+      return many(MASTERS, { rows: [{ id: MASTER_ID }] });
     case "builders":
       return many(BUILDERS, { rows: ledger.builders, keys: ["builderid"] });
     case "builders/N":
@@ -72,7 +79,8 @@ export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading):
     case "buildsets/N":
       return one(BUILDSETS, byId(ledger.buildsets, id));
     case "changes":
-      return many(CHANGES, { rows: ledger.changes, keys: ["changeid"] });
+      // Buildbot picks these in the order asked for, and then lists them backwards.
+      return many(CHANGES, { rows: ledger.changes, keys: ["changeid"] }, true);
     case "changes/N":
       return one(CHANGES, byId(ledger.changes, id));
     case "sourcestamps/N":

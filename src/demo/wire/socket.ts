@@ -85,7 +85,7 @@ function matches(pattern: readonly string[], event: FarmEvent): boolean {
 function messageOf({ topic, name, record }: FarmEvent): object {
   switch (topic) {
     case "builds":
-      return render(BUILDS, record);
+      return name === "new" ? { ...render(BUILDS, record), state_string: "starting" } : render(BUILDS, record);
     case "buildrequests":
       return render(REQUESTS, record);
     case "changes":

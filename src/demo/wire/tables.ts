@@ -14,7 +14,7 @@ export function allBuilds(ledger: Ledger): Table<Build> {
     indexes: {
       builderid: (id) => byId(ledger.builders, id)?.builds ?? [],
       buildrequestid: (id) => attemptsAt(byId(ledger.requests, id)),
-      complete: (isComplete) => (isComplete ? undefined : [...ledger.runningBuilds]),
+      complete: (isComplete) => (isComplete ? undefined : ledger.runningBuilds),
     },
   };
 }
@@ -35,7 +35,7 @@ export function attemptsAt(request: Request | undefined): Build[] {
 }
 
 export function allRequests(ledger: Ledger): Table<Request> {
-  const openUnless = (isSo: Value): Request[] | undefined => (isSo ? undefined : [...ledger.openRequests]);
+  const openUnless = (isSo: Value): Request[] | undefined => (isSo ? undefined : ledger.openRequests);
   return {
     rows: ledger.requests,
     keys: ["buildrequestid"],

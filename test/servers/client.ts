@@ -1,0 +1,79 @@
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { ClientRequest } from "node:http";
+import { expect, onTestFinished } from "vitest";
+import type { Clock } from "../../src/runtime/clock.ts";
+import type { ForceOrder, LiveEvent } from "../../src/servers/build-server.ts";
+import { connectBuildbot } from "../../src/servers/buildbot/buildbot.ts";
+import { type BuildbotOptions, DEFAULT_MAX_REQUESTS, DEFAULT_TIMEOUT_MS } from "../../src/servers/buildbot/options.ts";
+import { testRuntime } from "../support/runtime.ts";
+
+export type Client = ReturnType<typeof connect>;
+
+/** A connection to a master that ends with the test. */
+export function connect(url: string, options: Partial<BuildbotOptions> = {}, clock?: Clock) {
+  const { runtime, logged, stop } = testRuntime(clock);
+  const defaults = {
+    headers: {},
+    useWebSocket: true,
+    maxRequests: DEFAULT_MAX_REQUESTS,
+    timeoutMs: DEFAULT_TIMEOUT_MS,
+  };
+  const server = connectBuildbot({ url, ...defaults, ...options }, runtime);
+  const events: LiveEvent[] = [];
+
+  const builder = async (name: string) => present((await server.builders()).find((each) => each.name === name));
+  const build = async (name: string, number: number) =>
+    present(await server.buildByNumber((await builder(name)).id, number));
+  const originOf = async (requestId: number) => present((await server.origins([requestId])).get(requestId));
+
+  return {
+    server,
+    logged,
+    stop,
+    events,
+    builder,
+    build,
+    originOf,
+    sourcesOf: async (name: string, number: number) => (await originOf((await build(name, number)).requestId)).sources,
+    worker: async (name: string) => present((await server.workers()).find((each) => each.name === name)),
+    force: async (name: string, order: Partial<ForceOrder> = {}) =>
+      server.force({ ...FORCE_ORDER, builder: await builder(name), ...order }),
+    /** Resolves once events flow. */
+    async listen() {
+      server.listen((event) => events.push(event));
+      await expect.poll(() => events).toContainEqual({ type: "connected" });
+    },
+  };
+}
+
+export const FORCE_ORDER: ForceOrder = {
+  builder: { id: 1, name: "linux", tags: [], isConfigured: true },
+  reason: "alice: once more",
+  requester: "alice",
+  properties: new Map(),
+};
+
+/** The paths that the bot's connections ask for from now until the test ends. */
+export function recordRequests() {
+  const paths: string[] = [];
+  const record = (message: unknown) => {
+    const request = Object(message).request;
+    if (request instanceof ClientRequest && request.getHeader("user-agent") === "buildcrier") paths.push(request.path);
+  };
+  subscribe("http.client.request.start", record);
+  onTestFinished(() => void unsubscribe("http.client.request.start", record));
+  return paths;
+}
+
+export function present<Value>(value: Value | undefined): Value {
+  if (value === undefined) throw new Error("Expected a value, and got undefined.");
+  return value;
+}
+
+/** What a promise rejects with. */
+export function failureOf(promise: Promise<unknown>): Promise<Error> {
+  return promise.then(
+    (value) => Promise.reject(new Error(`Expected a failure, and got ${JSON.stringify(value)}.`)),
+    (error) => error,
+  );
+}

@@ -1,4 +1,7 @@
 import type { EventName } from "./event.ts";
+import type { Builder } from "./farm.ts";
+import { matchesGlob, matchesName } from "./glob.ts";
+import { MAINLINE_BRANCHES, type Place } from "./place.ts";
 
 /** What a destination hears and how it is worded. An empty list filters nothing out. */
 export interface Audience {
@@ -27,3 +30,29 @@ export const DEFAULT_AUDIENCE: Audience = {
   showBlameList: false,
   useRevisions: false,
 };
+
+export function coversServer({ servers }: Audience, server: string): boolean {
+  return servers.length === 0 || servers.includes(server);
+}
+
+export function coversBuilder(audience: Audience, server: string, builder: Builder): boolean {
+  const { tags, excludeTags, builders } = audience;
+  if (!coversServer(audience, server)) return false;
+  if (tags.length > 0 && !tags.some((tag) => builder.tags.includes(tag))) return false;
+  if (excludeTags.some((tag) => builder.tags.includes(tag))) return false;
+  return builders.length === 0 || builders.some((pattern) => matchesName(pattern, server, builder.name));
+}
+
+/** A worker matters to whoever follows a builder that it serves. */
+export function coversWorker(audience: Audience, server: string, served: readonly Builder[]): boolean {
+  if (served.length === 0) return coversServer(audience, server);
+  return served.some((builder) => coversBuilder(audience, server, builder));
+}
+
+export function coversPlace({ branches, tryBuilds }: Audience, place: Place): boolean {
+  const matches = (pattern: string): boolean =>
+    place.branches.some((branch) => (branch ? [branch] : MAINLINE_BRANCHES).some((name) => matchesGlob(pattern, name)));
+  // A pattern that spells out `refs/` asks for pull requests; a bare `*` does not.
+  if (place.isTry && !tryBuilds) return branches.some((pattern) => pattern.startsWith("refs/") && matches(pattern));
+  return branches.length === 0 || branches.some(matches);
+}

@@ -1,0 +1,62 @@
+import type { Audience } from "../model/audience.ts";
+import type { News } from "../model/news.ts";
+import type { Fleet } from "../tracking/fleet.ts";
+import { Outlook } from "../tracking/outlook.ts";
+import type { Destinations } from "./destinations.ts";
+import type { Outbox } from "./outbox.ts";
+import { summarise } from "./summary.ts";
+import { watcherAt } from "./word-news.ts";
+
+/** Results that people asked for outlast a summary, up to this many in a queue. */
+const MOST_WATCHED_KEPT = 100;
+
+/** Whether a summary may stand in for this news. It cannot for a result that somebody waits for. */
+export function canBeSummarised(news: News, destination: string): boolean {
+  return news.type !== "server" && !watcherAt(news, destination);
+}
+
+/**
+ * A destination that is far behind gets one summary and no replay. Until then only the time since when it is behind
+ * is kept, so a chat that is down for a month costs nothing.
+ */
+export class Backlog {
+  readonly #destinations: Destinations;
+  readonly #outbox: Outbox;
+  readonly #fleet: Fleet;
+
+  constructor(destinations: Destinations, outbox: Outbox, fleet: Fleet) {
+    this.#destinations = destinations;
+    this.#outbox = outbox;
+    this.#fleet = fleet;
+  }
+
+  /** Gives up the queue, and any news since `since` that never got into it, for a summary. */
+  fallBehind(key: string, since: number): void {
+    const destination = this.#destinations.get(key);
+    if (!destination || destination.behindSince !== undefined) return;
+    const dropped = this.#outbox.remove(key, ({ news }) => canBeSummarised(news, key));
+    const times = dropped.map(({ news }) => (news.type === "summary" ? news.since : news.at));
+    this.#destinations.update(destination, { behindSince: times.reduce((one, other) => Math.min(one, other), since) });
+  }
+
+  /** Bounds what no summary stands in for: the latest word on each server, and the newest watched results. */
+  trim(key: string): void {
+    const queue = this.#outbox.queueOf(key);
+    const latest = new Map(
+      queue.filter(({ news }) => news.type === "server").map((queued) => [queued.subject, queued]),
+    );
+    const watched = queue.filter(({ news }) => watcherAt(news, key)).slice(-MOST_WATCHED_KEPT);
+    const kept = new Set([...latest.values(), ...watched]);
+    this.#outbox.remove(key, (queued) => !kept.has(queued) && !canBeSummarised(queued.news, key));
+  }
+
+  /** Queues the summary, unless a server is still being caught up with. */
+  trySummary(key: string, audience: Audience, now: number): void {
+    const destination = this.#destinations.get(key);
+    const since = destination?.behindSince;
+    if (!destination || since === undefined || this.#fleet.followers.some(({ feed }) => feed.isCatchingUp)) return;
+    const message = summarise(new Outlook(this.#fleet, audience), destination, since, now);
+    this.#outbox.add({ type: "summary", at: now, since, message }, [key]);
+    this.#destinations.update(destination, { behindSince: undefined });
+  }
+}

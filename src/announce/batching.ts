@@ -1,0 +1,51 @@
+import type { Queued } from "./outbox.ts";
+import { watcherAt } from "./word-news.ts";
+
+/** When a kind of news was last told at a destination, and of which subject, if of one alone. */
+export type LastTold = ReadonlyMap<string, { readonly at: number; readonly subject: string | undefined }>;
+
+export interface Batch {
+  /** What the next message tells. */
+  readonly items: readonly [Queued, ...Queued[]];
+  /** Set if more of this kind could have been merged in. */
+  readonly kind: string | undefined;
+  readonly isSequel: boolean;
+}
+
+interface Situation {
+  readonly destination: string;
+  readonly lastTold: LastTold;
+  readonly mergeWindowMs: number;
+  readonly now: number;
+}
+
+/**
+ * What to tell next, or else until when to wait. The first news of a kind goes at once. The same kind of news of other
+ * subjects gathers for one window and goes as one line; no news is kept back for longer than that.
+ */
+export function nextBatch(queue: readonly Queued[], situation: Situation): Batch | { readonly waitUntil: number } {
+  const { destination, lastTold, mergeWindowMs, now } = situation;
+  const kindOf = ({ kind, news }: Queued): string | undefined =>
+    mergeWindowMs > 0 && !watcherAt(news, destination) ? kind : undefined;
+  const candidates = firstOfEachSubject(queue).filter((queued) => !queued.isHeld);
+
+  let waitUntil = Number.POSITIVE_INFINITY;
+  for (const queued of candidates) {
+    const kind = kindOf(queued);
+    const last = kind === undefined ? undefined : lastTold.get(kind);
+    const dueAt = last && last.subject !== queued.subject ? Math.min(last.at, queued.news.at) + mergeWindowMs : now;
+    // A time further off than one window means that the clock was set back.
+    if (dueAt > now && dueAt <= now + mergeWindowMs) {
+      waitUntil = Math.min(waitUntil, dueAt);
+      continue;
+    }
+    const alike = candidates.filter((other) => kind !== undefined && other !== queued && kindOf(other) === kind);
+    return { items: [queued, ...alike], kind, isSequel: last !== undefined && now - last.at < 2 * mergeWindowMs };
+  }
+  return { waitUntil };
+}
+
+function firstOfEachSubject(queue: readonly Queued[]): Queued[] {
+  const seen = new Set<string>();
+  return queue.filter(({ subject }) => !seen.has(subject) && seen.add(subject));
+}

@@ -1,0 +1,126 @@
+import type { Chat } from "../chats/chat.ts";
+import type { Audience } from "../model/audience.ts";
+import type { Destination } from "../model/records.ts";
+import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
+import { Doorbell } from "../runtime/doorbell.ts";
+import { causeOf } from "../runtime/log.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import type { Writer } from "../store/writer.ts";
+import { type Backlog, canBeSummarised } from "./backlog.ts";
+import { type Batch, nextBatch } from "./batching.ts";
+import type { Destinations } from "./destinations.ts";
+import type { Outbox } from "./outbox.ts";
+import { wordNews } from "./word-news.ts";
+
+const FIRST_RETRY_MS = SECOND_MS / 2;
+const LONGEST_RETRY_MS = MINUTE_MS;
+
+/** What all couriers share. */
+export interface Depot {
+  readonly destinations: Destinations;
+  readonly outbox: Outbox;
+  readonly backlog: Backlog;
+  readonly writer: Writer;
+  readonly mergeWindowMs: number;
+  readonly summariseAfterMs: number;
+  readonly runtime: Runtime;
+}
+
+/** Delivers one destination's queue, a message at a time. Each has its own, so that a dead one delays no other. */
+export class Courier {
+  readonly #key: string;
+  readonly #address: string;
+  readonly #chat: Chat;
+  readonly #depot: Depot;
+  readonly #bell: Doorbell;
+  readonly #lastTold = new Map<string, { at: number; subject: string | undefined }>();
+  #toldAt = Number.NEGATIVE_INFINITY;
+  #failures = 0;
+
+  constructor({ key, address }: Destination, chat: Chat, depot: Depot) {
+    this.#key = key;
+    this.#address = address;
+    this.#chat = chat;
+    this.#depot = depot;
+    this.#bell = new Doorbell(depot.runtime);
+  }
+
+  wake(): void {
+    this.#bell.ring();
+  }
+
+  /** Calls `onIdle` and returns when there is nothing to tell, and nothing recent enough to merge with. */
+  async run(onIdle: () => void): Promise<void> {
+    const { runtime, mergeWindowMs } = this.#depot;
+    while (!runtime.signal.aborted) {
+      const audience = this.#chat.audienceAt(this.#address);
+      const lingerMs = this.#toldAt + 2 * mergeWindowMs - runtime.clock.now();
+      if (audience && this.#hasWork()) await this.#turn(audience);
+      else if (lingerMs > 0) await this.#bell.wait(lingerMs);
+      else break;
+    }
+    onIdle();
+  }
+
+  #hasWork(): boolean {
+    return this.#depot.outbox.queueOf(this.#key).length > 0 || this.#isBehind();
+  }
+
+  #isBehind(): boolean {
+    return this.#depot.destinations.get(this.#key)?.behindSince !== undefined;
+  }
+
+  async #turn(audience: Audience): Promise<void> {
+    const { outbox, backlog, mergeWindowMs, summariseAfterMs, writer, runtime } = this.#depot;
+    // What to say is chosen as late as can be, so that all that came in meanwhile is merged.
+    await this.#chat.whenReady(this.#address);
+    await writer.saved();
+    if (runtime.signal.aborted) return;
+
+    const now = runtime.clock.now();
+    const oldest = outbox.queueOf(this.#key).find(({ news }) => canBeSummarised(news, this.#key));
+    if (oldest && now - oldest.news.at > summariseAfterMs + mergeWindowMs) backlog.fallBehind(this.#key, now);
+    // In a storm that keeps filling the queue, one summary for each window is enough.
+    if (Math.abs(now - this.#toldAt) >= mergeWindowMs) backlog.trySummary(this.#key, audience, now);
+
+    const next = nextBatch(outbox.queueOf(this.#key), {
+      destination: this.#key,
+      lastTold: this.#lastTold,
+      mergeWindowMs,
+      now,
+    });
+    if ("items" in next) await this.#deliver(next, audience);
+    else await this.#bell.wait(Math.min(next.waitUntil - now, SECOND_MS));
+  }
+
+  async #deliver({ items, kind, isSequel }: Batch, audience: Audience): Promise<void> {
+    const { outbox, writer, runtime } = this.#depot;
+    const [first, ...more] = items;
+    const message = wordNews([first.news, ...more.map(({ news }) => news)], {
+      destination: this.#key,
+      audience,
+      isSequel,
+    });
+    // Nothing is told that is not on disk, or a restart would find it news again.
+    await writer.saved();
+    if (runtime.signal.aborted) return;
+    try {
+      await this.#chat.deliver(this.#address, message, `${this.#key} ${first.news.at} ${items.map(({ id }) => id)}`);
+    } catch (error) {
+      return this.#backOff(error);
+    }
+    const told = new Set(items);
+    outbox.remove(this.#key, (queued) => told.has(queued));
+    this.#failures = 0;
+    this.#toldAt = runtime.clock.now();
+    if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
+  }
+
+  async #backOff(error: unknown): Promise<void> {
+    const { clock, log, signal } = this.#depot.runtime;
+    if (this.#failures === 0 && !signal.aborted) {
+      log.warn({ destination: this.#key, cause: causeOf(error) }, "A message was not delivered; I will keep trying");
+    }
+    await clock.sleep(Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS), signal);
+  }
+}

@@ -1,0 +1,47 @@
+import type { EventName } from "../model/event.ts";
+import type { Destination } from "../model/records.ts";
+import type { Records } from "../store/records.ts";
+
+/** Where news can go: an address in a chat. */
+export type Whereabouts = Pick<Destination, "chat" | "address">;
+
+export function destinationKey({ chat, address }: Whereabouts): string {
+  return `${chat} ${address}`;
+}
+
+/** Every destination's subscriptions and mutes. */
+export class Destinations {
+  readonly #records: Records<string, Destination>;
+
+  constructor(records: Records<string, Destination>) {
+    this.#records = records;
+  }
+
+  all(): Destination[] {
+    return this.#records.all();
+  }
+
+  get(key: string): Destination | undefined {
+    return this.#records.get(key);
+  }
+
+  /** One that is not known yet hears nothing. */
+  at({ chat, address }: Whereabouts): Destination {
+    const key = destinationKey({ chat, address });
+    return this.get(key) ?? { key, chat, address, events: [], mutes: [] };
+  }
+
+  update(where: Whereabouts, change: Partial<Pick<Destination, "events" | "mutes" | "behindSince">>): Destination {
+    const updated = { ...this.at(where), ...change };
+    this.#records.put(updated);
+    return updated;
+  }
+
+  subscribe(where: Whereabouts, events: readonly EventName[]): Destination {
+    return this.update(where, { events: [...new Set([...this.at(where).events, ...events])] });
+  }
+
+  delete(key: string): void {
+    this.#records.delete(key);
+  }
+}

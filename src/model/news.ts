@@ -1,0 +1,94 @@
+// News waits in the outbox as JSON, so these types are part of the database format.
+import { type EventName, transitionEvents } from "./event.ts";
+import type { Build, Source } from "./farm.ts";
+import type { CommitRange, Lane, PassedOver } from "./lane.ts";
+import type { Message } from "./message.ts";
+import type { Place } from "./place.ts";
+import type { Result } from "./result.ts";
+
+export type News = FarmNews | Summary;
+export type FarmNews = BuildNews | RequestNews | WorkerNews | ServerNews;
+
+/** Somebody who asked to hear how one request ends. */
+export interface Watcher {
+  /** The key of the destination where they asked. */
+  readonly destination: string;
+  readonly person: string;
+  readonly hearsStart: boolean;
+}
+
+interface FromServer {
+  readonly server: string;
+  /** When we learned of it. */
+  readonly at: number;
+}
+
+interface OfBuilder extends FromServer {
+  readonly builderId: number;
+  /** The builder's, with its server where that is needed to tell it from another. */
+  readonly name: string;
+  readonly watchers: readonly Watcher[];
+}
+
+/** A build started or, if it has an `end`, finished. */
+export interface BuildNews extends OfBuilder {
+  readonly type: "build";
+  readonly build: Build;
+  readonly sources: readonly Source[];
+  readonly place: Place;
+  /** The lane as this build found it, if the build moved it or has just started. */
+  readonly previous?: Pick<Lane, "verdict" | "streak" | "head"> | undefined;
+  readonly passedOver?: PassedOver | undefined;
+  readonly suspects?: CommitRange | undefined;
+  readonly flapping?: FlappingNews | undefined;
+  readonly findings?: Findings | undefined;
+}
+
+export type FlappingNews =
+  | { readonly phase: "began"; readonly flips: number; readonly within: number }
+  | { readonly phase: "continues" }
+  | { readonly phase: "settled"; readonly streak: number };
+
+/** What triage found out about a build. */
+export interface Findings {
+  readonly authors?: readonly string[] | undefined;
+  /** Newest first. */
+  readonly revisions?: readonly string[] | undefined;
+}
+
+/** A watched request ended without a build of its own. */
+export interface RequestNews extends OfBuilder {
+  readonly type: "request";
+  readonly requestId: number;
+  readonly fate: Result | "collapsed" | "vanished";
+}
+
+export interface WorkerNews extends FromServer {
+  readonly type: "worker";
+  readonly workerId: number;
+  readonly name: string;
+  readonly isMissing: boolean;
+}
+
+export interface ServerNews extends FromServer {
+  readonly type: "server";
+  readonly isReachable: boolean;
+  readonly downSince: number;
+  readonly cause: string;
+}
+
+/** Stands for all that a destination missed since a time. */
+export interface Summary {
+  readonly type: "summary";
+  readonly at: number;
+  readonly since: number;
+  readonly message: Message;
+}
+
+export function eventsOf({ build, previous, flapping }: BuildNews): EventName[] {
+  const result = build.end?.result;
+  if (result === undefined) return ["started"];
+  if (result === "retry" || result === "skipped") return ["finished"];
+  if (result === "cancelled" || !previous || flapping) return ["finished", result];
+  return ["finished", result, ...transitionEvents(previous.verdict, result)];
+}

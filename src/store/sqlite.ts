@@ -1,0 +1,50 @@
+import Libsql from "libsql";
+
+export type SqlValue = string | number;
+
+/** The little that we ask of SQLite, so that the driver can be replaced here. */
+export class Sqlite {
+  readonly #connection: Libsql.Database;
+  readonly #statements = new Map<string, Libsql.Statement<unknown[]>>();
+
+  constructor(location: string) {
+    this.#connection = new Libsql(location);
+  }
+
+  exec(script: string): void {
+    this.#connection.exec(script);
+  }
+
+  run(sql: string, values: readonly SqlValue[]): void {
+    const statement = this.#statements.get(sql) ?? this.#connection.prepare(sql);
+    // Kept only after it worked: the driver does not reset a statement that failed.
+    this.#statements.delete(sql);
+    statement.run(values);
+    this.#statements.set(sql, statement);
+  }
+
+  /** The first column of every row. */
+  column(sql: string, values: readonly SqlValue[] = []): unknown[] {
+    return this.#connection.prepare(sql).pluck().all(values);
+  }
+
+  transaction(work: () => void): void {
+    this.exec("BEGIN IMMEDIATE");
+    try {
+      work();
+      this.exec("COMMIT");
+    } catch (error) {
+      // On a full disk SQLite has rolled back already.
+      if (this.#connection.inTransaction) this.exec("ROLLBACK");
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#connection.close();
+  }
+}
+
+export function sqliteCodeOf(error: unknown): string {
+  return error instanceof Error && "code" in error ? String(error.code) : "";
+}

@@ -1,0 +1,85 @@
+import type { Lane } from "../model/lane.ts";
+import type {
+  Contact,
+  Destination,
+  KnownBuilder,
+  KnownWorker,
+  OutboxEntry,
+  Progress,
+  Run,
+  Watch,
+} from "../model/records.ts";
+import { causeOf } from "../runtime/log.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import { AuditLog } from "./audit-log.ts";
+import { openDatabase } from "./open.ts";
+import { Records } from "./records.ts";
+import { Writer } from "./writer.ts";
+
+/** Everything that outlives a restart. Reads come from memory; see `Writer` for when changes reach the disk. */
+export interface Store {
+  readonly writer: Writer;
+  readonly destinations: Records<string, Destination>;
+  readonly outbox: Records<number, OutboxEntry>;
+  readonly audit: AuditLog;
+  /** Reads a server's records. Call it once for each. */
+  farm(server: string): FarmRecords;
+  /** Reads a chat's notes. Call it once for each. */
+  chatNotes(chat: string): { get(key: string): string | undefined; set(key: string, value: string): void };
+  close(): void;
+}
+
+export interface FarmRecords {
+  readonly progress: Records<typeof ONLY, Progress>;
+  readonly contact: Records<typeof ONLY, Contact>;
+  readonly builders: Records<number, KnownBuilder>;
+  readonly lanes: Records<string, Lane>;
+  readonly running: Records<number, Run>;
+  readonly workers: Records<number, KnownWorker>;
+  readonly watches: Records<number, Watch>;
+}
+
+/** The key of a record of which a server has just one. */
+export const ONLY = "";
+
+export function laneKey({ build, place }: Lane): string {
+  return `${build.builderId} ${place.label}`;
+}
+
+export function openStore(path: string, runtime: Runtime): Store {
+  const database = openDatabase(path);
+  const writer = new Writer(database.sqlite, runtime);
+  const read = <Key extends string | number, Value>(
+    table: string,
+    scope: string,
+    keyOf: (value: Value) => Key,
+  ): Records<Key, Value> => new Records({ table, scope }, keyOf, { sqlite: database.sqlite, writer });
+
+  return {
+    writer,
+    destinations: read("destinations", "", (destination: Destination) => destination.key),
+    outbox: read("outbox", "", (entry: OutboxEntry) => entry.id),
+    audit: new AuditLog(writer),
+    farm: (server) => ({
+      progress: read<typeof ONLY, Progress>("progress", server, () => ONLY),
+      contact: read<typeof ONLY, Contact>("contact", server, () => ONLY),
+      builders: read("builders", server, (builder: KnownBuilder) => builder.id),
+      lanes: read("lanes", server, laneKey),
+      running: read("running", server, (run: Run) => run.build.id),
+      workers: read("workers", server, (worker: KnownWorker) => worker.id),
+      watches: read("watches", server, (watch: Watch) => watch.requestId),
+    }),
+    chatNotes(chat) {
+      const notes = read("chat_notes", chat, (note: { key: string; value: string }) => note.key);
+      return { get: (key) => notes.get(key)?.value, set: (key, value) => notes.put({ key, value }) };
+    },
+    close() {
+      writer.close();
+      try {
+        database.close();
+      } catch (error) {
+        runtime.log.warn({ cause: causeOf(error) }, "The database was not tidied up; keep its -wal file with it");
+      }
+    },
+  };
+}

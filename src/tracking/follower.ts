@@ -1,0 +1,94 @@
+import type { Watch } from "../model/records.ts";
+import type { LiveEvent } from "../servers/build-server.ts";
+import { ONLY } from "../store/store.ts";
+import { BuildFeed } from "./build-feed.ts";
+import { Chore } from "./chore.ts";
+import type { Farm } from "./farm.ts";
+import { History } from "./history.ts";
+import { Intake } from "./intake.ts";
+import { Reachability } from "./reachability.ts";
+import { Watches } from "./watches.ts";
+import { Workers } from "./workers.ts";
+
+/** Builders and workers are read once in this many polls. */
+const POLLS_PER_LISTING = 4;
+
+/** The parts that follow one server, and the way from its live events to each of them. */
+export class Follower {
+  readonly farm: Farm;
+  readonly feed: BuildFeed;
+  readonly history: History;
+  readonly workers: Workers;
+  readonly watches: Watches;
+  readonly reachability: Reachability;
+
+  readonly #chores: Readonly<Record<"builders" | "workers" | "watches" | "history", Chore>>;
+  #wasEverLive = false;
+
+  constructor(farm: Farm) {
+    const { server, builders, following, runtime } = farm;
+    this.farm = farm;
+    this.history = new History(farm);
+    this.workers = new Workers(farm);
+    this.watches = new Watches(farm);
+    this.reachability = new Reachability(farm);
+    this.feed = new BuildFeed(farm, {
+      history: this.history,
+      intake: new Intake(farm, this.history, this.watches),
+      reachability: this.reachability,
+      onGap: () => this.workers.noteGap(),
+      onInStep: () => this.#hurryChores(),
+    });
+
+    const isPossible = (): boolean => this.reachability.isInStep;
+    const chore = (what: string, polls: number, work: () => Promise<void>): Chore =>
+      new Chore({ what, everyMs: polls * following.pollIntervalMs, isPossible, work }, runtime);
+    this.#chores = {
+      builders: chore("builders", POLLS_PER_LISTING, async () => builders.sync(await server.builders())),
+      workers: chore("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
+      watches: chore("watched requests", 1, () => this.watches.settle()),
+      history: chore("history", 1, () => this.history.fill(this.history.unread())),
+    };
+  }
+
+  /** Resolves when the line between history and news is drawn, or the first attempt at it has failed. */
+  start(): Promise<void> {
+    this.farm.server.listen((event) => this.#hear(event));
+    for (const chore of Object.values(this.#chores)) void chore.run();
+    return new Promise((resolve) => {
+      if (this.farm.records.progress.get(ONLY)) resolve();
+      void this.feed.run(resolve);
+    });
+  }
+
+  watch(watch: Watch): void {
+    this.watches.add(watch);
+    this.#chores.watches.hurry();
+  }
+
+  #hear(event: LiveEvent): void {
+    if (event.type === "build") this.feed.hear(event.build);
+    else if (event.type === "garbled") this.feed.readSoon();
+    else if (event.type === "worker-changed") this.workers.heardOf(event.worker);
+    else if (event.type === "worker-missing") this.workers.reportedMissing(event.workerId);
+    else if (event.type === "request-completed") this.#requestCompleted(event.requestId);
+    else if (event.type === "builders-changed") this.#hurryChores();
+    else this.#setLive(event.type === "connected");
+  }
+
+  #requestCompleted(requestId: number): void {
+    if (this.watches.has(requestId)) this.#chores.watches.hurry();
+  }
+
+  #setLive(isLive: boolean): void {
+    if (isLive === this.feed.isLive) return;
+    if (this.#wasEverLive) this.workers.noteGap();
+    this.#wasEverLive = true;
+    this.feed.setLive(isLive);
+    if (isLive) this.#hurryChores();
+  }
+
+  #hurryChores(): void {
+    for (const chore of Object.values(this.#chores)) chore.hurry();
+  }
+}

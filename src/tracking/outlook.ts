@@ -1,0 +1,70 @@
+import { type Audience, coversBuilder, coversPlace, coversServer, coversWorker } from "../model/audience.ts";
+import type { Lane } from "../model/lane.ts";
+import type { KnownBuilder, KnownWorker, Run } from "../model/records.ts";
+import type { Fleet } from "./fleet.ts";
+import type { Follower } from "./follower.ts";
+
+export interface Found<Item> {
+  readonly follower: Follower;
+  readonly item: Item;
+}
+
+export type FoundBuilder = Found<KnownBuilder>;
+export type FoundWorker = Found<KnownWorker>;
+
+/** The fleet as one audience sees it. It asks no server. */
+export class Outlook {
+  readonly fleet: Fleet;
+  readonly audience: Audience;
+
+  constructor(fleet: Fleet, audience: Audience) {
+    this.fleet = fleet;
+    this.audience = audience;
+  }
+
+  followers(): Follower[] {
+    return this.fleet.followers.filter(({ farm }) => coversServer(this.audience, farm.name));
+  }
+
+  covers({ follower, item }: FoundBuilder): boolean {
+    return coversBuilder(this.audience, follower.farm.name, item);
+  }
+
+  builders(): FoundBuilder[] {
+    const all = this.followers().flatMap((follower) =>
+      follower.farm.builders.shown().map((item) => ({ follower, item })),
+    );
+    return all.filter((found) => this.covers(found));
+  }
+
+  workers(): FoundWorker[] {
+    return this.followers().flatMap((follower) => {
+      const { name, builders } = follower.farm;
+      const covers = ({ builderIds }: KnownWorker): boolean =>
+        coversWorker(this.audience, name, builders.among(builderIds));
+      return follower.workers
+        .shown()
+        .filter(covers)
+        .map((item) => ({ follower, item }));
+    });
+  }
+
+  /** The most recently built first. A pull request's lane says nothing of how a builder stands. */
+  lanesOf({ follower, item }: FoundBuilder): Lane[] {
+    return follower.farm.lanes.of(item.id).filter(({ place }) => !place.isTry && coversPlace(this.audience, place));
+  }
+
+  /** Oldest first. */
+  runsOf({ follower, item }: FoundBuilder): Run[] {
+    const runs = follower.farm.records.running.all().filter(({ build }) => build.builderId === item.id);
+    return runs.sort((one, other) => one.build.number - other.build.number);
+  }
+
+  builderLabel({ follower, item }: FoundBuilder): string {
+    return this.fleet.builderLabel(follower.farm.name, item.name);
+  }
+
+  workerLabel({ follower, item }: FoundWorker): string {
+    return this.fleet.workerLabel(follower.farm.name, item.name);
+  }
+}

@@ -78,9 +78,10 @@ export function section<Shape extends z.ZodRawShape>(
 function refuseUnknown(typed: string, keys: readonly string[], refuse: Refuse): void {
   // A place for anchors, as in Compose files.
   if (typed.startsWith("x-")) return;
+  const suggestion = didYouMean(typed, keys);
   // Such a key is not named, as it may have swallowed its value: `password:hunter2: x`.
-  if (/[:=]/.test(typed)) refuse('has a key with : or = in it. Write each as "key: value", with the space.');
-  else refuse(`is not a known key.${didYouMean(typed, keys) || ` Use one of ${keys.join(", ")}.`}`, [typed]);
+  if (/[\s:=]/.test(typed)) refuse(`has a key with a space, : or = in it.${suggestion || ' Write "key: value".'}`);
+  else refuse(`is not a known key.${suggestion || ` Use one of ${keys.join(", ")}.`}`, [typed]);
 }
 
 /** A mapping whose keys the user chooses, and which keep their spelling. */
@@ -113,5 +114,8 @@ export function namedSections<Value>(value: z.ZodType<Value>, requiredKey: strin
 /** A list, or one item standing for a list of one. */
 export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   const list = z.array(item);
-  return field((input, refuse) => readWith(list, Array.isArray(input) ? input : [input], refuse));
+  return field((input, refuse) => {
+    if (typeof input === "string" && input.includes(",")) return refuse("has a comma. Write it as a list: [a, b].");
+    return readWith(list, Array.isArray(input) ? input : [input], refuse);
+  });
 }

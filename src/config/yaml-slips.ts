@@ -1,13 +1,21 @@
 // Valid YAML that does not say what its author meant.
-import { isSeq, type ParsedNode, type Scalar } from "yaml";
+import { isScalar, isSeq, type ParsedNode, type Scalar } from "yaml";
 import { UNDECODABLE } from "./text-file.ts";
 
 const STANDARD_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|seq|map|set|merge)$/;
+const UNQUOTED_TAG = 'has an unquoted !, which YAML reads as a tag. Put it in quotes, as in "!".';
 const UNQUOTED_CHANNEL = 'YAML reads an unquoted # as a comment: write "#dev", in quotes.';
 
 export function tagSlip(node: ParsedNode): string | undefined {
-  if (node.tag === undefined || STANDARD_TAG.test(node.tag)) return undefined;
-  return 'has an unquoted !, which YAML reads as a tag. Put it in quotes, as in "!".';
+  return node.tag === undefined || STANDARD_TAG.test(node.tag) ? undefined : UNQUOTED_TAG;
+}
+
+export function keySlip(key: ParsedNode, value: ParsedNode | null): string | undefined {
+  // The parser turns `! : x` into an empty key, and in `authz` that would mean the harmless commands.
+  if (isScalar(key) && key.type === "PLAIN" && key.source === "") return 'has a blank key. Write "!" or "" in quotes.';
+  // The key is not named: it may be the tail of a password that a comma cut in two.
+  const noValue = "has a key with no value. Put a space after each colon, and quote text with a comma.";
+  return tagSlip(key) ?? (value === null ? noValue : undefined);
 }
 
 export function scalarSlip(node: Scalar.Parsed, fileText: string): string | undefined {
@@ -17,9 +25,12 @@ export function scalarSlip(node: Scalar.Parsed, fileText: string): string | unde
   if (/[\u00A0\u202F\u200B\u2060\uFEFF]/.test(node.source)) {
     return "has a no-break or zero-width space in it. Type it again, or put it in quotes if that is meant.";
   }
+  const [start, end] = node.range;
+  if (fileText.slice(start, end).includes("\n") && node.source.includes(" - ")) {
+    return "runs on into a list item that is indented too far. Line up the dashes.";
+  }
   if (node.source !== "") return undefined;
   if (node.anchor !== undefined) return "starts with &, which YAML reads as an anchor. Put it in quotes.";
-  const [start] = node.range;
   return /^[ \t]*#\S/.test(fileText.slice(start, start + 100)) ? `is empty. ${UNQUOTED_CHANNEL}` : undefined;
 }
 

@@ -11,7 +11,8 @@ export interface YamlSource {
 
 const INDENTATION = "The indentation is off. Line up the keys of a mapping, and the dashes of a list.";
 const KEY_OR_COLON = 'Expected "key: value". Check the colon, the space after it and the indentation.';
-const RESERVED = "A value starts with a character that YAML reserves. Put the value in quotes.";
+const RESERVED = "A value starts with a character that YAML reserves, such as * @ % or `. Put the value in quotes.";
+const TABS = "YAML does not allow tabs in indentation. Use spaces.";
 const UNKNOWN = "This is not valid YAML. Check the indentation and brackets, and quote values that hold punctuation.";
 
 const MESSAGES: Partial<Record<ErrorCode, string>> = {
@@ -25,19 +26,22 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   MULTILINE_IMPLICIT_KEY: KEY_OR_COLON,
   MULTIPLE_DOCS: "A second YAML document starts here. Remove the --- and join the two.",
   RESOURCE_EXHAUSTION: "The nesting is too deep. Check that this is the right file.",
-  TAB_AS_INDENT: "YAML does not allow tabs in indentation. Use spaces.",
+  TAB_AS_INDENT: TABS,
 };
 
 /** Slips that the parser reports as something else, or on a later line. Each is matched outside quotes. */
 const SLIPS: readonly (readonly [RegExp, string])[] = [
-  [/^ *\t\s*[^\s#]/, MESSAGES.TAB_AS_INDENT ?? UNKNOWN],
-  [/^[^#]*[[{](?:[^#\]}]*[,:])?\s*#[^\s#]*[^\s#]/, 'YAML reads an unquoted # as a comment. Write "#dev", in quotes.'],
-  [/^[^#]*[[{,]\s*(?:[\w-]+:\s+)?\$\{/, `A variable inside [ ] or { } needs quotes. Write "\${NAME}".`],
+  [/^ *\t\s*[\w-]/, TABS],
+  [/^[^#]*[[{](?:[^#\]}]*[,:])?\s*#+[^\s#]/, 'YAML reads an unquoted # as a comment. Write "#dev", in quotes.'],
+  [/^[^#$]*[[{][^#]*\$\{/, `A variable inside [ ] or { } needs quotes. Write "\${NAME}".`],
   [/^\s*[!*]\s*:|^[^#]*[[{,:]\s*[!*]\s*(?:[,:\]}]|$)/, 'YAML reserves ! and *. Write "!" or "*", in quotes.'],
-  [/^[^#]*[“”‘’„]/, "YAML does not know curly quotes. Use straight ones."],
+  [/^[^#]*[\s[{][“”‘’„]/, "YAML does not know curly quotes. Use straight ones."],
+  [/[[{,]\s*\(""|^\s*\("".*,\s*$/, "YAML has no tuples. Use [ ] in place of ( )."],
+  [/^\s*\w+\s*=/, 'YAML has no "key = value". Write "key: value".'],
+  [/^\s*```/, "This line is a Markdown code fence. Remove it."],
   [/^\s*(?:from \S+ import |c\[)/, "This looks like Python. Write the options as YAML."],
 ];
-const MAX_SLIP_COLUMNS = 1000;
+const MAX_SLIP_COLUMNS = 300;
 
 export function parseYaml(typed: string): YamlSource {
   const text = withPlainSpaces(typed);
@@ -56,8 +60,8 @@ export function parseYaml(typed: string): YamlSource {
 
 /** Text copied from a web page has no-break spaces in its indentation and after its colons. */
 function withPlainSpaces(text: string): string {
-  const layout = /^[ \u00A0-]*(?:[\w"!*, -]{1,100}:[ \u00A0]+)?/gm;
-  return text.replaceAll(layout, (start) => start.replaceAll("\u00A0", " "));
+  const quotedOrLayout = /("[^"\n]*"|'[^'\n]*')|^[ \u00A0-]+|:[ \u00A0]+/gm;
+  return text.replaceAll(quotedOrLayout, (match, quoted?: string) => quoted ?? match.replaceAll("\u00A0", " "));
 }
 
 function slipsIn(text: string): FaultInFile[] {

@@ -3,7 +3,7 @@ import type { FaultInFile, KeyPath } from "./config-error.ts";
 import type { Environment } from "./context.ts";
 import { foldKey, isMapping } from "./structure.ts";
 import { expandVariables } from "./variables.ts";
-import { listSlip, scalarSlip, tagSlip } from "./yaml-slips.ts";
+import { keySlip, listSlip, scalarSlip, tagSlip } from "./yaml-slips.ts";
 import type { YamlSource } from "./yaml-syntax.ts";
 
 const MAX_VALUES = 100_000;
@@ -49,7 +49,7 @@ export class YamlTree {
   #read(node: ParsedNode | null, path: KeyPath, depth: number): unknown {
     if (node === null || !this.#hasRoomFor(node, depth)) return null;
     const slip = tagSlip(node) ?? listSlip(node, this.#source.text);
-    if (slip !== undefined) this.#refuse(node, path, slip);
+    if (slip !== undefined) return this.#refuse(node, path, slip);
     if (isAlias(node)) {
       const target = this.#anchored.get(node);
       if (isParsed(target)) return this.#read(target, path, depth + 1);
@@ -83,9 +83,9 @@ export class YamlTree {
     const merged = node.items.filter((pair) => isMergeKey(pair.key));
     const inherited = merged.flatMap((pair) => this.#merge(pair.key, pair.value, path, depth));
     for (const { key, value } of node.items.filter((pair) => !isMergeKey(pair.key))) {
-      // The word is not named: it may be the tail of a password that a comma cut in two.
-      if (value === null) {
-        this.#refuse(key, path, "has a key with no value. Put a space after each colon, and quote text with a comma.");
+      const slip = keySlip(key, value);
+      if (slip !== undefined) {
+        this.#refuse(key, path, slip);
         continue;
       }
       const name = this.#key(key, path, depth);
@@ -160,5 +160,6 @@ function isMergeKey(key: ParsedNode): boolean {
 
 /** `{problem, recovery}` as Python writes a set, or YAML's `!!set`. */
 function isSet(node: YAMLMap.Parsed): boolean {
-  return node.tag?.endsWith(":set") || (node.items.length > 0 && node.items.every((pair) => pair.value === null));
+  const hasOnlyKeys = node.items.every(({ key, value }) => value === null && key.tag === undefined);
+  return node.tag?.endsWith(":set") || (node.items.length > 0 && hasOnlyKeys);
 }

@@ -50,13 +50,13 @@ const host = convert(text, (typed, refuse) => {
 
 const nick = matching(
   /^(?![\d-])[\p{L}\p{M}\p{N}[\]\\`_^{|}-]{1,64}$/u,
-  "is not a nick. Use up to 64 letters, digits and []\\`_^{|}-, and start with neither a digit nor a dash.",
+  "is not valid on IRC. Use up to 64 letters, digits and []\\`_^{|}-, and start with neither a digit nor a dash.",
 );
 
 const channelName = convert(text, (typed, refuse) => {
   const name = /^[#&+!]/.test(typed) ? typed : `#${typed}`;
   if (/^[^\s,\p{Cc}]{1,100}$/u.test(name)) return name;
-  return refuse("is not one channel. Use up to 100 characters with no space or comma; its key goes in password.");
+  return refuse("is not valid on IRC. Use up to 100 characters with no space or comma; its key goes in password.");
 });
 
 const saslChoice = field((input, refuse): IrcValues["useSASL"] => {

@@ -37,7 +37,7 @@ const address = convert(text, (typed, refuse): MasterAddress => {
   if (!/^\s*https?:\/\//i.test(typed)) return refuse("is not a web address. Start it with https:// or http://.");
   const url = URL.canParse(typed) ? new URL(typed) : undefined;
   // A raw / ? or # ends the host early, and the rest of the password would be taken for a path.
-  const hasCutPassword = url?.password === "" && /\/\/[^/]*:(?:(?!\/#).)*@/.test(typed);
+  const hasCutPassword = url?.password === "" && /\/\/[^/]*:(?:(?!#\/).)*@/.test(typed);
   if (url === undefined || hasCutPassword) {
     return refuse("is not a valid address. Check the host and port, and percent-encode any password in it.");
   }

@@ -4,6 +4,10 @@ import { PROPERTY_TEXT } from "./force-form.ts";
 import { type HttpRequest, parseJson, type Reply, textReply } from "./http.ts";
 import { byId } from "./tables.ts";
 
+/** What Buildbot allows by default. */
+const BRANCH = /^[\p{L}\p{N}_.+/~-]*$/u;
+const REVISION = /^[\p{L}\p{N}_ ./-]*$/u;
+
 const optionalText = z.string().nullish();
 const propertyText = z.string().regex(PROPERTY_TEXT);
 
@@ -18,14 +22,8 @@ const forceSchema = z.strictObject({
   reason: optionalText,
   owner: optionalText,
   codebase: optionalText,
-  branch: z
-    .string()
-    .regex(/^[\p{L}\p{N}_.+/~-]*$/u)
-    .nullish(),
-  revision: z
-    .string()
-    .regex(/^[\p{L}\p{N}_ ./-]*$/u)
-    .nullish(),
+  branch: z.string().regex(BRANCH).nullish(),
+  revision: z.string().regex(REVISION).nullish(),
   project: optionalText,
   properties: z.record(propertyText, propertyText).default({}),
 });

@@ -26,6 +26,12 @@ function patchOf({ id, source }: Stamp): object | null {
   return { patchid: id, body: "--- a/README\n+++ b/README\n", level: 1, subdir: ".", author: "", comment: "" };
 }
 
+/** Each as its value and who set it. */
+export function propertiesOf({ submission }: Buildset): object {
+  const forced = Object.entries(submission.properties).map(([name, value]) => [name, [value, "Force Build Form"]]);
+  return { ...Object.fromEntries(forced), scheduler: [submission.scheduler, "Scheduler"] };
+}
+
 export const MASTERS = resource<{ id: number }>("masters", {
   active: boolean(() => true),
   masterid: integer((master) => master.id),

@@ -4,7 +4,18 @@ import { FORCE_SCHEDULERS, forceSchedulers } from "./force-schedulers.ts";
 import { ApiError, found, routeOf } from "./http.ts";
 import { parseQuery } from "./query.ts";
 import { type Resource, render } from "./resource.ts";
-import { BUILDERS, BUILDS, BUILDSETS, CHANGES, MASTER_ID, MASTERS, REQUESTS, STAMPS, WORKERS } from "./resources.ts";
+import {
+  BUILDERS,
+  BUILDS,
+  BUILDSETS,
+  CHANGES,
+  MASTER_ID,
+  MASTERS,
+  propertiesOf,
+  REQUESTS,
+  STAMPS,
+  WORKERS,
+} from "./resources.ts";
 import { select, type Table } from "./select.ts";
 import { allBuilds, allRequests, attemptsAt, buildsOf, byId, requestsOf } from "./tables.ts";
 
@@ -78,6 +89,8 @@ export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading):
       return many(BUILDSETS, { rows: ledger.buildsets, keys: ["bsid"] });
     case "buildsets/N":
       return one(BUILDSETS, byId(ledger.buildsets, id));
+    case "buildsets/N/properties":
+      return { properties: [propertiesOf(found(byId(ledger.buildsets, id)))], meta: {} };
     case "changes":
       // Buildbot picks these in the order asked for, and then lists them backwards.
       return many(CHANGES, { rows: ledger.changes, keys: ["changeid"] }, true);

@@ -3,7 +3,7 @@ import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 
 const NUMBER = String.raw`(?:\d{1,12}(?:\.\d{1,9})?|\.\d{1,9})`;
 const UNIT = "(?:ms|[smhdwy]|(?:millisecond|second|sec|minute|min|hour|hr|day|week|year)s?)";
-const SECONDS = new RegExp(`^${NUMBER}$`);
+const SECONDS = new RegExp(`^${NUMBER}(?:[eE][-+]?0?[0-9])?$`);
 // parse-duration skips what it does not understand, and would read "1,5h" as 15 hours.
 const WITH_UNITS = new RegExp(`^(?:${NUMBER} ?${UNIT} ?){1,6}$`, "i");
 

@@ -29,7 +29,7 @@ export function oneOf<const Word extends string>(...words: Word[]): z.ZodType<Wo
   return convert(
     text,
     (typed, refuse) =>
-      words.find((word) => word === typed.toLowerCase()) ??
+      words.find((word) => word === typed.trim().toLowerCase()) ??
       refuse(`is not a known choice. Use one of ${words.join(", ")}.`),
   );
 }

@@ -38,6 +38,7 @@ const SLIPS: readonly (readonly [RegExp, string])[] = [
   [/^[^#]*[\s[{][“”‘’„]/, "YAML does not know curly quotes. Use straight ones."],
   [/[[{,]\s*\(""|^\s*\("".*,\s*$/, "YAML has no tuples. Use [ ] in place of ( )."],
   [/^\s*\w+\s*=/, 'YAML has no "key = value". Write "key: value".'],
+  [/^(?:[^#]*\s)?\/\//, "Comments do not start with //. Use # instead."],
   [/^\s*```/, "This line is a Markdown code fence. Remove it."],
   [/^\s*(?:from \S+ import |c\[)/, "This looks like Python. Write the options as YAML."],
 ];

@@ -101,6 +101,7 @@ test.each([
   ["an alias inside itself", "x-a: &a [*a]", "aliases that repeat each other"],
   ["a mapping that merges itself", "x-a: &a {<<: *a}", "aliases that repeat each other"],
   ["endless nesting", `a: ${"[".repeat(20_000)}`, "bot.yaml:1: "],
+  ["JSON with a comment", '// ours\n{"servers": {}}', "bot.yaml:1: Comments do not start with //"],
   ["a list", "- a", "bot.yaml:1: The config must be a mapping"],
   ["only comments", "# to do", "servers names no server"],
   ["a master.cfg", "from buildbot.plugins import *\nauthz: {", "looks like Python"],

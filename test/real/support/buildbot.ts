@@ -62,6 +62,8 @@ export interface RealFarm extends Farm {
   pushToAll(commit: ScriptedCommit, result: Result): Promise<string>;
   /** When the last step ended, in epoch milliseconds with a fraction, taken inside the master. */
   stepEndedAt(): Promise<number>;
+  /** Changes the extension's secret with a reconfig. */
+  setExtensionSecret(secret: string): Promise<void>;
   /** Makes every session cookie given out so far worthless. */
   expireLogins(): Promise<void>;
   stop(): Promise<void>;
@@ -92,6 +94,7 @@ export async function startBuildbot(options: RealFarmOptions): Promise<RealFarm>
     ...(typeof builder === "string" ? { name: builder } : builder),
   });
   let builders = (options.builders ?? ["linux", "windows", "mac"]).map(described);
+  let { extensionSecret } = options;
   const disconnectedWorkers = new Set<string>();
   const master = createMasterProcess(options.version);
   const { act, get, control } = createMasterClient(url, options.login);
@@ -102,6 +105,7 @@ export async function startBuildbot(options: RealFarmOptions): Promise<RealFarm>
       port,
       builders,
       workers,
+      extensionSecret,
       disconnectedWorkers: [...disconnectedWorkers],
       collapseRequests: options.collapseRequests ?? false,
       missingTimeout: options.missingTimeout ?? 3600,
@@ -160,6 +164,10 @@ export async function startBuildbot(options: RealFarmOptions): Promise<RealFarm>
       builders = [...builders.filter(({ name }) => !remove.includes(name)), ...add.map(described)];
       configure();
       await act("reconfigure");
+    },
+    async setExtensionSecret(secret) {
+      extensionSecret = secret;
+      await farm.reconfigure({});
     },
     expireLogins: () => act("expire_logins"),
     stop: () => master.stop("SIGTERM"),

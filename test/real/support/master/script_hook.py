@@ -85,10 +85,9 @@ class Script:
         step = ScriptedStep.running.get(build_id)
         if step is None:
             raise LookupError("The build is no longer running.")
-        finished = self._event("builds", str(build_id), "finished")
         released = self._request_released(step.build.requests[0].id)
         step.end(Results.index(result))
-        await gatherResults([finished, released])
+        await released
 
     async def step_ended_at(self) -> float | None:
         return ScriptedStep.last_ended_at_ms
@@ -138,7 +137,8 @@ class Script:
 
         def on_event(key: tuple[str, ...], _message: object) -> None:
             if key[-1] in names and not happened.called:
-                subscribed.addCallback(lambda subscription: subscription.stopConsuming())
+                # Unsubscribing while an event is handed round makes the next subscriber miss it.
+                subscribed.addCallback(lambda consumer: self._master.reactor.callLater(0, consumer.stopConsuming))
                 happened.callback(None)
 
         subscribed = self._master.mq.startConsuming(on_event, (kind, identifier, None))

@@ -1,0 +1,41 @@
+import type { Log } from "../../runtime/log.ts";
+import type { IrcOptions } from "./options.ts";
+import { nicksTrustedWith } from "./speaker.ts";
+
+/** Decides whether a nick in `authz` has to be logged in, and warns once where it matters that it does not. */
+export class AccountPolicy {
+  readonly #identify: IrcOptions["identify"];
+  readonly #trustedNicks: readonly string[];
+  readonly #log: Log;
+  #hasSeenAccounts = false;
+  #hasWarned = false;
+
+  constructor({ identify, authz }: IrcOptions, dangerousCommands: readonly string[], log: Log) {
+    this.#identify = identify;
+    this.#trustedNicks = nicksTrustedWith(dangerousCommands, authz);
+    this.#log = log;
+  }
+
+  get checksAccounts(): boolean {
+    return this.#identify === "account" || (this.#identify === "auto" && this.#hasSeenAccounts);
+  }
+
+  start(): void {
+    if (this.#identify === "nick") this.#warn();
+  }
+
+  /** A network that had accounts is still held to them when the bot comes back on a server that does not tag them. */
+  meetNetwork(tagsAccounts: boolean): void {
+    this.#hasSeenAccounts ||= tagsAccounts;
+    if (!this.checksAccounts) this.#warn();
+  }
+
+  #warn(): void {
+    if (this.#hasWarned || this.#trustedNicks.length === 0) return;
+    this.#hasWarned = true;
+    this.#log.warn(
+      { nicks: this.#trustedNicks.join(", ") },
+      "Anybody who takes one of these nicks can give dangerous commands. Set `identify: account`, or list `mask:` entries.",
+    );
+  }
+}

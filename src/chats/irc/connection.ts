@@ -1,0 +1,139 @@
+import { setMaxListeners } from "node:events";
+import type { Socket } from "node:net";
+import { type Client, type IrcMessage, ircLineParser } from "irc-framework";
+import { flattened } from "../../model/message.ts";
+import { causeOf } from "../../runtime/log.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { withoutFormatting } from "./formatting.ts";
+import { Batches } from "./history.ts";
+import { type Fold, foldFor } from "./names.ts";
+import type { IrcOptions } from "./options.ts";
+import { Pacer } from "./pacer.ts";
+import { createProtocol, type Protocol } from "./protocol.ts";
+import { openSocket } from "./socket.ts";
+
+/** The server handles a client's lines in order, so its answer to a PING shows that all before it were handled. */
+export interface Marker {
+  readonly line: string;
+  isAnsweredBy(message: IrcMessage): boolean;
+}
+
+/** The explanation that ends an error, a KICK and the like. */
+export function reasonIn(message: IrcMessage): string {
+  return flattened(withoutFormatting(message.params.at(-1) ?? "")).trim();
+}
+
+/** One socket's life: paced lines out, parsed live messages in. */
+export class Connection {
+  readonly options: IrcOptions;
+  /** Its signal aborts when this connection closes, which may be after the bot began to stop. */
+  readonly runtime: Runtime;
+  readonly pacer: Pacer;
+  readonly client: Client;
+  /** Resolves to the reason. */
+  readonly closed: Promise<string>;
+  readonly #protocol: Protocol;
+  readonly #closer = new AbortController();
+  readonly #listeners = new Set<(message: IrcMessage) => void>();
+  readonly #batches = new Batches();
+  #socket: Socket | undefined;
+  #markers = 0;
+
+  constructor(options: IrcOptions, runtime: Runtime) {
+    const { signal } = this.#closer;
+    setMaxListeners(0, signal);
+    this.options = options;
+    this.runtime = { ...runtime, signal };
+    this.pacer = new Pacer(options, runtime.clock, (lines) => this.#write(lines));
+    this.#protocol = createProtocol(options, (line) => this.pacer.sendNow([line]));
+    this.client = this.#protocol.client;
+    this.closed = new Promise((resolve) => signal.addEventListener("abort", () => resolve(String(signal.reason))));
+  }
+
+  get isClosed(): boolean {
+    return this.#closer.signal.aborted;
+  }
+
+  readonly fold: Fold = (name) => {
+    const { UTF8MAPPING, CASEMAPPING } = this.client.network.options;
+    return foldFor(UTF8MAPPING ?? CASEMAPPING)(name);
+  };
+
+  isSame(name: string | undefined, other: string): boolean {
+    return name !== undefined && this.fold(name) === this.fold(other);
+  }
+
+  has(capability: string): boolean {
+    return this.client.network.cap.isEnabled(capability);
+  }
+
+  open(): void {
+    try {
+      this.#socket = openSocket(this.options, {
+        onOpen: () => this.#protocol.begin(),
+        onLine: (line) => this.#read(line),
+        onClose: (reason) => this.close(reason),
+      });
+    } catch (error) {
+      this.close(`${causeOf(error)}. Check \`host\`, \`port\` and \`clientCertificate\`.`);
+    }
+  }
+
+  /** The first reason given is the one that counts. */
+  close(reason: string): void {
+    this.#closer.abort(reason);
+    this.#socket?.destroy();
+    this.pacer.admitOnly(() => false);
+  }
+
+  /** Listeners hear each message in the order in which they were added. */
+  listen(listener: (message: IrcMessage) => void): void {
+    this.#listeners.add(listener);
+  }
+
+  /** The first thing that `pick` makes of a message, or undefined if the time runs out or the connection closes. */
+  async watch<Found>(timeoutMs: number, pick: (message: IrcMessage) => Found | undefined): Promise<Found | undefined> {
+    if (this.isClosed) return undefined;
+    const timer = new AbortController();
+    let found: Found | undefined;
+    const finish = (): void => {
+      this.#listeners.delete(listener);
+      this.#closer.signal.removeEventListener("abort", finish);
+      timer.abort("finished");
+    };
+    const listener = (message: IrcMessage): void => {
+      found = pick(message);
+      if (found !== undefined) finish();
+    };
+    this.#listeners.add(listener);
+    this.#closer.signal.addEventListener("abort", finish);
+    await this.runtime.clock.sleep(timeoutMs, timer.signal);
+    finish();
+    return found;
+  }
+
+  marker(): Marker {
+    const token = `buildcrier-${++this.#markers}`;
+    return {
+      line: `PING ${token}`,
+      isAnsweredBy: ({ command, params }) => command === "PONG" && params.includes(token),
+    };
+  }
+
+  #write(lines: readonly string[]): void {
+    if (lines.some((line) => /[\0\r\n]/.test(line))) this.close("the nick, account or a password holds a line break");
+    if (!this.isClosed) this.#socket?.write(lines.map((line) => `${line}\r\n`).join(""));
+  }
+
+  #read(line: string): void {
+    const message = ircLineParser(line);
+    if (this.#batches.isReplayed(message)) return;
+    if (message.command === "ERROR") this.close(`the server said: ${reasonIn(message)}`);
+    try {
+      this.#protocol.read(message, line);
+      for (const listener of [...this.#listeners]) listener(message);
+    } catch (error) {
+      this.runtime.log.warn({ command: message.command, cause: causeOf(error) }, "Could not handle a line from IRC");
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import type { Message } from "../../model/message.ts";
+import type { Session } from "./session.ts";
+
+const MOST_HALF_DELIVERED = 1000;
+
+/** Delivers messages line by line, and takes up a half-delivered one where it broke off. */
+export class Deliveries {
+  readonly #underWay = new Set<Promise<void>>();
+  /** The confirmed lines of each, by address and key. */
+  readonly #halfDelivered = new Map<string, readonly string[]>();
+
+  async deliver(session: Session, address: string, message: Message, key: string): Promise<void> {
+    const delivery = this.#sayAll(session, address, message, `${address} ${key}`);
+    this.#underWay.add(delivery);
+    await delivery.finally(() => this.#underWay.delete(delivery));
+  }
+
+  async settled(): Promise<void> {
+    await Promise.allSettled(this.#underWay);
+  }
+
+  async #sayAll({ voice }: Session, address: string, message: Message, id: string): Promise<void> {
+    const texts = voice.textsFor(address, message);
+    const confirmed = this.#halfDelivered.get(id) ?? [];
+    this.#halfDelivered.delete(id);
+    const start = confirmed.every((text, index) => text === texts[index]) ? confirmed.length : 0;
+    for (const [index, text] of texts.entries()) {
+      if (index < start) continue;
+      const outcome = await voice.announce(address, text, index > 0);
+      if (outcome.isConfirmed) continue;
+      if (index > 0) this.#remember(id, texts.slice(0, index));
+      throw new Error(`Could not write to ${address}: ${outcome.reason}`);
+    }
+  }
+
+  #remember(id: string, confirmed: readonly string[]): void {
+    this.#halfDelivered.set(id, confirmed);
+    const [oldest = ""] = this.#halfDelivered.keys();
+    if (this.#halfDelivered.size > MOST_HALF_DELIVERED) this.#halfDelivered.delete(oldest);
+  }
+}

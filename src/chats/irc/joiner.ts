@@ -1,0 +1,161 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { IrcMessage } from "irc-framework";
+import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
+import type { ChannelList, WantedChannel } from "./channel-list.ts";
+import { type Connection, type Marker, reasonIn } from "./connection.ts";
+import type { OwnNick } from "./own-nick.ts";
+import type { Roster } from "./roster.ts";
+
+const JOIN_TIMEOUT_MS = 30 * SECOND_MS;
+const FIRST_RETRY_MS = 2 * SECOND_MS;
+const LONGEST_RETRY_MS = 5 * MINUTE_MS;
+const MOST_CHANNELS_PER_JOIN = 10;
+const MOST_NAME_BYTES_PER_JOIN = 400;
+/** Servers invent numerics for refusing a join, so any error about the channel counts, but those for PRIVMSG and PART. */
+const REFUSAL = /^(?!404|442)[459]\d\d$/;
+
+export type JoinOutcome = { readonly isIn: true } | { readonly isIn: false; readonly reason: string };
+
+interface Setback {
+  readonly reason: string;
+  readonly delayMs: number;
+  readonly at: number;
+}
+
+interface Parts {
+  readonly connection: Connection;
+  readonly me: OwnNick;
+  readonly roster: Roster;
+  readonly channels: ChannelList;
+  readonly onChange: () => void;
+}
+
+/** One JOIN for several channels costs no more than for one. A channel with a key goes alone. */
+function grouped(channels: readonly WantedChannel[], targetLimits: unknown): WantedChannel[][] {
+  const serverLimit = Number(/\bJOIN:(\d+)/.exec(String(targetLimits))?.[1] ?? MOST_CHANNELS_PER_JOIN);
+  const canShare = (group: readonly WantedChannel[]): boolean =>
+    group.length <= Math.min(serverLimit, MOST_CHANNELS_PER_JOIN) &&
+    group.every(({ password }) => password === undefined) &&
+    Buffer.byteLength(group.map(({ channel }) => channel).join()) <= MOST_NAME_BYTES_PER_JOIN;
+  const groups: WantedChannel[][] = [];
+  for (const channel of channels) {
+    const group = groups.find((group) => canShare([...group, channel]));
+    if (group === undefined) groups.push([channel]);
+    else group.push(channel);
+  }
+  return groups;
+}
+
+/** Gets the bot into its channels on one connection, and back in when it is refused or put out. */
+export class Joiner {
+  readonly #parts: Parts;
+  readonly #inside = new Set<string>();
+  readonly #attempts = new Map<string, Promise<JoinOutcome>>();
+  readonly #setbacks = new Map<string, Setback>();
+  #lastPart: Promise<unknown> = Promise.resolve();
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  /** In the channel, and past any history that the server plays to newcomers. */
+  isIn(address: string): boolean {
+    return this.#inside.has(address);
+  }
+
+  start(): void {
+    this.#parts.connection.listen((message) => this.#follow(message));
+    this.#joinMissing(this.#parts.channels.all());
+  }
+
+  async join(channel: WantedChannel): Promise<JoinOutcome> {
+    await this.#lastPart;
+    await this.#attempts.get(channel.address);
+    this.#joinMissing([channel]);
+    return this.#attempts.get(channel.address) ?? { isIn: true };
+  }
+
+  leave({ address, channel }: WantedChannel): void {
+    this.#setbacks.delete(address);
+    this.#inside.delete(address);
+    // The pause lets the answer to `leave` reach the channel first.
+    this.#lastPart = Promise.all([this.#attempts.get(address), this.#lastPart, nextTurn()]).then(() => {
+      this.#inside.delete(address);
+      if (this.#parts.roster.has(channel)) void this.#send([`PART ${channel}`]);
+    });
+  }
+
+  #send(lines: readonly string[]): Promise<boolean> {
+    return this.#parts.connection.pacer.send({ lines, lane: "background", target: "own channels" });
+  }
+
+  #joinMissing(channels: readonly WantedChannel[]): void {
+    const { connection } = this.#parts;
+    const missing = channels.filter(({ address }) => !this.isIn(address) && !this.#attempts.has(address));
+    for (const group of grouped(missing, connection.client.network.options.TARGMAX)) {
+      const names = group.map(({ channel }) => channel).join();
+      const key = group[0]?.password?.reveal();
+      // History that has neither a time nor a batch is only known by coming before the answer to this marker.
+      const marker = connection.marker();
+      const sent = this.#send([key === undefined ? `JOIN ${names}` : `JOIN ${names} ${key}`, marker.line]);
+      for (const channel of group) this.#attempts.set(channel.address, this.#attempt(channel, sent, marker));
+    }
+  }
+
+  async #attempt({ address, channel }: WantedChannel, sent: Promise<boolean>, marker: Marker): Promise<JoinOutcome> {
+    const { connection, roster, onChange } = this.#parts;
+    let isPastHistory = false;
+    const pick = (message: IrcMessage): JoinOutcome | undefined => {
+      if (REFUSAL.test(message.command) && connection.isSame(message.params[1], channel) && !roster.has(channel)) {
+        return { isIn: false, reason: reasonIn(message) };
+      }
+      isPastHistory ||= marker.isAnsweredBy(message);
+      if (!isPastHistory || !roster.has(channel)) return undefined;
+      this.#inside.add(address);
+      connection.runtime.log.info({ channel }, "Joined a channel");
+      onChange();
+      return { isIn: true };
+    };
+    const answer = (await sent) ? await connection.watch(JOIN_TIMEOUT_MS, pick) : undefined;
+    const outcome = answer ?? { isIn: false, reason: "the server did not answer" };
+    this.#attempts.delete(address);
+    if (!outcome.isIn) void this.#retry(address, outcome.reason);
+    return outcome;
+  }
+
+  #follow(message: IrcMessage): void {
+    const { me, channels } = this.#parts;
+    const { command, nick, params } = message;
+    const [first = "", second = ""] = params;
+    if (command === "KICK" && me.is(second)) this.#putOut(first, `kicked by ${nick}: ${reasonIn(message)}`);
+    else if (command === "PART" && me.is(nick)) this.#putOut(first, `removed: ${reasonIn(message)}`);
+    else if (command === "INVITE" && me.is(first)) this.#joinIfWanted(second);
+    else if (command === "900") this.#joinMissing(channels.all());
+  }
+
+  #joinIfWanted(name: string): void {
+    const channel = this.#parts.channels.find(name);
+    if (channel !== undefined) this.#joinMissing([channel]);
+  }
+
+  #putOut(name: string, reason: string): void {
+    const address = [...this.#inside].find((address) => this.#parts.connection.isSame(address, name));
+    if (address === undefined) return;
+    this.#inside.delete(address);
+    void this.#retry(address, reason);
+  }
+
+  async #retry(address: string, reason: string): Promise<void> {
+    const { clock, log, signal } = this.#parts.connection.runtime;
+    if (signal.aborted || this.#parts.channels.find(address) === undefined) return;
+    const last = this.#setbacks.get(address);
+    const isRecent = last !== undefined && clock.now() - last.at < 2 * LONGEST_RETRY_MS;
+    if (!isRecent || last.reason !== reason)
+      log.warn({ channel: address, reason }, "Kept out of a channel; will retry");
+    const delayMs = isRecent ? Math.min(2 * last.delayMs, LONGEST_RETRY_MS) : FIRST_RETRY_MS;
+    const setback = { reason, delayMs, at: clock.now() };
+    this.#setbacks.set(address, setback);
+    await clock.sleep(delayMs, signal);
+    if (this.#setbacks.get(address) === setback) this.#joinIfWanted(address);
+  }
+}

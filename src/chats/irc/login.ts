@@ -1,0 +1,71 @@
+import type { IrcMessage } from "irc-framework";
+import { SECOND_MS } from "../../runtime/clock.ts";
+import { type Connection, type Marker, reasonIn } from "./connection.ts";
+import { serverTimeOf } from "./history.ts";
+import type { OwnNick } from "./own-nick.ts";
+
+const NICKSERV_TIMEOUT_MS = 10 * SECOND_MS;
+const NICKSERV_ACCEPTS = /(now|already|successfully) (identified|recognized|logged in)|password accepted/i;
+const NICKSERV_REFUSES = /invalid password|password incorrect|(is not|isn't) (a )?registered/i;
+
+const SASL_NOT_OFFERED =
+  "the server does not offer SASL. Its services may be down; if it has none, turn `useSASL` off.";
+const SASL_FAILURES = new Map([
+  ["capability_missing", SASL_NOT_OFFERED],
+  ["unsupported_mechanism", "the server does not offer that SASL mechanism. Check `useSASL`."],
+]);
+
+export interface Registration {
+  /** When the bot came online, by the server's clock. */
+  readonly serverTime: number | undefined;
+  readonly isLoggedIn: boolean;
+}
+
+/** Resolves once the server has said all that it says to a newcomer. On failure, closes the connection with the reason. */
+export async function register(connection: Connection): Promise<Registration | undefined> {
+  const { useSASL, pingTimeoutMs } = connection.options;
+  const credential = useSASL === "external" ? "clientCertificate" : "password";
+  const saslRefused = `the server refused the SASL login. Check \`account\` and \`${credential}\`.`;
+  connection.client.on("sasl failed", ({ reason }) => connection.close(SASL_FAILURES.get(reason) ?? saslRefused));
+
+  let isLoggedIn = false;
+  let welcomeEnd: Marker | undefined;
+  const registration = await connection.watch(pingTimeoutMs, (message) => {
+    if (message.command === "900" || message.command === "903") isLoggedIn = true;
+    if (message.command === "464") connection.close("the server refused the password. Check `serverPassword`.");
+    if (message.command === "001") {
+      if (useSASL && !isLoggedIn) connection.close(connection.has("sasl") ? saslRefused : SASL_NOT_OFFERED);
+      welcomeEnd = connection.marker();
+      connection.pacer.forgive();
+      connection.pacer.sendNow([welcomeEnd.line]);
+    }
+    return welcomeEnd?.isAnsweredBy(message) ? { serverTime: serverTimeOf(message), isLoggedIn } : undefined;
+  });
+  if (registration === undefined) connection.close(`the server did not let the bot in within ${pingTimeoutMs} ms`);
+  return registration;
+}
+
+/** NickServ's own words stay out of the log, because they can quote the password. */
+function nickServOutcome(connection: Connection, message: IrcMessage): string | undefined {
+  const { command, nick, params } = message;
+  if (command === "900") return "identified";
+  if (/^(401|440)$/.test(command) && connection.isSame(params[1], "NickServ")) return "the network has no NickServ";
+  if (command !== "NOTICE" || !connection.isSame(nick, "NickServ")) return undefined;
+  if (NICKSERV_ACCEPTS.test(reasonIn(message))) return "identified";
+  return NICKSERV_REFUSES.test(reasonIn(message)) ? "NickServ refused the account or password" : undefined;
+}
+
+/** Resolves once NickServ has answered, or with a warning when it has not. */
+export async function identifyToNickServ(connection: Connection, me: OwnNick): Promise<void> {
+  const { nick, account } = connection.options;
+  const password = connection.options.password?.reveal();
+  if (password === undefined) return;
+  // Some services know only the short form, which is for the current nick.
+  const canBeShort = account === undefined && me.isWanted && !password.includes(" ");
+  const credentials = canBeShort ? password : `${account ?? nick} ${password}`;
+  connection.pacer.sendNow([`PRIVMSG NickServ :IDENTIFY ${credentials}`]);
+  const outcome = await connection.watch(NICKSERV_TIMEOUT_MS, (message) => nickServOutcome(connection, message));
+  if (outcome === "identified" || connection.isClosed) return;
+  const reason = outcome ?? `NickServ did not confirm within ${NICKSERV_TIMEOUT_MS} ms`;
+  connection.runtime.log.warn({ reason }, "Not identified to NickServ, but joining channels anyway");
+}

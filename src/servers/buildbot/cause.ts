@@ -30,10 +30,17 @@ export function causeFrom(state: string, result: Result): string {
   return characters.slice(0, MAX_CAUSE_CHARACTERS).join("") + (characters.length > MAX_CAUSE_CHARACTERS ? "…" : "");
 }
 
-/** A reason is free text: its brackets need not match, so it runs to the last one that does not end a step. */
+/** A reason is free text, so its brackets need not match: it runs to the last one that closes more than is open. */
 function takeReason(text: string): { reason: string; rest: string } {
   if (!text.startsWith("(")) return { reason: "", rest: text };
-  const end = text.replace(STEP_END, (mark) => " ".repeat(mark.length)).lastIndexOf(")");
+  let end = -1;
+  let depth = 0;
+  for (let index = 1; index < text.length; index += 1) {
+    if (text[index] === "(") depth += 1;
+    else if (text[index] === ")" && depth > 0) depth -= 1;
+    else if (text[index] === ")") end = index;
+  }
+  if (end < 0) end = text.indexOf(")");
   return end < 0 ? { reason: "", rest: text } : { reason: text.slice(1, end).trim(), rest: text.slice(end + 1) };
 }
 
@@ -41,7 +48,12 @@ function describeSteps(text: string): string {
   const steps: Step[] = [];
   let position = 0;
   for (const mark of text.matchAll(STEP_END)) {
-    steps.push({ name: text.slice(position, mark.index).trim(), outcome: mark[2] ?? mark[1] ?? "" });
+    // A step with no description goes by its command, in quotes.
+    const name = text
+      .slice(position, mark.index)
+      .trim()
+      .replace(/^'(.*)'$/, "$1");
+    steps.push({ name, outcome: mark[2] ?? mark[1] ?? "" });
     position = mark.index + mark[0].length;
   }
   const telling = steps.filter((step) => step.outcome in VERBS);

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Clock } from "../../runtime/clock.ts";
 import type { ForceOrder, ServerControl, ShutdownAction } from "../build-server.ts";
-import { RefusedError } from "../errors.ts";
+import { RefusedError, UnconfirmedError, UnreachableError } from "../errors.ts";
 import { isDenial, orderFailure, parseJson, quoted } from "./answers.ts";
 import { id } from "./fields.ts";
 import type { BuildbotOptions } from "./options.ts";
@@ -31,8 +31,15 @@ export class Extension {
     return this.#options.extensionSecret !== undefined;
   }
 
-  shutdown(mode: ShutdownAction): ReturnType<ServerControl["shutdown"]> {
-    return this.#call({ action: "shutdown", mode }, shutdownState);
+  async shutdown(mode: ShutdownAction): ReturnType<ServerControl["shutdown"]> {
+    try {
+      return await this.#call({ action: "shutdown", mode }, shutdownState);
+    } catch (error) {
+      // A check changes nothing, so there is nothing to be in doubt about.
+      if (mode === "check" && error instanceof UnconfirmedError)
+        throw new UnreachableError("No answer from the master.");
+      throw error;
+    }
   }
 
   async force(order: ForceOrder): Promise<number> {

@@ -58,7 +58,8 @@ export class Login {
     const answer = await send({ path: "auth/login", headers: { authorization } });
     const cookies = answer.headers["set-cookie"] ?? [];
     if (isDenial(answer.status)) {
-      throw this.#refuse(`The master did not accept the login of ${username}. Check \`username\` and \`password\`.`);
+      const fix = answer.status === 401 ? "`username` and `password`" : "`username`, `password` and `headers`";
+      throw this.#refuse(`The master did not accept the login of ${username}. Check ${fix}.`);
     }
     if (answer.status === 501 || (answer.status < 400 && answer.status >= 300 && cookies.length === 0)) {
       throw this.#refuse("The master has no password login. Take out `username`, and use `headers` if it needs any.");

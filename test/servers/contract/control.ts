@@ -74,12 +74,14 @@ export function controlContract(stage: Stage) {
   });
 
   test("starts a clean shutdown and calls it off", async () => {
-    const { farm, server } = stage();
-    const busy = await farm.start("linux");
+    const { farm, server, build } = stage();
+    const busy = await build("linux", (await farm.start("linux")).number);
     expect(await server.shutdown("check")).toEqual({ wasShuttingDown: false, isShuttingDown: false });
     expect(await server.shutdown("start")).toEqual({ wasShuttingDown: false, isShuttingDown: true });
     expect(await server.shutdown("check")).toEqual({ wasShuttingDown: true, isShuttingDown: true });
     expect(await server.shutdown("stop")).toEqual({ wasShuttingDown: true, isShuttingDown: false });
-    await busy.end("success");
+    await server.stop(busy.id, "done");
+    await farm.finish("linux", "success");
+    expect(await server.shutdown("check")).toEqual({ wasShuttingDown: false, isShuttingDown: false });
   });
 }

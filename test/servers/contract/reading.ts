@@ -34,9 +34,9 @@ export function readingContract(stage: Stage) {
     expect(builds.map(({ number, end }) => [number, end?.result, end?.cause])).toEqual([
       [6, "skipped", ""],
       [5, "cancelled", ""],
-      [4, "exception", "test hit an exception"],
-      [3, "failure", "test failed"],
-      [2, "warnings", "test had warnings"],
+      [4, "exception", expect.stringMatching(/^(make )?test hit an exception$/)],
+      [3, "failure", expect.stringMatching(/^(make )?test failed$/)],
+      [2, "warnings", expect.stringMatching(/^(make )?test had warnings$/)],
       [1, "success", ""],
     ]);
   });

@@ -108,7 +108,7 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     mergeWindow: duration(0, HOUR_MS).default(8 * SECOND_MS),
     summaryAfter: duration(SHORTEST_WAIT_MS, 365 * DAY_MS).default(15 * MINUTE_MS),
     queueLimit: wholeNumber(1, 1_000_000).default(500),
-    commandsPerMinute: wholeNumber(1, 1_000_000).default(60),
+    commandsPerMinute: wholeNumber(1, 1_000_000).default(30),
     flapping: flapping.default(DEFAULT_FLAPPING),
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),

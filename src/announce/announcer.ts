@@ -1,3 +1,4 @@
+import QuickLRU from "quick-lru";
 import type { Chat } from "../chats/chat.ts";
 import type { Audience } from "../model/audience.ts";
 import type { BuildNews, FarmNews } from "../model/news.ts";
@@ -31,7 +32,7 @@ export class Announcer {
   readonly #depot: Depot;
   readonly #triage: Triage;
   readonly #couriers = new Map<string, Courier>();
-  readonly #toldOfFinish = new Map<string, readonly string[]>();
+  readonly #toldOfFinish = new QuickLRU<string, readonly string[]>({ maxSize: FINISHES_REMEMBERED });
 
   constructor(setup: AnnouncerSetup, store: Store, runtime: Runtime) {
     const { fleet, mergeWindowMs, summariseAfterMs } = setup;
@@ -66,7 +67,8 @@ export class Announcer {
   publish(news: FarmNews, isStale = false): void {
     const { outbox, backlog } = this.#depot;
     const topic = topicOf(news, this.#setup.fleet.buildersIn(news));
-    const finish = news.type === "build" && news.build.end ? `${news.build.url} ${news.build.startedAt}` : undefined;
+    const finish =
+      news.type === "build" && news.build.end ? `${news.server} ${news.build.id} ${news.build.startedAt}` : undefined;
     const toldBefore = finish === undefined ? undefined : this.#toldOfFinish.get(finish);
     const recipients: string[] = [];
     const audiences = new Set<Audience>();
@@ -88,7 +90,7 @@ export class Announcer {
       this.#wake(destination);
     }
 
-    if (finish) this.#remember(finish, [...(toldBefore ?? []), ...recipients]);
+    if (finish) this.#toldOfFinish.set(finish, [...(toldBefore ?? []), ...recipients]);
     if (recipients.length === 0) return;
     const queued = outbox.add(news, recipients);
     if (news.type === "build") void this.#lookInto(queued, news, [...audiences]);
@@ -150,11 +152,5 @@ export class Announcer {
     const courier = new Courier(destination, chat, this.#depot);
     this.#couriers.set(destination.key, courier);
     queueMicrotask(() => void courier.run(() => this.#couriers.delete(destinationKey(destination))));
-  }
-
-  #remember(finish: string, told: readonly string[]): void {
-    this.#toldOfFinish.set(finish, told);
-    const [oldest] = this.#toldOfFinish.keys();
-    if (oldest !== undefined && this.#toldOfFinish.size > FINISHES_REMEMBERED) this.#toldOfFinish.delete(oldest);
   }
 }

@@ -87,7 +87,7 @@ function wordBlame(all: readonly BuildNews[], { showBlameList }: Audience): Line
   const names = listed([...authors].filter(Boolean), (name) => [person(name)], 60);
   if (names.length === 0) return [];
   // The revision that stands before the names is this build's, and need not be theirs.
-  return all.every((news) => headlineOf(news) === "failure" && news.previous && isRed(news.previous.verdict))
+  return all.every(({ previous }) => previous && isRed(previous.verdict))
     ? line`(broken earlier by ${names})`
     : line`by ${names}`;
 }

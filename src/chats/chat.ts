@@ -10,6 +10,8 @@ export interface Chat {
   /** Stored with each subscription, such as "irc/libera". */
   readonly name: string;
   readonly authz: Authz;
+  /** Only whoever runs the bot can speak in it, so commands are not rate-limited. */
+  readonly isTrusted?: boolean;
   /** Present where the bot can be sent to further channels. */
   readonly channels?: Channels;
 

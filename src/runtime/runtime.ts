@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { Clock } from "./clock.ts";
 import type { Log } from "./log.ts";
 
@@ -9,4 +10,13 @@ export interface Runtime {
   readonly random: () => number;
   /** Aborts when the bot stops. */
   readonly signal: AbortSignal;
+}
+
+/** A runtime that stops when told to, or when the outer one does. */
+export function stoppable(outer: Runtime): { runtime: Runtime; abort(): void } {
+  const stopper = new AbortController();
+  // Every wait listens to it, and there is one for each destination.
+  setMaxListeners(0, stopper.signal);
+  outer.signal.addEventListener("abort", () => stopper.abort(), { once: true, signal: stopper.signal });
+  return { runtime: { ...outer, signal: stopper.signal }, abort: () => stopper.abort() };
 }

@@ -62,6 +62,7 @@ export type ShutdownAction = "check" | "start" | "stop" | "now";
 export interface About {
   /** Such as "Buildbot". */
   readonly product: string;
+  readonly homePage: string;
   readonly version: string;
   /** Where people see it, which may differ from where we connect. */
   readonly publicUrl: string;

@@ -4,12 +4,10 @@ import { pathToFileURL } from "node:url";
 import { causeOf } from "../runtime/log.ts";
 import { APPLICATION_ID, MIGRATIONS } from "./migrations.ts";
 import { Sqlite, sqliteCodeOf } from "./sqlite.ts";
+import { StoreError } from "./store-error.ts";
 
 /** Stands for a path, where nothing is to be kept. */
 export const IN_MEMORY = ":memory:";
-
-/** The database cannot be used. The message says why and what to do. */
-export class StoreError extends Error {}
 
 export interface OpenDatabase {
   readonly sqlite: Sqlite;

@@ -52,13 +52,15 @@ export class Follower {
   }
 
   /** Resolves when the line between history and news is drawn, or the first attempt at it has failed. */
-  start(): Promise<void> {
+  async start(): Promise<void> {
     this.farm.server.listen((event) => this.#hear(event));
     for (const chore of Object.values(this.#chores)) void chore.run();
-    return new Promise((resolve) => {
-      if (this.farm.records.progress.get(ONLY)) resolve();
-      void this.feed.run(resolve);
-    });
+    const isFirstContact = !this.farm.records.progress.get(ONLY);
+    const attempted = new Promise<void>((resolve) => void this.feed.run(resolve));
+    if (!isFirstContact) return;
+    await attempted;
+    // So that the first answers know the workers. If this fails, so will the chore, which logs it.
+    if (this.reachability.isInStep) await this.workers.refresh().catch(() => undefined);
   }
 
   watch(watch: Watch): void {

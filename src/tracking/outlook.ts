@@ -54,10 +54,16 @@ export class Outlook {
     return follower.farm.lanes.of(item.id).filter(({ place }) => !place.isTry && coversPlace(this.audience, place));
   }
 
-  /** Oldest first. */
-  runsOf({ follower, item }: FoundBuilder): Run[] {
-    const runs = follower.farm.records.running.all().filter(({ build }) => build.builderId === item.id);
-    return runs.sort((one, other) => one.build.number - other.build.number);
+  /** A look-up of what each builder is running at this moment, oldest first. */
+  runsByBuilder(): (builder: FoundBuilder) => readonly Run[] {
+    const runs = new Map<string, Run[]>();
+    for (const { farm } of this.followers()) {
+      for (const run of farm.records.running.all().sort((one, other) => one.build.number - other.build.number)) {
+        const key = `${farm.name} ${run.build.builderId}`;
+        runs.set(key, [...(runs.get(key) ?? []), run]);
+      }
+    }
+    return ({ follower, item }) => runs.get(`${follower.farm.name} ${item.id}`) ?? [];
   }
 
   builderLabel({ follower, item }: FoundBuilder): string {

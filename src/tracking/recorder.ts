@@ -47,7 +47,7 @@ export function recordFinish(farm: Farm, run: Run<FinishedBuild>): BuildNews {
   const isFlapping = flapping !== undefined && flapping.phase !== "settled";
   const changedAt = isRed(moved.verdict) === isRed(lane?.verdict ?? "success") ? moved.changedAt : news.at;
   farm.lanes.replace(lane, { ...moved, isFlapping, changedAt });
-  return { ...news, previous: lane && previousOf(lane), suspects: moved.suspects, flapping };
+  return { ...news, previous: lane && previousOf(lane), suspects: flapping ? undefined : moved.suspects, flapping };
 }
 
 /** A build from before first contact. It starts no flapping, which would silence a lane without anyone being told. */

@@ -14,7 +14,7 @@ test("one server is a whole config, with the database beside it", () => {
     mergeWindowMs: 8000,
     summariseAfterMs: 900_000,
     queueLimit: 500,
-    commandsPerMinute: 60,
+    commandsPerMinute: 30,
     flapping: DEFAULT_FLAPPING,
     logLevel: "info",
     servers: { main: expect.anything() },

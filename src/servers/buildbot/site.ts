@@ -57,6 +57,7 @@ export class Site {
     const version = config?.versions.find(([name]) => name === "Buildbot")?.[1];
     this.#known = {
       product: "Buildbot",
+      homePage: "https://buildbot.net/",
       version: typeof version === "string" ? version.slice(0, 40) : (this.#known?.version ?? "unknown"),
       publicUrl: webAddress(options.publicUrl) ?? webAddress(config?.buildbotURL) ?? this.publicUrl,
     };

@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { ConfigError } from "../config/config-error.ts";
+import { VERSION } from "../runtime/version.ts";
+import { StoreError } from "../store/store-error.ts";
+
+const BAD_USAGE_OR_INPUT = 2;
+
+const program = new Command("buildcrier")
+  .description("A chat bot for build farms: follows Buildbot masters and tells IRC what changed.")
+  .version(VERSION)
+  .showHelpAfterError("Try --help.")
+  .exitOverride();
+
+// Each subcommand loads only what it needs.
+program
+  .command("run")
+  .description("run the bot, from a config file or from two addresses")
+  .option("--config <file>", "the config file")
+  .option("--server <url>", "without a file: the address of a Buildbot master")
+  .option("--irc <url>", "without a file: ircs://[nick@]host[:port]/channel")
+  .action(async (options) => (await import("./run.ts")).run(options));
+
+program
+  .command("chat")
+  .description("talk to a master in this terminal; nothing is stored")
+  .requiredOption("--server <url>", "the address of a Buildbot master")
+  .action(async (options) => (await import("./chat.ts")).chat(options));
+
+program
+  .command("demo")
+  .description("talk to a simulated farm in this terminal")
+  .action(async () => (await import("./demo.ts")).demo());
+
+program
+  .command("check")
+  .description("validate a config file, without connecting to anything")
+  .requiredOption("--config <file>", "the config file")
+  .action(async (options) => (await import("./check.ts")).check(options));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError || error instanceof ConfigError || error instanceof StoreError)) throw error;
+  if (!(error instanceof CommanderError)) console.error(error.message);
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_USAGE_OR_INPUT;
+}
+// An idle connection or a piped input would otherwise keep the process alive.
+process.stderr.write("", () => process.stdout.write("", () => process.exit()));

@@ -1,0 +1,88 @@
+import { code, joined, line, named } from "../model/message.ts";
+import { buildName } from "../wording/builds.ts";
+import { quoted } from "../wording/phrases.ts";
+import { CommandError, command } from "./command.ts";
+import { caveats, current } from "./freshness.ts";
+import { signed } from "./orders.ts";
+import { findOneBuilder } from "./targets.ts";
+import { checkRoomForWatches, watchRequest } from "./watch.ts";
+import { commaSeparated, unquoted } from "./words.ts";
+
+export const force = command({
+  name: "force",
+  summary: "Starts a build of one builder, and tells its result here.",
+  isDangerous: true,
+  filler: "build",
+  parameters: {
+    codebase: { kind: "option" },
+    branch: { kind: "option" },
+    revision: { kind: "option" },
+    project: { kind: "option" },
+    props: { kind: "option", example: "a=1,b=2" },
+    builder: { kind: "builder" },
+    reason: { kind: "text", isOptional: true },
+  },
+  async run(context, { builder: name, reason, props, ...source }) {
+    const builder = findOneBuilder(context.outlook, name);
+    const properties = propertiesIn(props);
+    checkRoomForWatches(context, 1);
+    const requestId = await builder.follower.farm.server.force({
+      ...Object.fromEntries(Object.entries(source).filter(([, value]) => value !== "")),
+      builder: builder.item,
+      reason: signed(context, reason),
+      requester: context.speaker.name,
+      properties,
+    });
+    watchRequest(context, builder, requestId, true);
+
+    const what = joined(
+      [named(context.outlook.builderLabel(builder)), ...[source.branch, source.revision].filter(Boolean).map(code)],
+      " ",
+    );
+    const wait = builder.follower.workers.isOffline(builder.item.id)
+      ? " None of its workers is connected, so it may wait."
+      : "";
+    return [line`Forced ${what} as request ${requestId}.${wait} I will tell the result here.`];
+  },
+});
+
+export const rebuild = command({
+  name: "rebuild",
+  summary:
+    "Builds the same sources again, those of the last build unless a number is given, and tells the result here.",
+  isDangerous: true,
+  filler: "build",
+  parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
+  async run(context, given) {
+    const builder = findOneBuilder(context.outlook, given.builder);
+    const label = context.outlook.builderLabel(builder);
+    const { server } = builder.follower.farm;
+    const [doubt] = given.number ? [] : await caveats(context, [builder]);
+    if (doubt) return [line`${doubt} Say which build, as #N.`];
+
+    const build = given.number
+      ? await server.buildByNumber(builder.item.id, Number(given.number))
+      : current(builder).item.last?.build;
+    if (!build)
+      throw new CommandError(`${label} has no ${given.number ? `build #${given.number}` : "finished build"}.`);
+    checkRoomForWatches(context, 1);
+    const requestId = await server.rebuild(build);
+    watchRequest(context, builder, requestId, true);
+    return [line`Rebuilding ${buildName(label, build.number)} as request ${requestId}. I will tell the result here.`];
+  },
+});
+
+function propertiesIn(text: string): Map<string, string> {
+  const properties = new Map<string, string>();
+  for (const pair of commaSeparated(text)) {
+    const { name, value } = /^\s*(?<name>[^=\s]+)=(?<value>.*)$/s.exec(pair)?.groups ?? {};
+    if (name === undefined || value === undefined) {
+      throw new CommandError(
+        `${quoted(pair)} in --props is not NAME=VALUE. Put a value with a comma or a space in quotes.`,
+      );
+    }
+    if (properties.has(name)) throw new CommandError(`${quoted(name)} is in --props twice.`);
+    properties.set(name, unquoted(value));
+  }
+  return properties;
+}

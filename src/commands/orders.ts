@@ -1,0 +1,63 @@
+// What the commands that change a master have in common.
+import { SECOND_MS } from "../runtime/clock.ts";
+import { ServerError } from "../servers/errors.ts";
+import { clipped } from "../wording/phrases.ts";
+import { CommandError, type Context } from "./command.ts";
+
+/** A master answers an order at once and carries it out a moment later. */
+const CONFIRMATION_MS = 8 * SECOND_MS;
+const FIRST_PAUSE_MS = 50;
+/** Buildbot keeps a reason in 256 characters, and wraps it in some words of its own. */
+const MOST_REASON_CHARACTERS = 120;
+
+/** A master records its own login as the one who asked, so the person goes into the reason. */
+export function signed({ speaker, here }: Context, reason: string): string {
+  const signature = clipped(`${speaker.name} in ${here.address} on ${here.chat}`, 70);
+  return reason ? `${clipped(reason, MOST_REASON_CHARACTERS)} (asked by ${signature})` : `asked by ${signature}`;
+}
+
+/** `stop linux 12` may well mean `#12`, and must not stop every build. */
+export function refuseBareNumber(reason: string): void {
+  if (/^\d+$/.test(reason)) throw new CommandError(`Write #${reason} for that one alone, or give a reason in words.`);
+}
+
+/** Reads until the order shows, or time is up, and gives the last reading. Undefined if there was none. */
+export async function awaitEffect<State>(
+  { runtime: { clock, signal } }: Context,
+  read: () => Promise<State>,
+  isDone: (state: State) => boolean,
+): Promise<State | undefined> {
+  const deadline = clock.now() + CONFIRMATION_MS;
+  let state: State | undefined;
+  for (
+    let pauseMs = FIRST_PAUSE_MS;
+    clock.now() < deadline && !signal.aborted;
+    pauseMs = Math.min(pauseMs * 2, SECOND_MS)
+  ) {
+    await clock.sleep(pauseMs, signal);
+    try {
+      state = await read();
+      if (isDone(state)) break;
+    } catch (error) {
+      if (!(error instanceof ServerError)) throw error;
+    }
+  }
+  return state;
+}
+
+/** Gives an order for each item, and returns why it failed for those where it did. Throws if it failed for all. */
+export async function orderEach<Item>(
+  items: readonly Item[],
+  order: (item: Item) => Promise<void>,
+): Promise<Map<Item, string>> {
+  const failures = new Map<Item, string>();
+  for (const item of items) {
+    try {
+      await order(item);
+    } catch (error) {
+      if (!(error instanceof ServerError) || failures.size === items.length - 1) throw error;
+      failures.set(item, error.message);
+    }
+  }
+  return failures;
+}

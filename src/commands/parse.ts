@@ -1,0 +1,140 @@
+import { parseDurationMs } from "../config/duration.ts";
+import { didYouMean } from "../model/suggestion.ts";
+import { quoted } from "../wording/phrases.ts";
+import { type Command, CommandError, type Given, type Parameter } from "./command.ts";
+import { isOptional, placeholderOf, usageOf } from "./usage.ts";
+import { unquoted, type Word } from "./words.ts";
+
+/** Whether a text is the whole name of a builder or a worker. */
+export type NameCheck = (kind: "builder" | "worker", text: string) => boolean;
+
+const MOST_WORDS_IN_NAME = 12;
+/** Phones turn two hyphens into a dash. */
+const OPTION = /^(?:--|[–—])(?<key>[a-z][\w-]*)(?:=(?<value>.*))?$/is;
+
+/** Reads the words after a command's name into its parameters. */
+export function parseArguments(command: Command, words: readonly Word[], isName: NameCheck): Given {
+  return new Parser(command, words, isName).parse();
+}
+
+class Parser {
+  readonly #command: Command;
+  readonly #words: Word[];
+  readonly #isName: NameCheck;
+  readonly #given = new Map<string, string>();
+
+  constructor(command: Command, words: readonly Word[], isName: NameCheck) {
+    this.#command = command;
+    this.#words = [...words];
+    this.#isName = isName;
+  }
+
+  parse(): Given {
+    const { filler, parameters } = this.#command;
+    if (filler && this.#nextIs(filler)) this.#words.shift();
+    const positional = Object.entries(parameters).filter(([, { kind }]) => kind !== "option");
+    for (const [index, [key, parameter]] of positional.entries()) {
+      this.#takeOptions();
+      const later = positional.slice(index + 1).map(([, other]) => other);
+      const value = this.#given.get(key) ?? this.#take(parameter, later);
+      if (!value && !isOptional(parameter)) throw this.#misuse(`${placeholderOf(key, parameter)} is missing.`);
+      this.#given.set(key, value);
+    }
+    // The words are not shown back, since one may be a channel's key.
+    if (this.#words.length > 0) throw this.#misuse("That has more words than I can place.");
+    return Object.fromEntries(Object.keys(parameters).map((key) => [key, this.#given.get(key) ?? ""]));
+  }
+
+  /** Where a command has options at all, any parameter can be given as one. */
+  #takeOptions(): void {
+    const { parameters } = this.#command;
+    if (!Object.values(parameters).some(({ kind }) => kind === "option")) return;
+    for (let [word] = this.#words; word && !word.isQuoted; [word] = this.#words) {
+      const { key: typed, value } = OPTION.exec(word.text)?.groups ?? {};
+      if (typed === undefined) return;
+      const key = typed.toLowerCase();
+      const known = Object.keys(parameters).map((name) => `--${name}`);
+      if (!known.includes(`--${key}`))
+        throw this.#misuse(`There is no option --${key}.${didYouMean(`--${key}`, known)}`);
+      if (this.#given.has(key)) throw this.#misuse(`--${key} is given twice.`);
+      this.#words.shift();
+      const text = value === undefined ? this.#words.shift()?.text : unquoted(value);
+      if (text === undefined) throw this.#misuse(`--${key} needs a value.`);
+      this.#given.set(key, text);
+    }
+  }
+
+  #take(parameter: Parameter, later: readonly Parameter[]): string {
+    const [word] = this.#words;
+    if (!word) return "";
+    switch (parameter.kind) {
+      case "builder":
+      case "worker":
+        if (this.#nextIs("for") && later.some(({ kind }) => kind === "duration")) return "";
+        return this.#takeName(parameter.kind, word, later.length === 0);
+      case "number": {
+        // Without its #, a number may be the start of a reason.
+        const digits = (later.length === 0 ? /^#?(\d{1,12})$/ : /^#(\d{1,12})[,:;.]?$/).exec(word.text)?.[1];
+        return digits === undefined || word.isQuoted ? "" : this.#consume(1, digits);
+      }
+      case "duration":
+        return this.#takeDuration();
+      case "choice": {
+        const choice = parameter.choices.find((candidate) => candidate === word.text.toLowerCase());
+        if (choice) return this.#consume(1, choice);
+        throw this.#misuse(
+          `${quoted(word.text)} is not one of the choices.${didYouMean(word.text, parameter.choices)}`,
+        );
+      }
+      case "word":
+        return (parameter.pattern?.test(word.text) ?? true) ? this.#consume(1, word.text) : "";
+      case "text":
+      case "option":
+        return this.#consume(this.#words.length, unquoted(word.rest));
+    }
+  }
+
+  #takeName(kind: "builder" | "worker", first: Word, isLast: boolean): string {
+    if (first.isQuoted) return this.#consume(1, first.text);
+    if (isLast) return this.#consume(this.#words.length, this.#phrase(this.#words.length));
+    const lengths = this.#words.slice(0, MOST_WORDS_IN_NAME).map((_, index) => index + 1);
+    const fitting = lengths.filter((length) => this.#isName(kind, this.#phrase(length)));
+    if (fitting.length > 1 && this.#command.isDangerous) {
+      const names = fitting.map((length) => quoted(this.#phrase(length))).join(" or ");
+      throw new CommandError(`That could mean ${names}. Put the name in quotes.`);
+    }
+    const length = fitting.at(-1) ?? 1;
+    return this.#consume(length, this.#phrase(length));
+  }
+
+  #takeDuration(): string {
+    if (!this.#nextIs("for") || !/^[\d.]/.test(this.#words[1]?.text ?? "")) return "";
+    for (const length of [5, 4, 3, 2]) {
+      const typed = this.#phrase(length).slice("for ".length);
+      const durationMs = length <= this.#words.length && /[a-z]$/i.test(typed) ? parseDurationMs(typed) : undefined;
+      if (durationMs) return this.#consume(length, String(durationMs));
+    }
+    throw new CommandError(`${quoted(this.#phrase(2))} is not a length of time. Write it like 30m, 2h or 3d.`);
+  }
+
+  #nextIs(text: string): boolean {
+    const [word] = this.#words;
+    return word !== undefined && !word.isQuoted && word.text.toLowerCase() === text;
+  }
+
+  #phrase(length: number): string {
+    return this.#words
+      .slice(0, length)
+      .map(({ text }) => text)
+      .join(" ");
+  }
+
+  #consume(length: number, value: string): string {
+    this.#words.splice(0, length);
+    return value;
+  }
+
+  #misuse(cause: string): CommandError {
+    return new CommandError(`${cause} Usage: ${usageOf(this.#command)}`);
+  }
+}

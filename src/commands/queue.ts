@@ -1,0 +1,98 @@
+import type { BuildRequest } from "../model/farm.ts";
+import { type Line, line, named } from "../model/message.ts";
+import type { FoundBuilder } from "../tracking/outlook.ts";
+import { counted, duration, listed } from "../wording/phrases.ts";
+import { CommandError, command } from "./command.ts";
+import { awaitEffect, orderEach, refuseBareNumber, signed } from "./orders.ts";
+import { packed } from "./pager.ts";
+import { findOneBuilder, selectBuilders } from "./targets.ts";
+
+const MOST_LISTED = 1000;
+const MOST_CANCELLED = 100;
+
+export const queue = command({
+  name: "queue",
+  summary: "Lists the requests that wait for a worker, oldest first. Takes a name, a glob or a tag.",
+  parameters: { builder: { kind: "builder", isOptional: true } },
+  async run({ outlook, runtime }, given) {
+    const builders = selectBuilders(outlook, given.builder);
+    const pages = await Promise.all(
+      outlook.followers().map(async (follower) => {
+        const own = new Map(
+          builders.filter((found) => found.follower === follower).map((found) => [found.item.id, found]),
+        );
+        if (given.builder && own.size === 0) return { isCut: false, waiting: [] };
+        const requests = await follower.farm.server.waitingRequests(
+          MOST_LISTED,
+          own.size === 1 ? [...own.keys()][0] : undefined,
+        );
+        const waiting = requests.flatMap((request): { request: BuildRequest; builder: FoundBuilder }[] => {
+          const builder = own.get(request.builderId);
+          return builder ? [{ request, builder }] : [];
+        });
+        return { isCut: requests.length >= MOST_LISTED, waiting };
+      }),
+    );
+    const waiting = pages
+      .flatMap((page) => page.waiting)
+      .sort((one, other) => one.request.submittedAt - other.request.submittedAt);
+    const isCut = pages.some((page) => page.isCut);
+    if (waiting.length === 0)
+      return [[isCut ? `None of the ${MOST_LISTED} oldest requests is for those builders.` : "Nothing is waiting."]];
+    const items = waiting.map(
+      ({ request, builder }) =>
+        line`${named(outlook.builderLabel(builder))} request ${request.id} (${duration(runtime.clock.now() - request.submittedAt)})`,
+    );
+    return packed(`Waiting (${waiting.length}${isCut ? " or more" : ""})`, items);
+  },
+});
+
+export const cancel = command({
+  name: "cancel",
+  summary: "Cancels a builder's waiting requests, or the one whose number queue gave. Running builds go on.",
+  isDangerous: true,
+  filler: "build",
+  parameters: {
+    builder: { kind: "builder" },
+    number: { kind: "number", isOptional: true },
+    reason: { kind: "text", isOptional: true },
+  },
+  async run(context, given) {
+    const builder = findOneBuilder(context.outlook, given.builder);
+    const label = context.outlook.builderLabel(builder);
+    const { server } = builder.follower.farm;
+    if (!given.number) refuseBareNumber(given.reason);
+
+    const found = await (given.number
+      ? server.requestsById([Number(given.number)])
+      : server.waitingRequests(MOST_CANCELLED, builder.item.id));
+    const requests = found.filter(
+      ({ builderId, isClaimed, result }) => builderId === builder.item.id && !isClaimed && !result,
+    );
+    if (requests.length === 0) {
+      throw new CommandError(
+        `${label} has no waiting request${given.number && ` ${given.number}`}. To end a running build, use stop.`,
+      );
+    }
+    const failures = await orderEach(requests, ({ id }) => server.cancel(id, signed(context, given.reason)));
+    const orderedIds = requests.filter((request) => !failures.has(request)).map(({ id }) => id);
+    const after = await awaitEffect(
+      context,
+      () => server.requestsById(orderedIds),
+      (all) => all.every(({ result }) => result),
+    );
+
+    const cancelled = requests.filter(({ id }) =>
+      after?.some((request) => request.id === id && request.result === "cancelled"),
+    );
+    const others = requests.filter((request) => !cancelled.includes(request));
+    const words = (some: readonly BuildRequest[]): Line =>
+      line`${counted(some.length, "request")} of ${named(label)} (${listed(some, ({ id }) => [String(id)], 80)})`;
+    const [cause = "the master does not show it as done"] = failures.values();
+    return [
+      ...(cancelled.length > 0 ? [line`Cancelled ${words(cancelled)}.`] : []),
+      ...(others.length > 0 ? [line`Could not cancel ${words(others)}: ${cause}`] : []),
+      ...(found.length >= MOST_CANCELLED ? [[`I cancel ${MOST_CANCELLED} at a time; more may be waiting.`]] : []),
+    ];
+  },
+});

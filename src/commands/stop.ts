@@ -1,0 +1,54 @@
+import { type Build, isFinished } from "../model/farm.ts";
+import { type Line, line, link, named } from "../model/message.ts";
+import { buildName, ending } from "../wording/builds.ts";
+import { dotted } from "../wording/phrases.ts";
+import { CommandError, command } from "./command.ts";
+import { awaitEffect, orderEach, refuseBareNumber, signed } from "./orders.ts";
+import { findOneBuilder } from "./targets.ts";
+import { watchRequest } from "./watch.ts";
+
+export const stop = command({
+  name: "stop",
+  summary: "Stops all that a builder is running, or one build, and says what came of it.",
+  isDangerous: true,
+  filler: "build",
+  parameters: {
+    builder: { kind: "builder" },
+    number: { kind: "number", isOptional: true },
+    reason: { kind: "text", isOptional: true },
+  },
+  async run(context, given) {
+    const builder = findOneBuilder(context.outlook, given.builder);
+    const label = context.outlook.builderLabel(builder);
+    const { server } = builder.follower.farm;
+    if (!given.number) refuseBareNumber(given.reason);
+
+    const chosen = given.number ? await server.buildByNumber(builder.item.id, Number(given.number)) : undefined;
+    if (given.number && !chosen) throw new CommandError(`${label} has no build #${given.number}.`);
+    if (chosen && isFinished(chosen))
+      return [line`Nothing to stop: ${buildName(label, chosen.number)} is already over, and ${ending(chosen.end)}`];
+    const builds = chosen
+      ? [chosen]
+      : (await server.runningBuilds()).filter(({ builderId }) => builderId === builder.item.id);
+    if (builds.length === 0) return [line`Nothing to stop: ${named(label)} is not building.`];
+
+    const failures = await orderEach(builds, ({ id }) => server.stop(id, signed(context, given.reason)));
+    const orderedIds = builds.filter((build) => !failures.has(build)).map(({ id }) => id);
+    const after = await awaitEffect(
+      context,
+      () => server.buildsById(orderedIds),
+      (found) => found.every(isFinished),
+    );
+
+    const report = (build: Build): Line => {
+      const name = buildName(label, build.number);
+      const end = after?.find(({ id }) => id === build.id)?.end;
+      if (failures.has(build)) return line`Could not stop ${name}: ${failures.get(build) ?? ""}`;
+      if (end?.result === "cancelled") return dotted(line`Stopped ${name}: it was cancelled`, [link(build.url)]);
+      if (end) return line`Too late to stop ${name}: it ${ending(end)}`;
+      watchRequest(context, builder, build.requestId, false);
+      return line`Told ${name} to stop, but it is still running. I will tell its result here.`;
+    };
+    return builds.toSorted((one, other) => one.number - other.number).map(report);
+  },
+});

@@ -1,0 +1,75 @@
+import { destinationKey } from "../announce/destinations.ts";
+import { line, named } from "../model/message.ts";
+import type { FoundBuilder } from "../tracking/outlook.ts";
+import { buildName } from "../wording/builds.ts";
+import { listed, quoted } from "../wording/phrases.ts";
+import { CommandError, type Context, command } from "./command.ts";
+import { checkRoomForDestination } from "./notify.ts";
+import { wordLast } from "./standing.ts";
+import { findBuilders } from "./targets.ts";
+
+const MOST_HERE = 50;
+const MOST_IN_ALL = 2000;
+
+export const watch = command({
+  name: "watch",
+  summary: "Tells the result of each build that a builder is running now.",
+  parameters: { builder: { kind: "builder" } },
+  async run(context, given) {
+    const { outlook, runtime } = context;
+    const builders = findBuilders(outlook, given.builder);
+    const runsOf = outlook.runsByBuilder();
+    const tracked = builders.flatMap((builder) => runsOf(builder).map(({ build }) => ({ builder, build })));
+    const [only] = builders.length === 1 ? builders : [];
+    // Without live events, a build may have started since the last poll.
+    const asked =
+      only && tracked.length === 0 && only.follower.reachability.isInStep
+        ? await only.follower.farm.server.runningBuilds()
+        : [];
+    const running = [
+      ...tracked,
+      ...asked.flatMap((build) => (only?.item.id === build.builderId ? [{ builder: only, build }] : [])),
+    ];
+
+    if (running.length === 0 && !only) return [[`No builder that matches ${quoted(given.builder)} is building now.`]];
+    if (running.length === 0 && only) {
+      const label = outlook.builderLabel(only);
+      return [
+        line`${named(label)} is not building now.${only.item.last ? line` Last: ${wordLast({ ...only, label }, runtime.clock.now())}` : ""}`,
+      ];
+    }
+    checkRoomForWatches(context, running.length);
+    for (const { builder, build } of running) watchRequest(context, builder, build.requestId, false);
+    const names = listed(running, ({ builder, build }) => buildName(outlook.builderLabel(builder), build.number));
+    return [line`Watching ${names}. I will tell the result here.`];
+  },
+});
+
+export function checkRoomForWatches(context: Context, count: number): void {
+  checkRoomForDestination(context);
+  const watchers = context.outlook.fleet.followers
+    .flatMap(({ watches }) => watches.all())
+    .flatMap(({ watchers }) => watchers);
+  const here = watchers.filter(({ destination }) => destination === destinationKey(context.here));
+  if (here.length + count > MOST_HERE) {
+    throw new CommandError(
+      `I watch at most ${MOST_HERE} builds in one place, and that would make ${here.length + count}.`,
+    );
+  }
+  if (watchers.length + count > MOST_IN_ALL)
+    throw new CommandError(`I watch at most ${MOST_IN_ALL} builds in all. Try later.`);
+}
+
+export function watchRequest(
+  context: Context,
+  { follower, item }: FoundBuilder,
+  requestId: number,
+  hearsStart: boolean,
+): void {
+  const { key } = context.announcer.destinations.update(context.here, {});
+  follower.watch({
+    requestId,
+    builderId: item.id,
+    watchers: [{ destination: key, person: context.speaker.name, hearsStart }],
+  });
+}

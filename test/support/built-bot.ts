@@ -1,0 +1,38 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { startChild } from "./child.ts";
+
+export const EXECUTABLE = process.env.BUILDCRIER ?? fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+
+export type BuiltBot = ReturnType<typeof runBuiltBot>;
+
+/** Runs `buildcrier run` on a config, in a folder of its own. */
+export function runBuiltBot(config: object | string, env: NodeJS.ProcessEnv = {}) {
+  const folder = mkdtempSync(join(tmpdir(), "buildcrier-bot-"));
+  const configFile = join(folder, "buildcrier.yaml");
+  const launch = (given: object | string) => {
+    writeFileSync(configFile, typeof given === "string" ? given : JSON.stringify(given));
+    return startChild(process.execPath, [EXECUTABLE, "run", "--config", configFile], {
+      env: { ...process.env, ...env },
+    });
+  };
+  let child = launch(config);
+
+  return {
+    configFile,
+    database: join(folder, "buildcrier.sqlite"),
+    /** The process now running, or the one that last ran. */
+    process: () => child,
+    /** Starts it again on the same database, after ending it if it still runs. */
+    async restart(signal: NodeJS.Signals = "SIGTERM", newConfig = config) {
+      await child.stop(signal);
+      child = launch(newConfig);
+    },
+    async close() {
+      await child.stop("SIGKILL");
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}

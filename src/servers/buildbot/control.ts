@@ -14,6 +14,8 @@ import { readLaterRequests, readNewestRequestId } from "./requests.ts";
 
 /** The waits before each search for the request of a force that got no answer. */
 const SEARCH_DELAYS_MS = [0, SECOND_MS, 2 * SECOND_MS];
+/** No further search starts after this long, since somebody is waiting for a reply. */
+const SEARCH_LIMIT_MS = 10 * SECOND_MS;
 
 /** `[buildsetid, {builderid: buildrequestid}]`, for one builder. */
 const queued = z
@@ -55,7 +57,9 @@ export function createControl(api: Api, extension: Extension, runtime: Runtime):
   }
 
   async function searchFor(order: ForceOrder, newestId: number): Promise<number | undefined> {
+    const deadline = runtime.clock.now() + SEARCH_LIMIT_MS;
     for (const delayMs of SEARCH_DELAYS_MS) {
+      if (runtime.clock.now() > deadline) break;
       if (delayMs > 0) await runtime.clock.sleep(delayMs, runtime.signal);
       try {
         const requests = await readLaterRequests(api, order.builder.id, newestId);
@@ -64,7 +68,6 @@ export function createControl(api: Api, extension: Extension, runtime: Runtime):
         if (ours !== undefined) return requests.find((request) => request.buildsetid === ours.bsid)?.buildrequestid;
       } catch (error) {
         if (!(error instanceof ServerError)) throw error;
-        return undefined;
       }
     }
     return undefined;

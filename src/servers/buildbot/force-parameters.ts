@@ -5,6 +5,8 @@ import { type Field, type ForceForm, parameterOf } from "./force-form.ts";
 
 const NAMES_LISTED = 12;
 const SOURCE_OPTIONS = ["branch", "revision", "project"] as const;
+/** The master sets these after reading the form, whatever it held. */
+const OVERWRITTEN_PROPERTIES = ["owner", "reason"];
 
 /** The order can be sent if there are no objections. Each is a sentence that follows the scheduler's name. */
 export interface FilledForm {
@@ -55,7 +57,7 @@ function fillProperties(filled: FilledForm, form: ForceForm, properties: Readonl
   const free = [...form.freeProperties];
   for (const [name, text] of properties) {
     const field = form.properties.find((each) => parameterOf(each) === name);
-    const pair = field === undefined ? free.shift() : undefined;
+    const pair = field === undefined && !OVERWRITTEN_PROPERTIES.includes(name) ? free.shift() : undefined;
     if (field !== undefined) fillField(filled, field, text);
     else if (pair !== undefined) filled.parameters.set(parameterOf(pair.name), name).set(parameterOf(pair.value), text);
     else {

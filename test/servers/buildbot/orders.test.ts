@@ -66,6 +66,21 @@ test.for(NO_ANSWERS.slice(1))("after %s, an order that left no trace is unconfir
   expect(orders()).toHaveLength(2);
 });
 
+test("the search for a force outlasts a short outage", async () => {
+  let searches = 0;
+  const ours = { buildrequestid: 1, buildsetid: 1, builderid: 1, complete: false };
+  const { url } = await startStandIn({
+    "builders/1/forceschedulers": () => ({ forceschedulers: [form("force")] }),
+    "builders/1/buildrequests": (asked, response) => {
+      if (!asked.query.has("buildrequestid__gt")) return { buildrequests: [] };
+      return ++searches < 3 ? reply(502)(asked, response) : { buildrequests: [ours] };
+    },
+    buildsets: () => ({ buildsets: [{ bsid: 1, reason: FORCE_ORDER.reason, sourcestamps: [] }] }),
+    "*": reply(502),
+  });
+  expect(await connect(url, {}, hastyClock()).server.force(FORCE_ORDER)).toBe(1);
+});
+
 test("an order that cannot have arrived is not unconfirmed", async () => {
   const plain = await startStandIn({ "*": reply(503) });
   for (const url of [`http://127.0.0.1:${await freePort()}/`, plain.url.replace("http", "https"), plain.url]) {

@@ -101,7 +101,7 @@ test("reads the public address once, and prefers the configured one", async () =
 
 test("does without `config` where only the API is served, but not where neither is", async () => {
   const { url } = await startStandIn({ config: reply(404), masters: () => ({ masters: [] }) });
-  expect(await connect(url).server.about()).toEqual({ product: "Buildbot", version: "unknown", publicUrl: url });
+  expect(await connect(url).server.about()).toMatchObject({ version: "unknown", publicUrl: url });
   const lost = await startStandIn({ config: reply(404) });
   expect(await failureOf(connect(lost.url).server.about())).toBeInstanceOf(UnreachableError);
 });

@@ -60,6 +60,7 @@ export function forceContract(stage: Stage) {
   test.for([
     ["linux", properties({ colour: "red" }), /would drop the property "colour"/],
     ["tuned", properties({ a: "1", b: "2", targt: "3" }), /It takes 2 of any name.*target, clean.*Did you mean target/],
+    ["tuned", properties({ owner: "bob" }), /would drop the property "owner"/],
     ["tuned", properties({ site: "home" }), /only "lab" for site/],
     ["tuned", properties({ clean: "perhaps" }), /true or false for clean/],
     ["tuned", properties({ jobs: "many" }), /a whole number for jobs/],

@@ -8,6 +8,7 @@ export function readingContract(stage: Stage) {
   test("tells its version and public address", async () => {
     expect(await stage().server.about()).toEqual({
       product: "Buildbot",
+      homePage: "https://buildbot.net/",
       version: expect.stringMatching(/^\d+\.\d+/),
       publicUrl: PUBLIC_URL,
     });

@@ -1,6 +1,7 @@
 import got from "got";
 
-const TIMEOUT_MS = 100_000;
+/** One commit on 300 builders takes about a minute on a busy machine. */
+const TIMEOUT_MS = 240_000;
 
 /** Talks to a test master: to its REST API as any client would, and to the hook in master/script_hook.py. */
 export function createMasterClient(url: string, login?: { username: string; password: string }) {

@@ -3,7 +3,6 @@
 import json
 import secrets
 import time
-from functools import partial
 from typing import TypedDict
 
 from buildbot.master import BuildMaster
@@ -12,6 +11,7 @@ from twisted.internet.defer import Deferred, gatherResults
 from twisted.python import log
 from twisted.web.server import Request
 
+from haste import haste
 from scripted_step import ScriptedStep
 
 
@@ -63,16 +63,13 @@ class Script:
         return change_id
 
     async def start(self, builder: str, commit: Commit) -> RunningBuild:
-        [request_id] = await self._request_builds([builder], commit)
-        started: Deferred[ScriptedStep] = Deferred()
-        ScriptedStep.expected[request_id] = started.callback
+        [started] = await self._request_builds([builder], commit)
         return describe(await started)
 
     async def push_to_all(self, commit: Commit, result: str) -> None:
-        request_ids = await self._request_builds(self._master.botmaster.builderNames, commit)
-        for request_id in request_ids:
-            ScriptedStep.expected[request_id] = partial(ScriptedStep.end, result=Results.index(result))
-        await gatherResults([self._request_released(request_id) for request_id in request_ids])
+        with haste(self._master):
+            steps = await self._request_builds(self._master.botmaster.builderNames, commit)
+            await gatherResults([step.addCallback(self._end_step, result) for step in steps])
 
     async def next_build(self, builder: str) -> RunningBuild | None:
         for step in ScriptedStep.running.values():
@@ -85,9 +82,7 @@ class Script:
         step = ScriptedStep.running.get(build_id)
         if step is None:
             raise LookupError("The build is no longer running.")
-        released = self._request_released(step.build.requests[0].id)
-        step.end(Results.index(result))
-        await released
+        await self._end_step(step, result)
 
     async def step_ended_at(self) -> float | None:
         return ScriptedStep.last_ended_at_ms
@@ -115,22 +110,28 @@ class Script:
         await state.setState(owner, "session_secret", secret)
         self._master.www.site.setSessionSecret(secret)
 
-    async def _request_builds(self, builders: list[str], commit: Commit) -> list[int]:
+    async def _request_builds(self, builders: list[str], commit: Commit) -> list[Deferred[ScriptedStep]]:
         builder_ids = [await self._master.botmaster.builders[name].getBuilderId() for name in builders]
         change = await self._master.data.get(("changes", await self.push(commit)))
-        _, request_ids = await self._master.data.updates.addBuildset(
+        source_id = change["sourcestamp"]["ssid"]
+        steps: list[Deferred[ScriptedStep]] = [Deferred() for _ in builders]
+        for builder, step in zip(builders, steps, strict=True):
+            ScriptedStep.expected.setdefault((builder, source_id), []).append(step)
+        await self._master.data.updates.addBuildset(
             waited_for=False,
             scheduler="commits",
             builderids=builder_ids,
-            sourcestamps=[change["sourcestamp"]["ssid"]],
+            sourcestamps=[source_id],
             reason="A commit was pushed",
             properties={"scheduler": ("commits", "Scheduler")},
         )
-        return list(request_ids.values())
+        return steps
 
-    def _request_released(self, request_id: int) -> Deferred[None]:
-        """A request is completed after its build, or put back in the queue if that is to be retried."""
-        return self._event("buildrequests", str(request_id), "complete", "unclaimed")
+    def _end_step(self, step: ScriptedStep, result: str) -> Deferred[None]:
+        # A request is completed after its build, or put back in the queue if that is to be retried.
+        released = self._event("buildrequests", str(step.build.requests[0].id), "complete", "unclaimed")
+        step.end(Results.index(result))
+        return released
 
     def _event(self, kind: str, identifier: str, *names: str) -> Deferred[None]:
         happened: Deferred[None] = Deferred()

@@ -1,7 +1,6 @@
 """A step that looks like a ShellCommand from outside, and runs until a test ends it."""
 
 import time
-from collections.abc import Callable
 from typing import ClassVar
 
 from buildbot.process.results import CANCELLED, RETRY, SKIPPED
@@ -14,8 +13,8 @@ class ScriptedStep(ShellCommand):
     running: ClassVar[dict[int, "ScriptedStep"]] = {}
     """By build id."""
 
-    expected: ClassVar[dict[int, Callable[["ScriptedStep"], None]]] = {}
-    """Who takes the step of a build request's first build, by request id."""
+    expected: ClassVar[dict[tuple[str, int], list[Deferred["ScriptedStep"]]]] = {}
+    """Who waits for a step, by builder and source stamp id. A build can start before its request's id is known."""
 
     last_ended_at_ms: ClassVar[float | None] = None
 
@@ -26,10 +25,10 @@ class ScriptedStep(ShellCommand):
         result: Deferred[int] = Deferred()
         self._result = result
         self.running[self.build.buildid] = self
-        for request in self.build.requests:
-            if take := self.expected.pop(request.id, None):
+        for source in self.build.requests[0].sources.values():
+            if waiting := self.expected.get((self.build.builder.name, source.ssid)):
                 self.is_handed_out = True
-                take(self)
+                waiting.pop(0).callback(self)
         if self.stopped:
             self.end(CANCELLED)
         return result

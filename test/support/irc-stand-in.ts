@@ -171,6 +171,13 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
     intercept(handler: typeof intercept) {
       intercept = handler;
     },
+    /** Answers the lines that match with these, instead of handling them. Replaces `intercept`. */
+    answerWith(pattern: RegExp, ...lines: string[]) {
+      intercept = ({ raw }, client) => {
+        if (pattern.test(raw)) client.send(lines.join("\r\n"));
+        return pattern.test(raw);
+      };
+    },
     /** Drops one nick's connection, or everybody's. */
     dropConnections,
     async close() {

@@ -129,6 +129,7 @@ export class Connection {
     const message = ircLineParser(line);
     if (this.#batches.isReplayed(message)) return;
     if (message.command === "ERROR") this.close(`the server said: ${reasonIn(message)}`);
+    if (message.command === "001") this.pacer.forgive();
     try {
       this.#protocol.read(message, line);
       for (const listener of [...this.#listeners]) listener(message);

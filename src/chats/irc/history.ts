@@ -1,4 +1,4 @@
-import type { IrcMessage } from "irc-framework";
+import type { IrcMessage, Network } from "irc-framework";
 
 const MOST_OPEN_BATCHES = 100;
 
@@ -11,6 +11,11 @@ export function serverTimeOf(message: IrcMessage): number | undefined {
 export function isEarlierThan(message: IrcMessage, serverTime: number | undefined): boolean {
   const time = serverTimeOf(message);
   return time !== undefined && serverTime !== undefined && time < serverTime;
+}
+
+/** Bouncers put a time on what they replay. Servers that may not do so have a channel mode for history, H. */
+export function mayBeHistory(message: IrcMessage, network: Network): boolean {
+  return message.tags.time !== undefined || String(network.options.CHANMODES).includes("H");
 }
 
 /** Of the batches that a server sends unasked, only netsplits and netjoins tell of the present. */

@@ -1,9 +1,11 @@
 import type { IrcMessage } from "irc-framework";
-import { SECOND_MS } from "../../runtime/clock.ts";
+import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { type Connection, type Marker, reasonIn } from "./connection.ts";
 import { serverTimeOf } from "./history.ts";
 import type { OwnNick } from "./own-nick.ts";
 
+/** Allowed for where our clock has to do, because the server puts a time only on what it replays. */
+const CLOCK_SKEW_MS = MINUTE_MS;
 const NICKSERV_TIMEOUT_MS = 10 * SECOND_MS;
 const NICKSERV_ACCEPTS = /(now|already|successfully) (identified|recognized|logged in)|password accepted/i;
 const NICKSERV_REFUSES = /invalid password|password incorrect|(is not|isn't) (a )?registered/i;
@@ -17,7 +19,7 @@ const SASL_FAILURES = new Map([
 
 export interface Registration {
   /** When the bot came online, by the server's clock. */
-  readonly serverTime: number | undefined;
+  readonly serverTime: number;
   readonly isLoggedIn: boolean;
 }
 
@@ -36,10 +38,10 @@ export async function register(connection: Connection): Promise<Registration | u
     if (message.command === "001") {
       if (useSASL && !isLoggedIn) connection.close(connection.has("sasl") ? saslRefused : SASL_NOT_OFFERED);
       welcomeEnd = connection.marker();
-      connection.pacer.forgive();
       connection.pacer.sendNow([welcomeEnd.line]);
     }
-    return welcomeEnd?.isAnsweredBy(message) ? { serverTime: serverTimeOf(message), isLoggedIn } : undefined;
+    if (!welcomeEnd?.isAnsweredBy(message)) return undefined;
+    return { serverTime: serverTimeOf(message) ?? connection.runtime.clock.now() - CLOCK_SKEW_MS, isLoggedIn };
   });
   if (registration === undefined) connection.close(`the server did not let the bot in within ${pingTimeoutMs} ms`);
   return registration;

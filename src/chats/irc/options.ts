@@ -37,7 +37,7 @@ export interface IrcOptions {
   readonly failedDelayMs?: number;
   /** How many lines may go out at once after a quiet spell. */
   readonly burstLines: number;
-  /** The time between lines once the burst is spent. 0 turns pacing off. */
+  /** The server's time between lines once the burst is spent; the bot adds a tenth. 0 turns pacing off. */
   readonly lineDelayMs: number;
   /** A link that has been silent for this long is given up. */
   readonly pingTimeoutMs: number;

@@ -27,6 +27,8 @@ const PENALTIES = new Map([
   ["NICK", 5],
   ["PART", 5],
 ]);
+/** InspIRCd lowers its count on a timer that can skip a second, which a client at exactly its rate never makes up. */
+const MARGIN = 1.1;
 const MOST_WAITING = { reply: 200, background: 2000 } as const;
 const MOST_WAITING_PER_TARGET = { reply: 50, background: 2000 } as const;
 /** After this many replies in a row, the other lane gets a turn. */
@@ -49,7 +51,7 @@ export class Pacer {
   #timer: AbortController | undefined;
 
   constructor(pace: Pace, clock: Clock, write: (lines: readonly string[]) => void) {
-    this.#pace = pace;
+    this.#pace = { burstLines: pace.burstLines, lineDelayMs: Math.round(pace.lineDelayMs * MARGIN) };
     this.#clock = clock;
     this.#write = write;
   }

@@ -5,7 +5,7 @@ import type { Incoming } from "../chat.ts";
 import { commandIn } from "./addressing.ts";
 import type { ChannelList } from "./channel-list.ts";
 import { Connection } from "./connection.ts";
-import { isEarlierThan } from "./history.ts";
+import { isEarlierThan, mayBeHistory } from "./history.ts";
 import { Joiner } from "./joiner.ts";
 import { keepAlive } from "./keepalive.ts";
 import { identifyToNickServ, type Registration, register } from "./login.ts";
@@ -133,7 +133,9 @@ export class Session {
   /** The channel's address, unless the bot is not meant to be there or the message is from before it came. */
   #liveChannel(channel: string, message: IrcMessage): string | undefined {
     const address = this.#owner.channels.find(channel)?.address;
-    if (address === undefined || !this.joiner.isIn(address)) return undefined;
-    return isEarlierThan(message, this.#roster.joinedAt(channel)) ? undefined : address;
+    if (address === undefined || isEarlierThan(message, this.#roster.joinedAt(channel))) return undefined;
+    if (this.joiner.isIn(address)) return address;
+    // A server that throttles can take a second over the marker that ends a join, while people already see the bot.
+    return this.#roster.has(channel) && !mayBeHistory(message, this.#connection.client.network) ? address : undefined;
   }
 }

@@ -50,7 +50,7 @@ function wordServer({ server, isReachable, at, downSince, cause }: ServerNews): 
   const span = duration(at - downSince);
   return isReachable
     ? line`master ${named(server)} is ${painted("success", "back")} after ${span}`
-    : line`master ${named(server)} has been ${painted("exception", "unreachable")} for ${span}: ${clipped(cause, 200)}`;
+    : line`master ${named(server)} has been ${painted("exception", "unreachable")} for ${span}. ${clipped(cause, 200)}`;
 }
 
 function wordRequest({ name, requestId, fate }: RequestNews): Line {

@@ -7,7 +7,7 @@ import { didYouMean } from "../model/suggestion.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { within } from "../runtime/deadline.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import { ServerError } from "../servers/errors.ts";
+import { ServerError, UnconfirmedError } from "../servers/errors.ts";
 import type { Store } from "../store/store.ts";
 import type { Fleet } from "../tracking/fleet.ts";
 import { Outlook } from "../tracking/outlook.ts";
@@ -166,7 +166,8 @@ export class Dispatcher {
   }
 
   #explain(error: unknown, command: Command): string {
-    if (error instanceof CommandError || error instanceof ChatRefusal) return error.message;
+    if (error instanceof CommandError || error instanceof ChatRefusal || error instanceof UnconfirmedError)
+      return error.message;
     if (error instanceof ServerError) return `Sorry, ${command.name} did not go through: ${error.message}`;
     this.#runtime.log.error(
       { command: command.name, stack: error instanceof Error ? error.stack : String(error) },

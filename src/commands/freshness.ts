@@ -41,9 +41,9 @@ export function current({ follower, item }: FoundBuilder): FoundBuilder {
 function wordAge({ farm, reachability }: Follower, now: number): Line {
   const { cause, knownAt, isInStep } = reachability;
   const master = line`master ${named(farm.name)}`;
-  const why = cause ? ` (${clipped(cause, 160)})` : "";
-  if (knownAt === undefined) return line`I have not reached ${master} yet${why}.`;
+  const why = cause ? ` ${clipped(cause, 160)}` : "";
+  if (knownAt === undefined) return line`I have not reached ${master} yet.${why}`;
   if (isInStep && now - knownAt < OVERDUE_POLLS * farm.following.pollIntervalMs + PATIENCE_MS) return [];
-  const state = cause ? line`is unreachable${why}` : "has not answered yet";
-  return line`Note: ${master} ${state}, so this is as of ${duration(now - knownAt)} ago.`;
+  const state = cause ? "is unreachable" : "has not answered yet";
+  return line`Note: ${master} ${state}, so this is as of ${duration(now - knownAt)} ago.${why}`;
 }

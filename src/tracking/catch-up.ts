@@ -53,5 +53,5 @@ async function wasReset({ server }: Farm, remembered: Build, [first]: readonly B
   // Forgetting everything is drastic, so a second answer must agree.
   const newest = await server.newestBuild();
   if (!newest || newest.id < remembered.id) return true;
-  throw new UnreachableError("its answers about its builds contradict each other");
+  throw new UnreachableError("The master's answers about its builds contradict each other.");
 }

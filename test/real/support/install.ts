@@ -1,13 +1,15 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const BUILDBOT_VERSIONS = ["3.7", "4.3"] as const;
 export type BuildbotVersion = (typeof BUILDBOT_VERSIONS)[number];
 
-const SERVERS = fileURLToPath(new URL("../../../.servers/", import.meta.url));
+const FOLDER = fileURLToPath(new URL("../../../.servers", import.meta.url));
+/** Several checkouts can share one installation through a link. */
+const SERVERS = existsSync(FOLDER) ? realpathSync(FOLDER) : FOLDER;
 const VIRTUALENV = join(SERVERS, "buildbot-4.3");
 const STAMP = join(SERVERS, "installed");
 const APT_SCRIPT = fileURLToPath(new URL("install-debian-packages.sh", import.meta.url));

@@ -1,0 +1,39 @@
+/** "flaky" is a test that failed and then passed within the one run. An expected failure counts as "skipped". */
+export type Outcome = "passed" | "failed" | "flaky" | "skipped";
+
+export interface Failure {
+  readonly name: string;
+  /** The tool's own word, such as "FAIL" or "TIMEOUT". */
+  readonly code: string;
+  /** The first lines of what it printed, where the log has them. */
+  readonly excerpt: readonly string[];
+}
+
+/** Tests that run together or not at all. */
+export interface Suite {
+  /** By a name that is the same from run to run, and unique across suites. */
+  readonly outcomes: ReadonlyMap<string, Outcome>;
+  /** False where the tool prints only failures, so that a pass is an absence. */
+  readonly listsPasses: boolean;
+  /** It ran to its end, unfiltered and unsharded. */
+  readonly isComplete: boolean;
+  /** How many tests it ran, where the log says. */
+  readonly total: number | undefined;
+}
+
+/** What went wrong outside any test. */
+export interface BuildError {
+  readonly kind: "compile" | "link" | "timeout";
+  readonly excerpt: readonly string[];
+}
+
+/** What one or more logs say. */
+export interface TestRun {
+  /** Empty if no test results were recognised. */
+  readonly formats: readonly string[];
+  readonly suites: ReadonlyMap<string, Suite>;
+  readonly failures: ReadonlyMap<string, Failure>;
+  /** Why results may be missing, such as "it was cut short". Undefined if none are. */
+  readonly incomplete: string | undefined;
+  readonly firstError: BuildError | undefined;
+}

@@ -43,7 +43,11 @@ export function startBot(settings: Settings, outer: Runtime, moreChats: readonly
     runtime,
   );
   const announcer = new Announcer({ ...settings, chats, fleet }, store, runtime);
-  const dispatcher = new Dispatcher({ commands: COMMANDS, fleet, announcer, commandsPerMinute }, store, runtime);
+  const dispatcher = new Dispatcher(
+    { commands: COMMANDS, fleet, announcer, commandsPerMinute: () => commandsPerMinute },
+    store,
+    runtime,
+  );
 
   async function start(): Promise<void> {
     announcer.start();
@@ -51,7 +55,7 @@ export function startBot(settings: Settings, outer: Runtime, moreChats: readonly
     await within(runtime.clock, FIRST_CONTACT_MS, Promise.all(fleet.followers.map((follower) => follower.start())));
     if (runtime.signal.aborted) return;
     store.writer.saveNow();
-    for (const chat of chats) chat.start((incoming) => dispatcher.hear(chat, incoming));
+    for (const chat of chats) chat.start(dispatcher.deskFor(chat));
   }
 
   async function tidyUp(): Promise<void> {

@@ -45,6 +45,7 @@ export class Announcer {
       outbox,
       backlog,
       writer: store.writer,
+      refusals: new QuickLRU({ maxSize: 1000 }),
       mergeWindowMs,
       summariseAfterMs,
       runtime,

@@ -1,4 +1,4 @@
-import type { Chat } from "../chats/chat.ts";
+import { type Chat, Undeliverable } from "../chats/chat.ts";
 import type { Audience } from "../model/audience.ts";
 import type { Destination } from "../model/records.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
@@ -10,6 +10,7 @@ import { type Backlog, canBeSummarised } from "./backlog.ts";
 import { type Batch, nextBatch } from "./batching.ts";
 import type { Destinations } from "./destinations.ts";
 import type { Outbox } from "./outbox.ts";
+import { richPost } from "./post.ts";
 import { wordNews } from "./word-news.ts";
 
 const FIRST_RETRY_MS = SECOND_MS / 2;
@@ -21,6 +22,8 @@ export interface Depot {
   readonly outbox: Outbox;
   readonly backlog: Backlog;
   readonly writer: Writer;
+  /** Why each destination last refused a message for good, so that this is logged once. */
+  readonly refusals: Map<string, string>;
   readonly mergeWindowMs: number;
   readonly summariseAfterMs: number;
   readonly runtime: Runtime;
@@ -96,7 +99,7 @@ export class Courier {
   async #deliver({ items, kind, isSequel }: Batch, audience: Audience): Promise<void> {
     const { outbox, writer, runtime } = this.#depot;
     const [first, ...more] = items;
-    const message = wordNews([first.news, ...more.map(({ news }) => news)], {
+    const post = (this.#chat.isRich ? richPost : wordNews)([first.news, ...more.map(({ news }) => news)], {
       destination: this.#key,
       audience,
       isSequel,
@@ -105,15 +108,23 @@ export class Courier {
     await writer.saved();
     if (runtime.signal.aborted) return;
     try {
-      await this.#chat.deliver(this.#address, message, `${this.#key} ${first.news.at} ${items.map(({ id }) => id)}`);
+      await this.#chat.deliver(this.#address, post, `${this.#key} ${first.news.at} ${items.map(({ id }) => id)}`);
     } catch (error) {
-      return this.#backOff(error);
+      if (!(error instanceof Undeliverable)) return this.#backOff(error);
+      this.#giveUp(error.message);
     }
     const told = new Set(items);
     outbox.remove(this.#key, (queued) => told.has(queued));
     this.#failures = 0;
     this.#toldAt = runtime.clock.now();
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
+  }
+
+  #giveUp(cause: string): void {
+    const { refusals, runtime } = this.#depot;
+    const isKnown = refusals.get(this.#key) === cause;
+    runtime.log[isKnown ? "debug" : "error"]({ destination: this.#key, cause }, "A message was refused for good");
+    refusals.set(this.#key, cause);
   }
 
   async #backOff(error: unknown): Promise<void> {

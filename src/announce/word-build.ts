@@ -30,40 +30,55 @@ const MERGED: Readonly<Record<Headline, string>> = {
 };
 
 /** "linux #3 broke: test failed · main a87b2c4 by Ada · https://…" */
-export function wordBuild(news: BuildNews, audience: Audience, watcher?: string): Line {
+export function wordBuild(news: BuildNews, audience: Audience, addressees: Line): Line {
   const { build, place, sources } = news;
-  const happening = build.end
-    ? line`${wordEnd(news, build.end)}${PASSED_OVER[news.passedOver ?? "no-verdict"]}`
-    : ["started"];
   const built = whatWasBuilt(place, audience.useRevisions ? [] : revisionsOf(sources), sources);
   return dotted(
-    line`${nameOf(news, audience)} ${happening}`,
+    line`${nameOf(news, audience)} ${wordHappening(news)}`,
     joined([built, wordBlame([news], audience)], " "),
-    watcher ? line`for ${person(watcher)}` : "",
+    addressees,
     [link(build.url)],
   );
 }
 
+export function wordHappening(news: BuildNews): Line {
+  const { end } = news.build;
+  return end ? line`${wordEnd(news, end)}${PASSED_OVER[news.passedOver ?? "no-verdict"]}` : ["started"];
+}
+
 /** "a87b2c4 broke 97 more builders (a #3, b #9, +95), all with compile failed · https://…" */
 export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], audience: Audience, isSequel: boolean): Line {
-  const [first] = all;
-  const shared = (of: (news: BuildNews) => string): string =>
-    all.every((news) => of(news) === of(first)) ? of(first) : "";
-  const revision = shared(({ sources }) => revisionsOf(sources).map(shortRevision).join(" "));
-  const cause = shared(({ build }) => build.end?.cause ?? "");
-  const headline = headlineOf(first);
-
-  const verb = first.build.end ? painted(first.build.end.result, MERGED[headline]) : MERGED[headline];
-  const count = `${all.length}${isSequel ? " more" : ""} builders`;
+  const { lead, revision } = wordLead(all, isSequel);
+  const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
   const names = listed(all, (news) => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`);
-  // Only a commit under suspicion is said to have done it: not one that met an exception, say.
-  const isCulprit = headline === "broke" && revision !== "" && all.every(isSuspected);
-  const lead = isCulprit ? line`${code(revision)} ${verb} ${count}` : line`${count} ${verb}`;
   return dotted(
     line`${lead} (${names})${cause && `, all with ${clipped(cause, 60)}`}`,
-    joined([revision && !isCulprit ? code(revision) : "", wordBlame(all, audience)], " "),
-    [link(first.build.url)],
+    joined([revision && code(revision), wordBlame(all, audience)], " "),
+    [link(all[0].build.url)],
   );
+}
+
+/** "a87b2c4 broke 97 more builders", and the revision that they share if that leaves it unsaid. */
+export function wordLead(
+  all: readonly [BuildNews, ...BuildNews[]],
+  isSequel: boolean,
+): { lead: Line; revision: string } {
+  const [first] = all;
+  const revision = sharedBy(all, ({ sources }) => revisionsOf(sources).map(shortRevision).join(" "));
+  const headline = headlineOf(first);
+  const verb = first.build.end ? painted(first.build.end.result, MERGED[headline]) : MERGED[headline];
+  const count = `${all.length}${isSequel ? " more" : ""} builders`;
+  // Only a commit under suspicion is said to have done it: not one that met an exception, say.
+  const isCulprit = headline === "broke" && revision !== "" && all.every(isSuspected);
+  return isCulprit
+    ? { lead: line`${code(revision)} ${verb} ${count}`, revision: "" }
+    : { lead: line`${count} ${verb}`, revision };
+}
+
+/** What holds for every one of them, or nothing. */
+export function sharedBy(all: readonly [BuildNews, ...BuildNews[]], of: (news: BuildNews) => string): string {
+  const text = of(all[0]);
+  return all.every((news) => of(news) === text) ? text : "";
 }
 
 function isSuspected({ suspects }: BuildNews): boolean {
@@ -76,20 +91,26 @@ function noteOn(news: BuildNews): string {
   return isOpen && news.build.end ? `: ${news.build.end.result}` : "";
 }
 
-function nameOf({ name, build, sources, findings }: BuildNews, { useRevisions }: Audience): Line {
+export function nameOf({ name, build, sources, findings }: BuildNews, { useRevisions }: Audience): Line {
   const revisions = findings?.revisions?.length ? findings.revisions : revisionsOf(sources);
   if (!useRevisions || revisions.length === 0) return buildName(name, build.number);
   return line`${named(name)} [${listed(revisions, (revision) => [code(shortRevision(revision))], 60)}]`;
 }
 
-function wordBlame(all: readonly BuildNews[], { showBlameList }: Audience): Line {
-  const authors = showBlameList ? new Set(all.flatMap(({ findings }) => findings?.authors ?? []).map(authorName)) : [];
-  const names = listed([...authors].filter(Boolean), (name) => [person(name)], 60);
+export function blamedIn(all: readonly BuildNews[], audience: Audience): { names: string[]; isEarlier: boolean } {
+  const authors = audience.showBlameList ? all.flatMap(({ findings }) => findings?.authors ?? []) : [];
+  return {
+    names: [...new Set(authors.map(authorName))].filter(Boolean),
+    isEarlier: all.every(({ previous }) => previous && isRed(previous.verdict)),
+  };
+}
+
+function wordBlame(all: readonly BuildNews[], audience: Audience): Line {
+  const { names, isEarlier } = blamedIn(all, audience);
   if (names.length === 0) return [];
+  const people = listed(names, (name) => [person(name)], 60);
   // The revision that stands before the names is this build's, and need not be theirs.
-  return all.every(({ previous }) => previous && isRed(previous.verdict))
-    ? line`(broken earlier by ${names})`
-    : line`by ${names}`;
+  return isEarlier ? line`(broken earlier by ${people})` : line`by ${people}`;
 }
 
 function wordEnd(news: BuildNews, end: BuildEnd): Line {

@@ -1,11 +1,11 @@
 import type { Audience } from "../model/audience.ts";
-import { type Line, line, type Message, named, painted, person } from "../model/message.ts";
+import { type Line, line, type Message, mention, named, painted } from "../model/message.ts";
 import type { News, RequestNews, ServerNews, Watcher, WorkerNews } from "../model/news.ts";
 import { RESULT_WORDS } from "../wording/builds.ts";
 import { clipped, dotted, duration, listed } from "../wording/phrases.ts";
 import { wordBuild, wordBuilds } from "./word-build.ts";
 
-interface Reader {
+export interface Reader {
   readonly destination: string;
   readonly audience: Audience;
   /** The same kind of news has just been told there. */
@@ -18,14 +18,15 @@ export function watcherAt(news: News, destination: string): Watcher | undefined 
 
 /** One piece of news, or several of one kind as one line. */
 export function wordNews([first, ...more]: readonly [News, ...News[]], reader: Reader): Message {
-  const watcher = watcherAt(first, reader.destination)?.person;
+  const asker = watcherAt(first, reader.destination);
+  const watcher = asker ? line`for ${mention(asker.person, asker.handle)}` : [];
   switch (first.type) {
     case "summary":
       return first.message;
     case "server":
       return { lines: [wordServer(first)] };
     case "request":
-      return { lines: [dotted(wordRequest(first), watcher ? line`for ${person(watcher)}` : "")] };
+      return { lines: [dotted(wordRequest(first), watcher)] };
     case "worker":
       return { lines: [wordWorkers([first, ...more.filter((news) => news.type === "worker")])] };
     case "build": {

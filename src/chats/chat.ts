@@ -1,6 +1,8 @@
 import type { Audience } from "../model/audience.ts";
 import type { Authz } from "../model/authz.ts";
-import type { Message } from "../model/message.ts";
+import type { EventName } from "../model/event.ts";
+import type { Form, Invocation, Parameter } from "../model/form.ts";
+import type { Post } from "../model/post.ts";
 
 /**
  * One connection to one chat. An *address* is the chat's own name for a place to write to, a channel or a person. It is
@@ -12,6 +14,10 @@ export interface Chat {
   readonly authz: Authz;
   /** Only whoever runs the bot can speak in it, so commands are not rate-limited. */
   readonly isTrusted?: boolean;
+  /** It shows more of a post than its lines. Other chats are spared the work of laying that out. */
+  readonly isRich?: boolean;
+  /** Present where the bot can write to one person alone. */
+  readonly directory?: Directory;
   /** Present where the bot can be sent to further channels. */
   readonly channels?: Channels;
 
@@ -21,35 +27,72 @@ export interface Chat {
   audienceAt(address: string): Audience | undefined;
 
   /** Connects in the background, and reconnects until `stop`. */
-  start(onCommand: (incoming: Incoming) => void): void;
+  start(desk: Desk): void;
+  /** What keeps it from working at present, as a sentence. Undefined if nothing does. */
+  trouble(): string | undefined;
   /** Resolves when a message to the address could go out now, or when the bot stops. Never rejects. */
   whenReady(address: string): Promise<void>;
   /**
    * Resolves once the chat has confirmed the whole message, and rejects, within a bounded time, if it has not. The
-   * caller then tries again with the same `key`.
+   * caller then tries again with the same `key`, unless it is `Undeliverable`. The error's message is logged, once.
    */
-  deliver(address: string, message: Message, key: string): Promise<void>;
+  deliver(address: string, post: Post, key: string): Promise<void>;
   /** Gives messages in flight a moment to be confirmed, says goodbye and closes, all within 3 seconds. */
   stop(): Promise<void>;
 }
 
-/** Something said to the bot, live, by somebody else. */
-export interface Incoming {
-  /** Without the nick or prefix that addressed the bot. */
-  readonly text: string;
+/** A chat that is made from a section of the config. */
+export interface ConfiguredChat<Options> extends Chat {
+  /** Takes on changed options while it stays connected. False, with nothing changed, if they need a new connection. */
+  adopt(options: Options): boolean;
+}
+
+/** Trying again would be in vain, so the post is dropped. */
+export class Undeliverable extends Error {}
+
+/** Where a chat takes the commands that it hears. */
+export interface Desk {
+  readonly forms: readonly Form[];
+  hear(incoming: Incoming): void;
+  /** Completions for a parameter that is being typed at an address. Instant. */
+  suggest(address: string, parameter: Parameter, typed: string, most: number): string[];
+}
+
+/** Something said to the bot, live, by somebody else. The text is without the nick or prefix that addressed the bot. */
+export type Incoming = Occasion & ({ readonly text: string } | { readonly invocation: Invocation });
+
+interface Occasion {
   /** Where it was said. */
   readonly address: string;
   readonly isPrivate: boolean;
   /** It only began with a prefix that other bots may share, so an unknown command deserves no answer. */
   readonly mayBeForOthers: boolean;
   readonly speaker: Speaker;
-  /** Answers in kind, ahead of any announcement that waits. Not retried. */
-  reply(message: Message): void;
+  /** Answers in kind, ahead of any announcement that waits. Not retried. An invocation always gets one, maybe empty. */
+  reply(reply: Reply): void;
+}
+
+export interface Reply extends Post {
+  /** It concerns only the one who asked, as a refusal does. */
+  readonly isAside?: boolean;
+}
+
+export interface Directory {
+  /** The key of an entry in `people` that gives a person's handle in this kind of chat. */
+  readonly key: "irc" | "discord" | "mail";
+  /** If any are given, an author is written to only on these. */
+  readonly events?: readonly EventName[];
+  /** Where to write to somebody who is listed in `people`. */
+  addressOf(handle: string): string | undefined;
+  /** Where to write to an author who is not, by the address in their commit. */
+  addressOfStranger?(email: string): string | undefined;
 }
 
 export interface Speaker {
   /** What people call them. */
   readonly name: string;
+  /** What a mention of them takes. */
+  readonly handle: string;
   /** The same for one person under any name, as far as the chat can tell. For rate limits. */
   readonly id: string;
   /** All that the chat knows of who this is, for the audit log. */
@@ -78,4 +121,7 @@ export class ChatRefusal extends Error {}
 export interface ChatMemory {
   get(key: string): string | undefined;
   set(key: string, value: string): void;
+  delete(key: string): void;
+  /** Whoever adds notes without end drops old ones too. */
+  keys(): Iterable<string>;
 }

@@ -1,24 +1,20 @@
 import { destinationKey } from "../announce/destinations.ts";
-import { code, joined, type Line, line, link, named, person } from "../model/message.ts";
+import { code, joined, line, link, named, person } from "../model/message.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { VERSION } from "../runtime/version.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Answer, type Command, CommandError, type Context, command } from "./command.ts";
+import { type Answer, CommandError, type Context, command } from "./command.ts";
 import { packed } from "./pager.ts";
+import { commandIn } from "./request.ts";
 import { usageOf } from "./usage.ts";
+import { wordsOf } from "./words.ts";
 
 function listCommands({ commands }: Context): Answer {
-  const names = (isWanted: (one: Command) => boolean): Line[] =>
-    commands.filter(isWanted).map(({ name }) => [code(name)]);
+  const harmless = commands.filter(({ isDangerous }) => !isDangerous).map(({ name }) => [code(name)]);
+  const dangerous = commands.filter(({ isDangerous }) => isDangerous).map(({ name }) => code(name));
   return [
-    ...packed(
-      "Commands",
-      names(({ isDangerous }) => !isDangerous),
-    ),
-    line`With permission: ${joined(
-      names(({ isDangerous }) => isDangerous === true),
-      ", ",
-    )}. Say ${code("help COMMAND")} for more on one.`,
+    ...packed("Commands", harmless),
+    line`With permission: ${joined(dangerous, ", ")}. Say ${code("help COMMAND")} for more on one.`,
   ];
 }
 
@@ -27,16 +23,10 @@ export const help = command({
   summary: "Describes a command, or lists them all.",
   parameters: { command: { kind: "text", isOptional: true } },
   run(context, given) {
-    const [name = ""] = given.command.toLowerCase().split(/\s+/);
+    const { name, command: found } = commandIn(wordsOf(given.command), context.commands);
     if (name === "" || name === "commands") return listCommands(context);
-    const found = context.commands.find((one) => one.name === name);
-    if (!found)
-      throw new CommandError(
-        `No command ${quoted(name)}.${didYouMean(
-          name,
-          context.commands.map((one) => one.name),
-        )}`,
-      );
+    const names = context.commands.map((one) => one.name);
+    if (!found) throw new CommandError(`No command ${quoted(name)}.${didYouMean(name, names)}`);
     return [line`Usage: ${code(usageOf(found))} · ${found.summary}${found.isDangerous ? " Needs permission." : ""}`];
   },
 });
@@ -65,6 +55,7 @@ export const hello = command({
 export const source = command({
   name: "source",
   summary: "Gives the address of each master, and the home page of the software that it runs.",
+  isQuery: true,
   parameters: {},
   run: ({ outlook }) =>
     outlook

@@ -6,6 +6,7 @@ export const join = command({
   name: "join",
   summary: "Joins a channel, and comes back to it after a restart. Give a key in private.",
   isDangerous: true,
+  needsChannels: true,
   parameters: { channel: { kind: "word" }, key: { kind: "word", isSecret: true, isOptional: true } },
   async run(context, { channel, key }) {
     const address = await channelsOf(context).join(channel, key || undefined);
@@ -18,6 +19,7 @@ export const leave = command({
   name: "leave",
   summary: "Leaves a channel. One that is in the config is joined again at the next start.",
   isDangerous: true,
+  needsChannels: true,
   parameters: { channel: { kind: "word" } },
   async run(context, { channel }) {
     const { address, isConfigured } = await channelsOf(context).leave(channel);

@@ -1,35 +1,34 @@
-import { randomUUID } from "node:crypto";
-import type { Announcer } from "../announce/announcer.ts";
 import { destinationKey } from "../announce/destinations.ts";
-import { type Chat, ChatRefusal, type Incoming } from "../chats/chat.ts";
-import { code, flattened, line, plainText } from "../model/message.ts";
+import { type Chat, ChatRefusal, type Desk, type Incoming, type Reply } from "../chats/chat.ts";
+import type { Invocation } from "../model/form.ts";
+import { code, type Line, line } from "../model/message.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { within } from "../runtime/deadline.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { ServerError, UnconfirmedError } from "../servers/errors.ts";
 import type { Store } from "../store/store.ts";
-import type { Fleet } from "../tracking/fleet.ts";
 import { Outlook } from "../tracking/outlook.ts";
-import { clipped, quoted } from "../wording/phrases.ts";
+import { quoted } from "../wording/phrases.ts";
+import { auditorOf } from "./auditor.ts";
 import { checkBuilders, checkChannelRight, grantsHeld } from "./authorise.ts";
-import { type Answer, type Command, CommandError, type Context } from "./command.ts";
+import { type Command, CommandError, type Context, type Services } from "./command.ts";
 import { Pager } from "./pager.ts";
-import { parseArguments } from "./parse.ts";
-import { buildersCalled, workersCalled } from "./targets.ts";
+import { MOST_CHARACTERS, type Request, requestIn } from "./request.ts";
+import { suggest } from "./suggest.ts";
 import { Throttle } from "./throttle.ts";
-import { type Word, wordsOf } from "./words.ts";
 
-const MOST_CHARACTERS = 1000;
 /** One person's commands run in order, but a slow one holds up the next no longer than this. */
 const TURN_MS = 2 * SECOND_MS;
 
-export interface DispatcherSetup {
-  readonly commands: readonly Command[];
-  readonly fleet: Fleet;
-  readonly announcer: Announcer;
-  readonly commandsPerMinute: number;
+export interface DispatcherSetup extends Services {
+  commandsPerMinute(): number;
 }
+
+const refusal = (words: Line | string): Reply => ({
+  lines: [typeof words === "string" ? [words] : words],
+  isAside: true,
+});
 
 /** Takes what is said to the bot, and answers it. */
 export class Dispatcher {
@@ -48,34 +47,16 @@ export class Dispatcher {
     this.#throttle = new Throttle(setup.commandsPerMinute, runtime.clock);
   }
 
-  hear(chat: Chat, incoming: Incoming): void {
-    const { commands, commandsPerMinute } = this.#setup;
-    const [first, ...words] = wordsOf(flattened(incoming.text).slice(0, MOST_CHARACTERS));
-    const name = first?.text.toLowerCase().replace(/[?!]$/, "") ?? "";
-    const command = commands.find((candidate) => candidate.name === name);
-    if (!command && incoming.mayBeForOthers) return;
-
-    const person = `${chat.name} ${incoming.speaker.id}`;
-    const admission = chat.isTrusted ? "answer" : this.#throttle.admit(person, command !== undefined);
-    if (admission === "ignore") return;
-    this.#inTurn(
-      person,
-      async () => {
-        if (admission === "warn")
-          return [[`Too many commands: I take ${commandsPerMinute} a minute from each person. Wait a little.`]];
-        if (incoming.text.length > MOST_CHARACTERS)
-          return [[`That is too long: I read up to ${MOST_CHARACTERS} characters.`]];
-        if (command) return this.#obey(command, words, chat, incoming);
-        const unknown = name
-          ? `No command ${quoted(name)}.${didYouMean(
-              name,
-              commands.map((known) => known.name),
-            )} `
-          : "";
-        return [line`${unknown}Say ${code("help")} to see what I can do.`];
+  deskFor(chat: Chat): Desk {
+    const { commands, fleet } = this.#setup;
+    return {
+      forms: commands,
+      hear: (incoming) => this.#hear(chat, incoming),
+      suggest(address, parameter, typed, most) {
+        const audience = chat.audienceAt(address);
+        return audience ? suggest(new Outlook(fleet, audience), parameter, typed, most) : [];
       },
-      incoming,
-    );
+    };
   }
 
   /** Resolves when every command heard so far has been answered. */
@@ -83,11 +64,24 @@ export class Dispatcher {
     await Promise.all(this.#running);
   }
 
-  #inTurn(person: string, answer: () => Promise<Answer>, incoming: Incoming): void {
+  #hear(chat: Chat, incoming: Incoming): void {
+    const request = requestIn(incoming, this.#setup.commands);
+    if (!request.command && incoming.mayBeForOthers) return;
+    const person = `${chat.name} ${incoming.speaker.id}`;
+    const admission = chat.isTrusted ? "answer" : this.#throttle.admit(person, request.command !== undefined);
+    // Silence ends a loop of two bots, but only a person can fill in a form, and is owed an answer.
+    if (admission === "ignore" && !request.invocation) return;
+    const tooMany = `Too many commands: I take ${this.#setup.commandsPerMinute()} a minute from each person. Wait a little.`;
+    this.#inTurn(person, incoming, async () =>
+      admission === "answer" ? this.#answer(request, chat, incoming) : refusal(tooMany),
+    );
+  }
+
+  #inTurn(person: string, incoming: Incoming, answer: () => Promise<Reply>): void {
     const begun = this.#turns.get(person) ?? Promise.resolve();
-    const running = begun.then(answer).then((lines) => {
+    const running = begun.then(answer).then((reply) => {
       this.#running.delete(running);
-      if (lines.length > 0) incoming.reply({ lines });
+      incoming.reply(reply);
     });
     const turn = begun.then(async () => {
       await within(this.#runtime.clock, TURN_MS, running);
@@ -97,82 +91,74 @@ export class Dispatcher {
     this.#turns.set(person, turn);
   }
 
-  async #obey(command: Command, words: readonly Word[], chat: Chat, incoming: Incoming): Promise<Answer> {
+  async #answer(request: Request, chat: Chat, incoming: Incoming): Promise<Reply> {
+    const { name, command } = request;
+    if (request.isTooLong) return refusal(`That is too long: I read up to ${MOST_CHARACTERS} characters.`);
+    if (!command) {
+      const names = this.#setup.commands.map((known) => known.name);
+      const unknown = name ? `No command ${quoted(name)}.${didYouMean(name, names)} ` : "";
+      return refusal(line`${unknown}Say ${code("help")} to see what I can do.`);
+    }
     const audience = chat.audienceAt(incoming.address);
-    if (!audience) return [];
-    const { commands, fleet, announcer } = this.#setup;
-    const outlook = new Outlook(fleet, audience);
-    const here = { chat: chat.name, address: incoming.address };
-    const context = {
+    if (!audience) return { lines: [] };
+    const context: Context = {
+      ...this.#setup,
       speaker: incoming.speaker,
       chat,
-      here,
-      outlook,
-      announcer,
+      here: { chat: chat.name, address: incoming.address },
+      isPrivate: incoming.isPrivate,
+      outlook: new Outlook(this.#setup.fleet, audience),
       pager: this.#pager,
-      commands,
       runtime: this.#runtime,
     };
-    const audit = this.#auditor(command, words, context);
+    const { reply, again } = await this.#obey(command, request, context);
+    return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(reply), again);
+  }
 
+  async #obey(command: Command, request: Request, context: Context): Promise<{ reply: Reply; again?: Invocation }> {
+    const audit = auditorOf(command, request.shown, context, this.#store.audit);
     let isAllowed = false;
-    let answer: Answer;
+    let reply: Reply;
+    let again: Invocation | undefined;
     try {
       const held = await grantsHeld(command, context);
-      const given = parseArguments(
-        command,
-        words,
-        (kind, text) => (kind === "builder" ? buildersCalled : workersCalled)(outlook, text).length > 0,
-      );
+      const given = request.read(command, context.outlook);
       checkBuilders(command, given, held, context);
-      if (!incoming.isPrivate && command.changesChannel?.(given)) checkChannelRight(command, held, context);
+      if (!context.isPrivate && command.changesChannel?.(given)) checkChannelRight(command, held, context);
+
+      const isEasySlip = context.chat.isRich && !request.invocation?.isConfirmed;
+      const question = isEasySlip ? command.confirmation?.(given) : undefined;
+      if (question) {
+        const invocation = { name: command.name, fields: given, isConfirmed: true } as const;
+        return { reply: { ...refusal(question), actions: [{ label: "Confirm", invocation }] } };
+      }
       isAllowed = true;
       audit(isAllowed);
-      answer = await command.run(context, given);
+      const answer = await command.run(context, given);
+      reply = "lines" in answer ? answer : { lines: answer };
+      if (command.isQuery) again = request.invocation ?? { name: command.name, fields: given };
     } catch (error) {
-      answer = [[this.#explain(error, command)]];
+      reply = refusal(this.#explain(error, command));
     }
-    audit(isAllowed, answer);
-    return this.#pager.firstPage(destinationKey(here), this.#onceSaved(answer));
+    audit(isAllowed, reply.lines);
+    return { reply, again };
   }
 
   /** What an answer says was done is on disk before it is said; if it cannot be, the answer says that. */
-  #onceSaved(answer: Answer): Answer {
+  #onceSaved(reply: Reply): Reply {
     const { writer } = this.#store;
-    if (writer.saveNow()) return answer;
-    return [
-      [`I cannot write my database (${writer.failure}), so announcements wait and changes are not saved yet.`],
-      ...answer,
-    ];
+    if (writer.saveNow()) return reply;
+    const warning = `I cannot write my database (${writer.failure}), so announcements wait and changes are not saved yet.`;
+    return { ...reply, lines: [[warning], ...reply.lines] };
   }
 
-  /** Notes a dangerous command before it is carried out, and again with its answer. */
-  #auditor(
-    command: Command,
-    words: readonly Word[],
-    { here, speaker }: Context,
-  ): (isAllowed: boolean, answer?: Answer) => void {
-    if (!command.isDangerous) return () => undefined;
-    const hasSecret = Object.values(command.parameters).some((parameter) => "isSecret" in parameter);
-    const typed = `${command.name} ${(hasSecret ? words[0]?.text : words[0]?.rest) ?? ""}`.trim();
-    const facts = { ...here, speaker: speaker.identity, command: typed };
-    const entry = { id: randomUUID(), at: this.#runtime.clock.now(), ...facts };
-    return (isAllowed, lines) => {
-      const answer = clipped((lines ?? []).map(plainText).join(" "), 500);
-      this.#store.audit.put({ ...entry, isAllowed, answer });
-      if (lines)
-        this.#runtime.log.info({ audit: isAllowed ? "allowed" : "denied", ...facts, answer }, "Dangerous command");
-    };
-  }
-
-  #explain(error: unknown, command: Command): string {
-    if (error instanceof CommandError || error instanceof ChatRefusal || error instanceof UnconfirmedError)
-      return error.message;
-    if (error instanceof ServerError) return `Sorry, ${command.name} did not go through: ${error.message}`;
-    this.#runtime.log.error(
-      { command: command.name, stack: error instanceof Error ? error.stack : String(error) },
-      "A command failed",
-    );
-    return `Sorry, ${command.name} failed through a fault of mine. My log has the details.`;
+  #explain(error: unknown, { name }: Command): string {
+    const saysItAll =
+      error instanceof CommandError || error instanceof ChatRefusal || error instanceof UnconfirmedError;
+    if (saysItAll) return error.message;
+    if (error instanceof ServerError) return `Sorry, ${name} did not go through: ${error.message}`;
+    const stack = error instanceof Error ? error.stack : String(error);
+    this.#runtime.log.error({ command: name, stack }, "A command failed");
+    return `Sorry, ${name} failed through a fault of mine. My log has the details.`;
   }
 }

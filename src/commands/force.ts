@@ -1,4 +1,5 @@
 import { code, joined, line, named } from "../model/message.ts";
+import { cancelAction } from "../wording/actions.ts";
 import { buildName } from "../wording/builds.ts";
 import { quoted } from "../wording/phrases.ts";
 import { CommandError, command } from "./command.ts";
@@ -15,7 +16,7 @@ export const force = command({
   filler: "build",
   parameters: {
     codebase: { kind: "option" },
-    branch: { kind: "option" },
+    branch: { kind: "option", suggests: "branch" },
     revision: { kind: "option" },
     project: { kind: "option" },
     props: { kind: "option", example: "a=1,b=2" },
@@ -33,16 +34,15 @@ export const force = command({
       requester: context.speaker.name,
       properties,
     });
-    watchRequest(context, builder, requestId, true);
+    const live = watchRequest(context, builder, requestId, true);
 
-    const what = joined(
-      [named(context.outlook.builderLabel(builder)), ...[source.branch, source.revision].filter(Boolean).map(code)],
-      " ",
-    );
+    const label = context.outlook.builderLabel(builder);
+    const what = joined([named(label), ...[source.branch, source.revision].filter(Boolean).map(code)], " ");
     const wait = builder.follower.workers.isOffline(builder.item.id)
       ? " None of its workers is connected, so it may wait."
       : "";
-    return [line`Forced ${what} as request ${requestId}.${wait} I will tell the result here.`];
+    const lines = [line`Forced ${what} as request ${requestId}.${wait} I will tell the result here.`];
+    return { lines, live, actions: [cancelAction(label, requestId)] };
   },
 });
 
@@ -67,8 +67,11 @@ export const rebuild = command({
       throw new CommandError(`${label} has no ${given.number ? `build #${given.number}` : "finished build"}.`);
     checkRoomForWatches(context, 1);
     const requestId = await server.rebuild(build);
-    watchRequest(context, builder, requestId, true);
-    return [line`Rebuilding ${buildName(label, build.number)} as request ${requestId}. I will tell the result here.`];
+    const live = watchRequest(context, builder, requestId, true);
+    const lines = [
+      line`Rebuilding ${buildName(label, build.number)} as request ${requestId}. I will tell the result here.`,
+    ];
+    return { lines, live, actions: [cancelAction(label, requestId)] };
   },
 });
 

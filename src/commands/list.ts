@@ -13,6 +13,7 @@ const MOST_CHANGES = 100;
 export const list = command({
   name: "list",
   summary: `Lists the builders, the workers, or the latest changes (${USUAL_CHANGES} unless told, at most ${MOST_CHANGES}).`,
+  isQuery: true,
   parameters: {
     count: { kind: "word", shownAs: "all|N", pattern: /^(all|[1-9]\d{0,8})$/i, isOptional: true },
     what: { kind: "choice", choices: ["builders", "workers", "changes"] },

@@ -68,6 +68,7 @@ export const unmute = command({
 export const mutes = command({
   name: "mutes",
   summary: "Lists what is muted here, by whom, for how long and why.",
+  isQuery: true,
   parameters: {},
   run(context) {
     const now = context.runtime.clock.now();

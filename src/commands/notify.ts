@@ -12,7 +12,7 @@ export const notify = command({
   summary: `Changes or lists the events told here: ${MAIN_EVENTS.join(", ")}, or pairs such as successToFailure. Alone, on means started and finished, and off means all.`,
   parameters: {
     action: { kind: "choice", choices: ["on", "off", "list", "on-quiet", "off-quiet"] },
-    events: { kind: "text", shownAs: "EVENT…", isOptional: true },
+    events: { kind: "text", shownAs: "EVENT…", suggests: "events", isOptional: true },
   },
   changesChannel: ({ action }) => action !== "list",
   run(context, given) {

@@ -1,4 +1,6 @@
 import QuickLRU from "quick-lru";
+import type { Reply } from "../chats/chat.ts";
+import type { Invocation } from "../model/form.ts";
 import { code, joined, type Line, line } from "../model/message.ts";
 import { bytesOf, counted } from "../wording/phrases.ts";
 
@@ -14,23 +16,31 @@ const MOST_PLACES = 100;
 export class Pager {
   readonly #rests = new QuickLRU<string, readonly Line[]>({ maxSize: MOST_PLACES });
 
-  /** A short answer leaves an earlier long one to be continued. */
-  firstPage(place: string, answer: readonly Line[]): readonly Line[] {
+  /** A short answer leaves an earlier long one to be continued. `again` is a question that would give this answer. */
+  firstPage(place: string, reply: Reply, again?: Invocation): Reply {
+    const shown = again?.skip ?? 0;
+    const lines = reply.lines.slice(shown);
+    if (shown > 0 && lines.length === 0) return { lines: [["There is no more."]], isAside: true };
     let room = PAGE_LINES;
-    const fitting = answer.findIndex((spans) => {
+    const fitting = lines.findIndex((spans) => {
       room -= Math.ceil(bytesOf(spans) / LINE_BYTES);
       return room < 0;
     });
-    if (fitting === -1 || answer.length === 1) return answer;
+    if (fitting === -1 || lines.length === 1) return { ...reply, lines };
 
-    const page = answer.slice(0, Math.max(fitting, 1));
-    const rest = answer.slice(page.length);
+    const page = lines.slice(0, Math.max(fitting, 1));
+    const rest = lines.slice(page.length);
     const isCut = rest.length > MOST_LINES_KEPT;
     this.#rests.set(
       place,
       isCut ? [...rest.slice(0, MOST_LINES_KEPT - 1), ["That is all I keep. Ask for less, by a tag or a glob."]] : rest,
     );
-    return page.with(-1, line`${page.at(-1) ?? []} … say ${code("more")} for ${counted(rest.length, "more line")}`);
+    const invocation = again ? { ...again, skip: shown + page.length } : { name: "more", fields: {} };
+    return {
+      ...reply,
+      lines: page.with(-1, line`${page.at(-1) ?? []} … say ${code("more")} for ${counted(rest.length, "more line")}`),
+      actions: [...(reply.actions ?? []), { label: "More", invocation }],
+    };
   }
 
   takeRest(place: string): readonly Line[] | undefined {

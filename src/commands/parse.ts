@@ -1,8 +1,9 @@
 import { parseDurationMs } from "../config/duration.ts";
+import { isOptional, type Parameter } from "../model/form.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Command, CommandError, type Given, type Parameter } from "./command.ts";
-import { isOptional, placeholderOf, usageOf } from "./usage.ts";
+import { type Command, CommandError, type Given } from "./command.ts";
+import { placeholderOf, usageOf } from "./usage.ts";
 import { unquoted, type Word } from "./words.ts";
 
 /** Whether a text is the whole name of a builder or a worker. */
@@ -88,10 +89,21 @@ class Parser {
       }
       case "word":
         return (parameter.pattern?.test(word.text) ?? true) ? this.#consume(1, word.text) : "";
+      case "clause": {
+        const [, first] = this.#words;
+        if (!this.#nextIs(parameter.keyword) || !first) return "";
+        return this.#consume(this.#words.length, unquoted(first.rest));
+      }
       case "text":
       case "option":
-        return this.#consume(this.#words.length, unquoted(word.rest));
+        return this.#takeText(word, later);
     }
+  }
+
+  #takeText(first: Word, later: readonly Parameter[]): string {
+    const keywords = later.flatMap((parameter) => (parameter.kind === "clause" ? [parameter.keyword] : []));
+    const end = this.#words.findIndex(({ text, isQuoted }) => !isQuoted && keywords.includes(text.toLowerCase()));
+    return end === -1 ? this.#consume(this.#words.length, unquoted(first.rest)) : this.#consume(end, this.#phrase(end));
   }
 
   #takeName(kind: "builder" | "worker", first: Word, isLast: boolean): string {

@@ -13,6 +13,7 @@ const MOST_CANCELLED = 100;
 export const queue = command({
   name: "queue",
   summary: "Lists the requests that wait for a worker, oldest first. Takes a name, a glob or a tag.",
+  isQuery: true,
   parameters: { builder: { kind: "builder", isOptional: true } },
   async run({ outlook, runtime }, given) {
     const builders = selectBuilders(outlook, given.builder);

@@ -11,6 +11,8 @@ export const shutdown = command({
   summary: "Checks, starts or stops a master's clean shutdown, or shuts it down now. Needs the master extension.",
   isDangerous: true,
   parameters: { action: { kind: "choice", choices: ACTIONS }, server: { kind: "word", isOptional: true } },
+  confirmation: ({ action }) =>
+    action === "now" ? "This ends every running build, and I cannot start the master again. Shut it down?" : undefined,
   async run({ outlook }, given) {
     const names = outlook
       .followers()

@@ -25,6 +25,7 @@ async function about(context: Context, text: string, word: (all: Standing[], now
 export const status = command({
   name: "status",
   summary: "Says what builders are doing and whether they are broken. Takes a name, a glob, a tag or all.",
+  isQuery: true,
   parameters: selection,
   run: (context, { builder }) =>
     about(context, builder, (all, now) =>
@@ -70,6 +71,7 @@ const WORST_FIRST: readonly Result[] = ["failure", "exception", "warnings", "can
 export const last = command({
   name: "last",
   summary: "Gives the result of each builder's last build. Takes a name, a glob, a tag or all.",
+  isQuery: true,
   parameters: selection,
   run: (context, { builder }) =>
     about(context, builder, (all, now) => {
@@ -95,6 +97,7 @@ export const broken = command({
   name: "broken",
   summary:
     "Lists what is red and since when, with the last ten results, oldest first: ✓ success, ~ warnings, ✗ failure, ! exception.",
+  isQuery: true,
   parameters: selection,
   run: (context, { builder }) =>
     about(context, builder, (all, now) => {

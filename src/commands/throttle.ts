@@ -14,23 +14,24 @@ interface Account {
 
 /** Limits how much one person, or one bot, can make us say. Each limit ends in silence, which ends any loop. */
 export class Throttle {
-  readonly #perMinute: number;
+  readonly #perMinute: () => number;
   readonly #clock: Clock;
   readonly #accounts = new QuickLRU<string, Account>({ maxSize: MOST_PEOPLE });
 
-  constructor(perMinute: number, clock: Clock) {
+  constructor(perMinute: () => number, clock: Clock) {
     this.#perMinute = perMinute;
     this.#clock = clock;
   }
 
   admit(person: string, isUnderstood: boolean): "answer" | "warn" | "ignore" {
+    const perMinute = this.#perMinute();
     const now = this.#clock.now();
-    const account = this.#accounts.get(person) ?? { allowance: this.#perMinute, at: now, isWarned: false, puzzled: 0 };
+    const account = this.#accounts.get(person) ?? { allowance: perMinute, at: now, isWarned: false, puzzled: 0 };
     this.#accounts.set(person, account);
     const minutes = Math.max(now - account.at, 0) / MINUTE_MS;
     account.at = now;
-    account.allowance = Math.min(account.allowance + minutes * this.#perMinute, this.#perMinute);
-    if (account.allowance >= Math.max(this.#perMinute / 2, 1)) account.isWarned = false;
+    account.allowance = Math.min(account.allowance + minutes * perMinute, perMinute);
+    if (account.allowance >= Math.max(perMinute / 2, 1)) account.isWarned = false;
     account.puzzled = isUnderstood ? 0 : (minutes > 5 ? 0 : account.puzzled) + 1;
 
     if (account.puzzled > MOST_PUZZLED_ANSWERS) return "ignore";

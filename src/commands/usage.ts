@@ -1,15 +1,11 @@
-import type { Command, Parameter } from "./command.ts";
+import { type Form, isOptional, type Parameter } from "../model/form.ts";
 
 /** "stop [build] BUILDER [#N] [REASON]". */
-export function usageOf({ name, filler, parameters }: Command): string {
+export function usageOf({ name, filler, parameters }: Form): string {
   const shown = Object.entries(parameters).map(([key, parameter]) =>
     isOptional(parameter) ? `[${placeholderOf(key, parameter)}]` : placeholderOf(key, parameter),
   );
   return [name, ...(filler ? [`[${filler}]`] : []), ...shown].join(" ");
-}
-
-export function isOptional(parameter: Parameter): boolean {
-  return parameter.isOptional === true || parameter.kind === "option";
 }
 
 export function placeholderOf(key: string, parameter: Parameter): string {
@@ -17,5 +13,6 @@ export function placeholderOf(key: string, parameter: Parameter): string {
   if (parameter.kind === "option") return `--${key}=${parameter.example ?? ""}`;
   if (parameter.kind === "number") return "#N";
   if (parameter.kind === "duration") return "for 2h";
+  if (parameter.kind === "clause") return `${parameter.keyword} GLOB`;
   return ("shownAs" in parameter && parameter.shownAs) || key.toUpperCase();
 }

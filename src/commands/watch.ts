@@ -1,6 +1,8 @@
 import { destinationKey } from "../announce/destinations.ts";
 import { line, named } from "../model/message.ts";
+import type { Strand } from "../model/post.ts";
 import type { FoundBuilder } from "../tracking/outlook.ts";
+import { stopAction } from "../wording/actions.ts";
 import { buildName } from "../wording/builds.ts";
 import { listed, quoted } from "../wording/phrases.ts";
 import { CommandError, type Context, command } from "./command.ts";
@@ -39,9 +41,14 @@ export const watch = command({
       ];
     }
     checkRoomForWatches(context, running.length);
-    for (const { builder, build } of running) watchRequest(context, builder, build.requestId, false);
+    const [live, ...others] = running.map(({ builder, build }) =>
+      watchRequest(context, builder, build.requestId, false),
+    );
     const names = listed(running, ({ builder, build }) => buildName(outlook.builderLabel(builder), build.number));
-    return [line`Watching ${names}. I will tell the result here.`];
+    const lines = [line`Watching ${names}. I will tell the result here.`];
+    if (others.length > 0) return lines;
+    const actions = running.map(({ builder, build }) => stopAction(outlook.builderLabel(builder), build.number));
+    return { lines, live, actions };
   },
 });
 
@@ -65,11 +72,14 @@ export function watchRequest(
   { follower, item }: FoundBuilder,
   requestId: number,
   hearsStart: boolean,
-): void {
+): Strand {
+  const { name: person, handle } = context.speaker;
   const { key } = context.announcer.destinations.update(context.here, {});
+  const strand = `${follower.farm.name} request ${requestId}`;
   follower.watch({
     requestId,
     builderId: item.id,
-    watchers: [{ destination: key, person: context.speaker.name, hearsStart }],
+    watchers: [{ destination: key, person, handle, strand, hearsStart }],
   });
+  return { key: strand, isLast: false };
 }

@@ -83,3 +83,18 @@ export interface Commit {
   readonly subject: string;
   readonly at: number;
 }
+
+/** A commit, and where the server files it. */
+export interface Change {
+  /** Grows by one with each change, on any branch. */
+  readonly id: number;
+  /** The `Source` that a build of just this commit has. */
+  readonly sourceId: number | undefined;
+  readonly codebase: string;
+  readonly project: string;
+  readonly repository: string;
+  readonly kind: "commit" | "tag" | "pull-request";
+  /** Where people see it. Empty if the server does not say. */
+  readonly url: string;
+  readonly commit: Commit;
+}

@@ -3,7 +3,10 @@ import type { Result } from "./result.ts";
 /** Every string in a message is plain text from anywhere. Each chat renders and escapes it, and nothing else does. */
 export type Span =
   | string
-  | { readonly kind: "name" | "code" | "person" | "link"; readonly text: string }
+  /** A chat that can hide an address behind words may link these to `url`. A person is named, never alerted. */
+  | { readonly kind: "name" | "code" | "person" | "link"; readonly text: string; readonly url?: string }
+  /** Somebody who is meant to notice. `handle` is the chat's own name for them. */
+  | { readonly kind: "mention"; readonly text: string; readonly handle: string }
   | { readonly kind: "result"; readonly text: string; readonly result: Result };
 
 export type Line = readonly Span[];
@@ -19,9 +22,15 @@ export const named = (text: string): Span => ({ kind: "name", text });
 /** Something to type or copy: a command, a branch, a revision. */
 export const code = (text: string): Span => ({ kind: "code", text });
 export const person = (text: string): Span => ({ kind: "person", text });
+export const mention = (text: string, handle: string): Span => ({ kind: "mention", text, handle });
 export const link = (url: string): Span => ({ kind: "link", text: url });
 /** Words that a chat may paint in the colour of the result. */
 export const painted = (result: Result, text: string): Span => ({ kind: "result", text, result });
+
+/** Lets the names in a line lead to an address. */
+export function linkedTo(url: string, spans: Line): Line {
+  return spans.map((span) => (typeof span !== "string" && span.kind === "name" ? { ...span, url } : span));
+}
 
 function spansOf(part: Part): Line {
   if (typeof part === "number") return [String(part)];

@@ -14,6 +14,10 @@ export interface Watcher {
   /** The key of the destination where they asked. */
   readonly destination: string;
   readonly person: string;
+  /** The chat's own name for them. */
+  readonly handle: string;
+  /** Ties together all that they are told, also when the request gives way to another. */
+  readonly strand: string;
   readonly hearsStart: boolean;
 }
 

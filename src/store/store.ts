@@ -25,8 +25,15 @@ export interface Store {
   /** Reads a server's records. Call it once for each. */
   farm(server: string): FarmRecords;
   /** Reads a chat's notes. Call it once for each. */
-  chatNotes(chat: string): { get(key: string): string | undefined; set(key: string, value: string): void };
+  chatNotes(chat: string): Notes;
   close(): void;
+}
+
+export interface Notes {
+  get(key: string): string | undefined;
+  set(key: string, value: string): void;
+  delete(key: string): void;
+  keys(): string[];
 }
 
 export interface FarmRecords {
@@ -71,7 +78,12 @@ export function openStore(path: string, runtime: Runtime): Store {
     }),
     chatNotes(chat) {
       const notes = read("chat_notes", chat, (note: { key: string; value: string }) => note.key);
-      return { get: (key) => notes.get(key)?.value, set: (key, value) => notes.put({ key, value }) };
+      return {
+        get: (key) => notes.get(key)?.value,
+        set: (key, value) => notes.put({ key, value }),
+        delete: (key) => notes.delete(key),
+        keys: () => notes.all().map(({ key }) => key),
+      };
     },
     close() {
       writer.close();

@@ -1,4 +1,4 @@
-import type { Chat, Incoming } from "../../src/chats/chat.ts";
+import type { Chat, Desk } from "../../src/chats/chat.ts";
 import { type Audience, DEFAULT_AUDIENCE } from "../../src/model/audience.ts";
 import type { Authz, Grant } from "../../src/model/authz.ts";
 import { type Message, plainText } from "../../src/model/message.ts";
@@ -32,7 +32,7 @@ export class MemoryChat implements Chat {
   attempts = 0;
   #audiences = new Map<string, Audience>();
   readonly #told = new Map<string, string[]>();
-  #onCommand: (incoming: Incoming) => void = () => {};
+  #desk: Desk | undefined;
   #up = Promise.resolve();
   #comeUp = () => {};
 
@@ -53,8 +53,12 @@ export class MemoryChat implements Chat {
     return this.#audiences.get(address) ?? (address.startsWith("#") ? undefined : DEFAULT_AUDIENCE);
   }
 
-  start(onCommand: (incoming: Incoming) => void) {
-    this.#onCommand = onCommand;
+  start(desk: Desk) {
+    this.#desk = desk;
+  }
+
+  trouble() {
+    return undefined;
   }
 
   whenReady() {
@@ -88,12 +92,12 @@ export class MemoryChat implements Chat {
   say(text: string, { from = "alice", in: address = "#dev", isOperator = true, mayBeForOthers = false }: Voice = {}) {
     const answer: string[] = [];
     const isAmong = async (people: readonly string[]) => ({ isListed: people.includes(from) });
-    this.#onCommand({
+    this.#desk?.hear({
       text,
       address,
       isPrivate: !address.startsWith("#"),
       mayBeForOthers,
-      speaker: { name: from, id: from, identity: `${from}@test`, isOperator, isAmong },
+      speaker: { name: from, handle: from, id: from, identity: `${from}@test`, isOperator, isAmong },
       reply: ({ lines }) => answer.push(...lines.map(plainText)),
     });
     return answer;

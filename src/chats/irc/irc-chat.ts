@@ -63,20 +63,22 @@ export function createIrcChat(
     name,
     authz: options.authz,
     channels: channelCommands(channels, () => session, wakeWaiters),
+    directory: { key: "irc", addressOf: (nick) => (isNick(nick) ? asciiLower(nick) : undefined) },
     audienceAt,
+    trouble: () => (session?.isOnline ? undefined : `It is not connected to ${options.host}.`),
 
     standingAddresses: () => [
       ...new Set([...channels.all().map(({ address }) => address), ...options.pmToNicks.map(asciiLower)]),
     ],
 
-    start(onCommand) {
+    start(desk) {
       const ownRuntime = { ...runtime, log, signal: stopper.signal };
       const owner: SessionOwner = {
         channels,
         checksAccounts: () => accounts.checksAccounts,
         onRegistered: ({ tagsAccounts }) => accounts.meetNetwork(tagsAccounts),
         onChange: wakeWaiters,
-        onCommand: (incoming) => stopper.signal.aborted || onCommand(incoming),
+        onCommand: (incoming) => stopper.signal.aborted || desk.hear(incoming),
       };
       accounts.start();
       void stayConnected(() => (session = new Session(options, owner, ownRuntime)), options, ownRuntime);

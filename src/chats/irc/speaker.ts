@@ -54,6 +54,7 @@ export function speakerOf(message: IrcMessage, known: Circumstances): Speaker {
   const askingOnce = { ...known, login: (): Promise<Login> => (login ??= known.login()) };
   return {
     name: nick,
+    handle: nick,
     id: known.fold(tags.account === undefined ? `${ident}@${hostname}` : `account:${tags.account}`),
     identity: tags.account === undefined ? mask : `${mask} (account ${tags.account})`,
     isOperator: known.isOperator,

@@ -5,7 +5,7 @@ import { type Audience, DEFAULT_AUDIENCE } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
 import { flattened, type Message, type Span } from "../../model/message.ts";
 import type { Result } from "../../model/result.ts";
-import type { Chat, Incoming, Speaker } from "../chat.ts";
+import type { Chat, Desk, Speaker } from "../chat.ts";
 
 type Style = Parameters<typeof styleText>[0];
 
@@ -15,7 +15,7 @@ const AUDIENCE: Audience = {
   notifyEvents: ["problem", "recovery", "worker"],
   showBlameList: true,
 };
-const STYLES: Readonly<Record<Result | "name" | "code" | "person" | "link", Style>> = {
+const STYLES: Readonly<Record<Result | "name" | "code" | "person" | "mention" | "link", Style>> = {
   success: "green",
   warnings: "yellow",
   failure: "red",
@@ -26,6 +26,7 @@ const STYLES: Readonly<Record<Result | "name" | "code" | "person" | "link", Styl
   name: "bold",
   code: "cyan",
   person: "italic",
+  mention: "italic",
   link: "underline",
 };
 
@@ -63,7 +64,7 @@ export class TerminalChat implements Chat {
     return AUDIENCE;
   }
 
-  start(onCommand: (incoming: Incoming) => void): void {
+  start(desk: Desk): void {
     const { input, output } = this.#terminal;
     const isInteractive = input.isTTY && output.isTTY;
     const reader = createInterface({ input, ...(isInteractive && { output }), crlfDelay: Number.POSITIVE_INFINITY });
@@ -75,7 +76,7 @@ export class TerminalChat implements Chat {
       if (!isOpen) return;
       this.#prompt?.prompt();
       if (text === "") return;
-      onCommand({
+      desk.hear({
         text,
         address: ADDRESS,
         isPrivate: true,
@@ -92,6 +93,10 @@ export class TerminalChat implements Chat {
     });
     if (isInteractive) this.#prompt = reader;
     this.#prompt?.prompt();
+  }
+
+  trouble(): undefined {
+    return undefined;
   }
 
   async whenReady(): Promise<void> {
@@ -134,6 +139,7 @@ function localUser(): Speaker {
   const name = loginName();
   return {
     name,
+    handle: name,
     id: name,
     identity: name,
     isOperator: true,

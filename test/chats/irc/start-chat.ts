@@ -78,7 +78,7 @@ export function startChat(options: Partial<IrcOptions> & { port: number }, memor
   };
   const chat = createIrcChat("irc/test", { ...defaults, ...options }, memory, runtime, ["force"]);
   const commands: Incoming[] = [];
-  chat.start((incoming) => commands.push(incoming));
+  chat.start({ forms: [], hear: (incoming) => commands.push(incoming), suggest: () => [] });
   const stop = () => {
     abort();
     return chat.stop();

@@ -1,0 +1,53 @@
+// What a rich chat is given beside the lines of an announcement.
+import type { Line } from "../model/message.ts";
+import type { BuildNews, News } from "../model/news.ts";
+import type { Action, Card, Post, Strand } from "../model/post.ts";
+import { isRed, isVerdict, type Result } from "../model/result.ts";
+import { muteAction, rebuildAction, stopAction, watchAction, whyAction } from "../wording/actions.ts";
+import { buildCard, buildsCard } from "./cards.ts";
+import { type Reader, watcherAt, wordNews } from "./word-news.ts";
+
+export function richPost(all: readonly [News, ...News[]], reader: Reader): Post {
+  const [first, ...more] = all;
+  const { lines } = wordNews(all, reader);
+  const post = { lines, news: all, live: liveStrand(first, reader), stories: all.flatMap(storyOf) };
+  if (first.type !== "build") return { ...post, card: plainCard(lines, resultOf(first)) };
+  const others = more.filter((news) => news.type === "build");
+  if (others.length > 0) return { ...post, card: buildsCard([first, ...others], reader) };
+  return { ...post, card: buildCard(first, reader), actions: actionsOn(first, post.live !== undefined) };
+}
+
+function plainCard([title = [], ...body]: readonly Line[], result: Result | undefined): Card {
+  return { result, title, url: undefined, body, facts: [] };
+}
+
+function resultOf(news: News): Result | undefined {
+  if (news.type === "worker") return news.isMissing ? "failure" : "success";
+  if (news.type === "server") return news.isReachable ? "success" : "exception";
+  return news.type === "request" && news.fate !== "collapsed" && news.fate !== "vanished" ? news.fate : undefined;
+}
+
+function actionsOn({ name, build: { number, end } }: BuildNews, isWatched: boolean): Action[] {
+  if (!end) return isWatched ? [stopAction(name, number)] : [watchAction(name), stopAction(name, number)];
+  if (isRed(end.result)) return [whyAction(name, number), rebuildAction(name, number), muteAction(name)];
+  return end.result === "cancelled" ? [rebuildAction(name, number)] : [];
+}
+
+function liveStrand(news: News, { destination }: Reader): Strand | undefined {
+  const key = watcherAt(news, destination)?.strand;
+  if (key === undefined) return undefined;
+  if (news.type === "request") return { key, isLast: news.fate !== "collapsed" };
+  const end = news.type === "build" ? news.build.end : undefined;
+  return { key, isLast: end !== undefined && end.result !== "retry" };
+}
+
+function storyOf(news: News): Strand[] {
+  if (news.type === "worker") return [{ key: `${news.server} worker ${news.workerId}`, isLast: !news.isMissing }];
+  if (news.type === "server") return [{ key: `${news.server} server`, isLast: news.isReachable }];
+  if (news.type !== "build") return [];
+  const { server, builderId, build, previous } = news;
+  const result = build.end?.result;
+  if (!previous || !result || !isVerdict(result) || !(isRed(result) || isRed(previous.verdict))) return [];
+  const firstRed = isRed(previous.verdict) ? previous.streak.firstNumber : build.number;
+  return [{ key: `${server} builder ${builderId} #${firstRed}`, isLast: !isRed(result) }];
+}

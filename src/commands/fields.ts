@@ -1,0 +1,38 @@
+import { parseDurationMs } from "../config/duration.ts";
+import { type Form, type Invocation, isOptional, type Parameter } from "../model/form.ts";
+import { flattened } from "../model/message.ts";
+import { quoted } from "../wording/phrases.ts";
+import { CommandError, type Given } from "./command.ts";
+import { placeholderOf, usageOf } from "./usage.ts";
+
+/** Reads the fields of an invocation into what `parseArguments` gives for a typed command. */
+export function readFields(form: Form, { fields }: Invocation): Given {
+  const read = ([key, parameter]: [string, Parameter]): [string, string] => {
+    const text = flattened(fields[key] ?? "").trim();
+    if (!text && !isOptional(parameter)) {
+      throw new CommandError(`${placeholderOf(key, parameter)} is missing. Usage: ${usageOf(form)}`);
+    }
+    return [key, text && checked(key, parameter, text)];
+  };
+  return Object.fromEntries(Object.entries(form.parameters).map(read));
+}
+
+function checked(key: string, parameter: Parameter, text: string): string {
+  const refuse = (wanted: string): never => {
+    throw new CommandError(`${quoted(text)} is not ${wanted}.`);
+  };
+  switch (parameter.kind) {
+    case "number":
+      return /^#?(\d{1,12})$/.exec(text)?.[1] ?? refuse("a number");
+    case "duration": {
+      const durationMs = /[a-z]$/i.test(text) ? parseDurationMs(text.replace(/^for /i, "")) : undefined;
+      return durationMs ? String(durationMs) : refuse("a length of time. Write it like 30m, 2h or 3d");
+    }
+    case "choice":
+      return parameter.choices.find((choice) => choice === text.toLowerCase()) ?? refuse("one of the choices");
+    case "word":
+      return (parameter.pattern?.test(text) ?? true) ? text : refuse(placeholderOf(key, parameter));
+    default:
+      return text;
+  }
+}

@@ -1,0 +1,44 @@
+import type { Invocation } from "./form.ts";
+import type { Line, Message } from "./message.ts";
+import type { News } from "./news.ts";
+import type { Result } from "./result.ts";
+
+/** A message, and what a chat that can show more than lines may add to them or show in their place. */
+export interface Post extends Message {
+  readonly card?: Card | undefined;
+  readonly actions?: readonly Action[] | undefined;
+  /** Posts with the same key tell of one watched build, and a chat may show each in place of the one before. */
+  readonly live?: Strand | undefined;
+  /** Each is one spell of one lane being red, or of one worker being away. A chat may thread posts that share one. */
+  readonly stories?: readonly Strand[] | undefined;
+  /** What an announcement tells, for a chat that is read by programs. */
+  readonly news?: readonly News[] | undefined;
+}
+
+/** All that the lines say, laid out. Mentions are only in the lines. */
+export interface Card {
+  /** Undefined while there is none yet, or for news of several kinds. */
+  readonly result: Result | undefined;
+  readonly title: Line;
+  readonly url: string | undefined;
+  readonly body: readonly Line[];
+  readonly facts: readonly Fact[];
+}
+
+export interface Fact {
+  readonly label: string;
+  /** Never empty. */
+  readonly value: readonly Line[];
+}
+
+/** A button. Pressing it gives the command, as the person who pressed. */
+export interface Action {
+  readonly label: string;
+  readonly invocation: Invocation;
+}
+
+export interface Strand {
+  readonly key: string;
+  /** No later post has this key. */
+  readonly isLast: boolean;
+}

@@ -3,6 +3,8 @@ export type Outcome = "passed" | "failed" | "flaky" | "skipped";
 
 export interface Failure {
   readonly name: string;
+  /** Its key in `TestRun.suites`. */
+  readonly suite: string;
   /** The tool's own word, such as "FAIL" or "TIMEOUT". */
   readonly code: string;
   /** The first lines of what it printed, where the log has them. */
@@ -17,8 +19,13 @@ export interface Suite {
   readonly listsPasses: boolean;
   /** It ran to its end, unfiltered and unsharded. */
   readonly isComplete: boolean;
-  /** How many tests it ran, where the log says. */
+  /** How many tests ran in the same invocation of the tool, other suites' included, where the log says. */
   readonly total: number | undefined;
+  /**
+   * Set on an empty suite that stands for a whole invocation whose log does not name the suites that passed. Any suite
+   * whose name starts with this may have been in it.
+   */
+  readonly standsFor?: string;
 }
 
 /** What went wrong outside any test. */

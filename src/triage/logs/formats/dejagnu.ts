@@ -1,0 +1,237 @@
+// DejaGnu's .sum files, and what runtest prints, which is the same without the passes.
+import type { Outcome, TestRun } from "../../../model/test-run.ts";
+import { numbered } from "../../runs/repeats.ts";
+import type { FormatReader } from "../format.ts";
+import { type Allowance, keptName } from "../keeping.ts";
+import { CUT_SHORT, type SuiteTally, Tally } from "../tally.ts";
+import { gccName, gdbName, scriptName } from "./dejagnu-names.ts";
+
+const OUTCOMES: ReadonlyMap<string, Outcome> = new Map([
+  ["PASS", "passed"],
+  ["FAIL", "failed"],
+  ["XPASS", "failed"],
+  ["KPASS", "failed"],
+  ["UNRESOLVED", "failed"],
+  ["XFAIL", "skipped"],
+  ["KFAIL", "skipped"],
+  ["UNTESTED", "skipped"],
+  ["UNSUPPORTED", "skipped"],
+]);
+const RESULT = new RegExp(`^(?:${[...OUTCOMES.keys()].join("|")}): +\\S`);
+const STRUCTURE = /^(?:\s*=== |Running |# of |ERROR: )/;
+const TOOL = /^\s*=== (\S+) tests ===\s*$/;
+const SUMMARY = /^\s*=== (\S+) Summary(?: for (.+))? ===\s*$/;
+const VARIANT = /^Running target (\S.*)/;
+const SCRIPT = /^Running (.+\.exp) \.\.\.\s*$/;
+const COUNT = /^# of (expected|unexpected|known|unknown|unresolved|untested|unsupported) (\w+)\s+(\d+)\s*$/;
+const TCL_ERROR = /^ERROR: (?:tcl error sourcing |\(DejaGnu\) proc )/;
+const ABORTED = /^testcase '.*' aborted due to Tcl error/;
+const NAMES_ITS_SCRIPT = /^(\S+\.exp): /;
+const STARTS_WITH_PATH = /^[^\s/]+\/\S*\.\w/;
+const DEFAULT_VARIANT = "unix";
+const MOST_RESULTS_SORTED = 5000;
+
+export class DejaGnuReader implements FormatReader {
+  readonly #allowance: Allowance;
+  readonly #runs: TestRun[] = [];
+  #run: Invocation | undefined;
+
+  constructor(allowance: Allowance) {
+    this.#allowance = allowance;
+  }
+
+  read(line: string, isWhole: boolean): boolean {
+    if (RESULT.test(line)) {
+      if (this.#run?.hasEnded) this.#close();
+      const run = this.#open();
+      // Only in results pasted by hand is an unended line likely to be all there.
+      if (isWhole || !run.hasFrame) run.result(line);
+      return true;
+    }
+    if (!STRUCTURE.test(line)) return false;
+
+    const tool = TOOL.exec(line)?.[1];
+    const variant = VARIANT.exec(line)?.[1];
+    const script = SCRIPT.exec(line)?.[1];
+    if (tool === undefined && variant === undefined && script === undefined) return this.#run?.closing(line) ?? false;
+    if (tool !== undefined || this.#run?.hasEnded) this.#close();
+    if (variant === undefined || isWhole) this.#open().enter({ tool, variant, script });
+    return true;
+  }
+
+  finish(): TestRun[] {
+    this.#close();
+    return this.#runs;
+  }
+
+  #open(): Invocation {
+    this.#run ??= new Invocation(this.#allowance);
+    return this.#run;
+  }
+
+  #close(): void {
+    const run = this.#run?.finish();
+    if (run) this.#runs.push(run);
+    this.#run = undefined;
+  }
+}
+
+interface Result {
+  readonly name: string;
+  readonly code: string;
+  readonly text: string;
+}
+
+class Invocation {
+  /** Whether anything but results was seen. */
+  hasFrame = false;
+  hasEnded = false;
+  readonly #allowance: Allowance;
+  readonly #tally: Tally;
+  /** How often each name has come. A name that starts with its script is only here once it has repeated. */
+  readonly #occurrences = new Map<string, number>();
+  #tool = "";
+  #variant = DEFAULT_VARIANT;
+  #script = "";
+  /** The suite of the last result, and how the names of GDB's tests start in it. */
+  #suite: SuiteTally | undefined;
+  #ownPrefix: string | undefined;
+  /** Results from one source file that differ by line number. Merged .sum files sort them as text: 106 before 14. */
+  #byLine: (Result & { readonly line: number })[] = [];
+  #seen = { results: 0, failures: 0, listsPasses: false, paths: false };
+  #stated: { results: number; failures: number } | undefined;
+
+  constructor(allowance: Allowance) {
+    this.#allowance = allowance;
+    this.#tally = new Tally(allowance);
+  }
+
+  enter({ tool, variant, script }: Record<"tool" | "variant" | "script", string | undefined>): void {
+    this.#recordByLine();
+    this.hasFrame ||= variant === undefined;
+    if (tool !== undefined) this.#tool = keptName(tool);
+    if (variant !== undefined) this.#variant = keptName(variant.trimEnd());
+    this.#script = script === undefined ? "" : keptName(scriptName(script));
+    this.#suite = this.#ownPrefix = undefined;
+    if (script !== undefined) this.#currentSuite();
+  }
+
+  result(line: string): void {
+    const colon = line.indexOf(":");
+    const [code, text] = [line.slice(0, colon), line.slice(colon + 2)];
+    if (code === "UNRESOLVED" && ABORTED.test(text)) {
+      // DejaGnu's own name for it holds the script's whole path.
+      this.#record({ name: `${this.#script}: aborted due to Tcl error`, code, text }, true);
+      return;
+    }
+    if (this.#startsWithScript(text)) {
+      this.#record({ name: gdbName(text), code, text }, true);
+      return;
+    }
+    const { name, line: sourceLine } = this.#tool === "gdb" ? { name: gdbName(text), line: undefined } : gccName(text);
+    const [first] = this.#byLine;
+    if (first && (this.#byLine.length >= MOST_RESULTS_SORTED || !isSameSource(first.name, name))) this.#recordByLine();
+    if (sourceLine === undefined) this.#record({ name, code, text }, false);
+    else this.#byLine.push({ name, code, text, line: sourceLine });
+  }
+
+  /** Takes a line of the summary, or news of an error. */
+  closing(line: string): boolean {
+    const summary = SUMMARY.exec(line);
+    const [, adjective, noun, count] = COUNT.exec(line) ?? [];
+    if (summary) {
+      this.hasFrame = true;
+      this.hasEnded = summary[2] === undefined;
+      this.#stated = undefined;
+    } else if (count !== undefined) {
+      this.hasFrame = true;
+      this.#stated ??= { results: 0, failures: 0 };
+      if (noun === "core") return true;
+      this.#stated.results += Number(count);
+      if (adjective === "unexpected" || adjective === "unknown" || adjective === "unresolved") {
+        this.#stated.failures += Number(count);
+      }
+    } else if (TCL_ERROR.test(line)) {
+      this.#currentSuite().incomplete = `a Tcl error ended ${this.#script || "a test script"} early`;
+    } else return false;
+    return true;
+  }
+
+  finish(): TestRun | undefined {
+    this.#recordByLine();
+    const { listsPasses, paths, results } = this.#seen;
+    // A stray "FAIL: something" in a build's output is no test run.
+    if (!this.hasFrame && !listsPasses && !paths) return undefined;
+    const total = this.hasEnded ? this.#stated?.results : undefined;
+    const ending = { listsPasses: listsPasses || results === total, total, incomplete: this.#whyIncomplete() };
+    return this.#tally.finish("dejagnu", ending);
+  }
+
+  #whyIncomplete(): string | undefined {
+    if (!this.hasEnded) return CUT_SHORT;
+    if (!this.#stated) return "its summary counts no tests";
+    const unnamed = this.#stated.failures - this.#seen.failures;
+    if (unnamed > 0) return `it counts ${this.#stated.failures} failures, but names only ${this.#seen.failures}`;
+    const isShort = this.#seen.listsPasses && this.#seen.results < this.#stated.results;
+    return isShort ? `it counts ${this.#stated.results} results, but has only ${this.#seen.results}` : undefined;
+  }
+
+  /** The name is a better guide to the suite than the last "Running" line, which parallel jobs interleave. */
+  #startsWithScript(text: string): boolean {
+    if (this.#ownPrefix !== undefined && text.startsWith(this.#ownPrefix)) return true;
+    const script = NAMES_ITS_SCRIPT.exec(text)?.[1];
+    if (script === undefined) return false;
+    const isCurrent = `/${this.#script}`.endsWith(`/${script}`);
+    if (!isCurrent) {
+      this.#recordByLine();
+      this.#script = keptName(script);
+      this.#suite = undefined;
+    }
+    this.#ownPrefix = `${script}: `;
+    return true;
+  }
+
+  #currentSuite(): SuiteTally {
+    this.#suite ??= this.#tally.suite("dejagnu", this.#qualified(this.#script));
+    return this.#suite;
+  }
+
+  /** Depends on nothing but the test's own tool and variant, so that it is the same whatever else ran. */
+  #qualified(name: string): string {
+    const needsTool = !name.startsWith(this.#tool);
+    if (this.#variant === DEFAULT_VARIANT) return needsTool ? `${name} [${this.#tool}]` : name;
+    return needsTool ? `${name} [${this.#tool} ${this.#variant}]` : `${name} [${this.#variant}]`;
+  }
+
+  #recordByLine(): void {
+    if (this.#byLine.length === 0) return;
+    for (const result of this.#byLine.sort((one, other) => one.line - other.line)) this.#record(result, false);
+    this.#byLine = [];
+  }
+
+  #record({ name: bareName, code, text }: Result, startsWithScript: boolean): void {
+    const suite = this.#currentSuite();
+    const outcome = OUTCOMES.get(code) ?? "skipped";
+    const first = keptName(this.#qualified(bareName));
+    let name = first;
+    if (!startsWithScript || suite.outcomes.has(first)) {
+      const occurrence = (this.#occurrences.get(first) ?? (startsWithScript ? 1 : 0)) + 1;
+      this.#occurrences.set(first, occurrence);
+      if (occurrence > 1) name = numbered(first, occurrence);
+    }
+    this.#seen.results++;
+    if (outcome !== "failed") {
+      this.#seen.listsPasses = true;
+      suite.add(name, outcome);
+      return;
+    }
+    this.#seen.failures++;
+    this.#seen.paths ||= STARTS_WITH_PATH.test(text);
+    const hasDetail = text.trim() !== bareName;
+    suite.fail(name, code, hasDetail ? this.#allowance.excerpt().add(`${code}: ${text}`).lines : []);
+  }
+}
+
+function isSameSource(one: string, other: string): boolean {
+  return other.startsWith(one.slice(0, one.indexOf(" ") + 1));
+}

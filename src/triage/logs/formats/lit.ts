@@ -1,0 +1,232 @@
+// What LLVM's lit prints: a header, live results, lists of failures, and counts.
+import type { TestRun } from "../../../model/test-run.ts";
+import type { FormatReader } from "../format.ts";
+import { type Allowance, detached, keptName } from "../keeping.ts";
+import { CUT_SHORT, Tally } from "../tally.ts";
+import { LIT, LitOutput, litOutcome, litSuite } from "./lit-results.ts";
+
+const HEADER = /^\s*-- Testing: (\d+)(?: of (\d+))? tests, (?:\d+ (?:workers|threads)|single process) --/;
+const RESULT = /^([A-Z_]+): (\S.*) \(\d+ of (\d+)(?:, \d+ of \d+ attempts)?\)\s*$/;
+const BANNER = /^\*{4,20} TEST '(.*)' FAILED \*{4}/;
+const RULE = /^\*{20}\s*$/;
+const LIST = /^([A-Z][A-Za-z ]{0,40}) Tests \(\d+\):\s*$/;
+const END = /^(?:Testing Time: [\d.]+s|Total Discovered Tests: (\d+))\s*$/;
+const COUNT = /^ {2}([A-Z][A-Za-z ]{0,40}): +(\d+)(?: \([\d.]+%\))?\s*$/;
+const STOPPED = /^(?:warning: reached (?:maximum number of test failures|timeout)| {2}interrupted by user), skipping/;
+/** A GoogleTest program's share of its tests, as in `Unit :: ADTTests/3/16`. */
+const SHARD = /\/\d+\/\d+$/;
+const LONE_TEST = / --gtest_filter=(\S+)$/;
+const CODES_BY_LABEL: ReadonlyMap<string, string> = new Map([
+  ["Failed", "FAIL"],
+  ["Failing", "FAIL"],
+  ["Unresolved", "UNRESOLVED"],
+  ["Timed Out", "TIMEOUT"],
+  ["Unexpectedly Passed", "XPASS"],
+  ["Unexpected Passing", "XPASS"],
+  ["Executable Missing", "NOEXE"],
+  ["Passed", "PASS"],
+  ["Passed With Retry", "FLAKYPASS"],
+  ["Expectedly Failed", "XFAIL"],
+  ["Expected Failing", "XFAIL"],
+  ["Unsupported", "UNSUPPORTED"],
+]);
+
+export class LitReader implements FormatReader {
+  readonly #allowance: Allowance;
+  readonly #runs: TestRun[] = [];
+  #run: Invocation | undefined;
+
+  constructor(allowance: Allowance) {
+    this.#allowance = allowance;
+  }
+
+  read(line: string, isWhole: boolean): boolean {
+    if (this.#run?.read(line, isWhole)) return true;
+    if (!startsRun(line)) return false;
+    this.finish();
+    this.#run = new Invocation(this.#allowance);
+    return this.#run.read(line, isWhole);
+  }
+
+  finish(): TestRun[] {
+    const run = this.#run?.finish();
+    if (run) this.#runs.push(run);
+    this.#run = undefined;
+    return this.#runs;
+  }
+}
+
+/** With --quiet there is no header. */
+function startsRun(line: string): boolean {
+  if (HEADER.test(line) || BANNER.test(line)) return true;
+  return RESULT.test(line) ? line.includes(" :: ") : CODES_BY_LABEL.has(LIST.exec(line)?.[1] ?? "") || END.test(line);
+}
+
+interface LiveFailure {
+  readonly code: string;
+  output?: LitOutput;
+}
+
+class Invocation {
+  readonly #allowance: Allowance;
+  readonly #tally: Tally;
+  #header: { readonly selected: number; readonly found: number } | undefined;
+  /** Kept apart, because the closing lists have the last word. */
+  readonly #live = new Map<string, LiveFailure>();
+  readonly #listed = new Map<string, string>();
+  #lastResult = { name: "", code: "FAIL" };
+  #results = 0;
+  #listsPasses = false;
+  #output: LitOutput | undefined;
+  /** A test of lit itself prints a whole run of its own. */
+  #isInNestedRun = false;
+  #list: string | undefined;
+  #hasEnded = false;
+  #wasStopped = false;
+  #discovered: number | undefined;
+  readonly #counts = new Map<string, number>();
+
+  constructor(allowance: Allowance) {
+    this.#allowance = allowance;
+    this.#tally = new Tally(allowance);
+  }
+
+  read(line: string, isWhole: boolean): boolean {
+    if (this.#output) return this.#readOutput(this.#output, line);
+    if (this.#hasEnded) return this.#readCounts(line);
+    const result = RESULT.exec(line);
+    if (result) return this.#readResult(result);
+    const header = HEADER.exec(line);
+    if (header) return this.#readHeader(Number(header[1]), Number(header[2] ?? header[1]));
+    if (this.#list !== undefined && line.startsWith("  ") && line.includes(" :: ")) {
+      if (isWhole) this.#readListed(line.trim(), this.#list);
+      return true;
+    }
+    this.#list = LIST.exec(line)?.[1];
+    const failed = BANNER.exec(line)?.[1];
+    if (failed !== undefined) this.#startOutput(failed);
+    this.#hasEnded = END.test(line);
+    const isOwn = this.#list !== undefined || failed !== undefined || this.#readCounts(line);
+    // With --show-all, a passing test's output comes with nothing to mark its start.
+    return isOwn || this.#header !== undefined;
+  }
+
+  /** The progress bar draws the header again after each result. */
+  #readHeader(selected: number, found: number): boolean {
+    if (this.#header) return this.#header.selected === selected && this.#header.found === found;
+    if (this.#results > 0 || this.#listed.size > 0) return false;
+    this.#header = { selected, found };
+    return true;
+  }
+
+  #readResult([, code = "", name = "", outOf]: RegExpExecArray): boolean {
+    if (this.#header && Number(outOf) !== this.#header.selected) return true;
+    this.#results++;
+    this.#lastResult = { name, code };
+    const outcome = litOutcome(code);
+    const suite = litSuite(this.#tally, name);
+    if (SHARD.test(name)) suite.hidesPasses = true;
+    if (outcome === "failed") this.#failLive(name, code);
+    else if (!SHARD.test(name)) suite.record(name, outcome);
+    this.#listsPasses ||= code === "PASS";
+    return true;
+  }
+
+  #failLive(name: string, code: string): LiveFailure {
+    const kept = keptName(name);
+    const failure = this.#live.get(kept) ?? { code: detached(code) };
+    if (!this.#live.has(kept)) this.#allowance.countTest();
+    this.#live.set(kept, failure);
+    return failure;
+  }
+
+  #startOutput(name: string): void {
+    this.#output = new LitOutput(this.#allowance.excerpt());
+    this.#failLive(name, this.#lastResult.name === name ? this.#lastResult.code : "FAIL").output ??= this.#output;
+  }
+
+  #readOutput(output: LitOutput, line: string): boolean {
+    if (HEADER.test(line)) this.#isInNestedRun = true;
+    else if (END.test(line)) this.#isInNestedRun = false;
+    if (!this.#isInNestedRun && RULE.test(line)) this.#output = undefined;
+    else if (!this.#readShardOutput(line)) output.add(line);
+    return true;
+  }
+
+  /** A shard's output has a part for each test that failed, under the command that runs it alone. */
+  #readShardOutput(line: string): boolean {
+    const shard = this.#lastResult.name;
+    const test = SHARD.test(shard) ? LONE_TEST.exec(line)?.[1] : undefined;
+    if (test === undefined) return false;
+    this.#live.delete(shard);
+    this.#startOutput(`${shard.replace(SHARD, "")}/${test.replace(".", "/")}`);
+    return true;
+  }
+
+  #readListed(name: string, label: string): void {
+    const kept = keptName(name);
+    const code = CODES_BY_LABEL.get(label);
+    const outcome = code === undefined ? undefined : litOutcome(code);
+    if (outcome !== undefined && outcome !== "failed") {
+      litSuite(this.#tally, name).record(name, outcome);
+      this.#listsPasses ||= code === "PASS";
+      return;
+    }
+    const failedAs = code ?? this.#live.get(kept)?.code;
+    if (failedAs === undefined) return;
+    if (!this.#live.has(kept)) this.#allowance.countTest();
+    this.#listed.set(kept, failedAs);
+  }
+
+  #readCounts(line: string): boolean {
+    if (STOPPED.test(line)) {
+      this.#wasStopped = true;
+      return true;
+    }
+    const end = END.exec(line);
+    if (end) {
+      if (this.#counts.size > 0 || this.#discovered !== undefined) return false;
+      this.#discovered = end[1] === undefined ? undefined : Number(end[1]);
+      return true;
+    }
+    const [, label, count] = (this.#hasEnded && COUNT.exec(line)) || [];
+    if (label === undefined || this.#counts.size >= 100) return false;
+    this.#counts.set(detached(label.trimEnd()), Number(count));
+    return true;
+  }
+
+  finish(): TestRun | undefined {
+    const hasResults = this.#results + this.#live.size + this.#listed.size > 0;
+    if (!this.#header && !hasResults && this.#discovered === undefined && this.#counts.size === 0) return undefined;
+    const trustsLists = this.#hasEnded && this.#listed.size > 0;
+    for (const [name, { code, output }] of this.#live) {
+      if (trustsLists && !this.#listed.has(name)) continue;
+      litSuite(this.#tally, name).fail(name, this.#listed.get(name) ?? code, output?.lines);
+    }
+    for (const [name, code] of this.#listed) litSuite(this.#tally, name).fail(name, code);
+
+    // The header counts GoogleTest's shards, and the closing counts their tests.
+    const found = this.#discovered ?? this.#header?.found ?? sum([...this.#counts.values()]);
+    const total = this.#hasEnded ? found - (this.#counts.get("Excluded") ?? 0) : undefined;
+    const listsPasses = this.#listsPasses || this.#results === total;
+    const ending = { listsPasses, total, incomplete: this.#whyIncomplete(found) };
+    return this.#tally.finish("lit", ending, listsPasses ? undefined : LIT);
+  }
+
+  #whyIncomplete(found: number): string | undefined {
+    if (!this.#hasEnded) return CUT_SHORT;
+    const header = this.#header;
+    if (header && header.selected < header.found) return `lit ran only ${header.selected} of ${header.found} tests`;
+    if (this.#counts.has("Excluded")) return "lit left some tests out";
+    // GoogleTest's own skips are counted as "Skipped" too, in runs that are whole.
+    if (this.#wasStopped || (this.#counts.has("Skipped") && found === header?.found)) return "lit stopped early";
+    // Debian's lit counts unexpected passes, but neither names them nor fails on them.
+    const stated = sum(["Failed", "Unresolved", "Timed Out"].map((label) => this.#counts.get(label) ?? 0));
+    const named = this.#tally.failures.size;
+    return named < stated ? `it counts ${stated} failures, but names only ${named}` : undefined;
+  }
+}
+
+function sum(counts: readonly number[]): number {
+  return counts.reduce((total, count) => total + count, 0);
+}

@@ -1,0 +1,52 @@
+import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
+import { withoutEchoes } from "./echoes.ts";
+import { weightier } from "./outcomes.ts";
+
+/** What the logs of one build say together. Results told twice count once, and a failure outweighs a pass. */
+export function mergeRuns(runs: readonly TestRun[]): TestRun {
+  const tellings = new Map<string, [Suite, ...Suite[]]>();
+  const failures = new Map<string, Failure>();
+  for (const run of withoutEchoes(runs)) {
+    for (const [name, suite] of run.suites) {
+      const earlier = tellings.get(name);
+      if (earlier) earlier.push(suite);
+      else tellings.set(name, [suite]);
+    }
+    for (const [name, failure] of run.failures) {
+      const first = failures.get(name) ?? failure;
+      failures.set(name, first.excerpt.length > 0 ? first : { ...first, excerpt: failure.excerpt });
+    }
+  }
+  const suites = new Map([...tellings].map(([name, told]) => [name, mergeSuites(told)]));
+  return {
+    formats: [...new Set(runs.flatMap(({ formats }) => formats))],
+    suites,
+    failures,
+    incomplete: runs.find((run) => run.incomplete !== undefined && !isMadeGood(run, suites))?.incomplete,
+    firstError: runs.find(({ firstError }) => firstError)?.firstError,
+  };
+}
+
+function mergeSuites(told: readonly [Suite, ...Suite[]]): Suite {
+  const worth = ({ isComplete, listsPasses }: Suite): number => (isComplete ? 2 : 0) + (listsPasses ? 1 : 0);
+  const best = told.reduce((one, other) => (worth(other) > worth(one) ? other : one));
+  const filled = told.filter(({ outcomes }) => outcomes.size > 0);
+  if (filled.length <= 1) return { ...best, outcomes: (filled[0] ?? best).outcomes };
+
+  const outcomes = new Map<string, Outcome>();
+  for (const suite of filled) {
+    for (const [name, outcome] of suite.outcomes) outcomes.set(name, weightier(outcomes.get(name), outcome));
+  }
+  return { ...best, outcomes };
+}
+
+/** Whether a run that reached its end but left out names, as a console does, is listed in full by another log. */
+function isMadeGood(run: TestRun, merged: ReadonlyMap<string, Suite>): boolean {
+  const named = [...run.suites].filter(([, suite]) => suite.standsFor === undefined);
+  const isListedInFull = ([name, suite]: [string, Suite]): boolean => {
+    const whole = merged.get(name);
+    if (suite.isComplete || suite.listsPasses || suite.total === undefined || !whole) return false;
+    return whole.listsPasses && whole.total === suite.total;
+  };
+  return named.length > 0 && named.every(isListedInFull);
+}

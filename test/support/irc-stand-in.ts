@@ -167,6 +167,13 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
     connections: () => connections,
     /** Sends raw lines to a client, as if they came from the network. */
     sendTo: (nick: string, ...lines: string[]) => named(nick)?.send(lines.join("\r\n")),
+    /** Puts everybody out of a channel. */
+    kickAll(channel: string) {
+      for (const member of membersOf(channel)) {
+        member.send(`:op!op@127.0.0.1 KICK ${channel} ${member.nick} :Out`);
+        member.channels.delete(channel.toLowerCase());
+      }
+    },
     /** Sees each line first, and returns true to keep it from the server. Replaces the one set before. */
     intercept(handler: typeof intercept) {
       intercept = handler;

@@ -5,18 +5,24 @@ export interface PlainBuild {
   branch: string;
   number: number;
   result: string;
+  /** Higher for a newer commit. A retried build has a higher number, and the same commit. Default the number. */
+  commit?: number;
 }
+
+const commitOf = ({ commit, number }: PlainBuild) => commit ?? number;
 
 /** The events of each build, sorted, given the builds in the order in which they finished. Shares no code with src. */
 export function referenceEvents(finished: readonly PlainBuild[]): string[][] {
-  return finished.map(({ builder, branch, number, result }, index) => {
+  const lanes = new Map<string, PlainBuild>();
+  return finished.map((build) => {
+    const { builder, branch, number, result } = build;
     if (result === "retry" || result === "skipped") return ["finished"];
     const events = ["finished", result];
-    const verdicts = finished
-      .slice(0, index)
-      .filter((other) => other.builder === builder && other.branch === branch && BEST_TO_WORST.includes(other.result));
-    const previous = verdicts.sort((a, b) => b.number - a.number)[0];
-    if (result === "cancelled" || !previous || previous.number > number) return events.sort();
+    const previous = lanes.get(`${builder} ${branch}`);
+    const isOutdated = previous && (previous.number > number || commitOf(previous) > commitOf(build));
+    if (result === "cancelled" || isOutdated) return events.sort();
+    lanes.set(`${builder} ${branch}`, build);
+    if (!previous) return events.sort();
 
     const [was, is] = [BEST_TO_WORST.indexOf(previous.result), BEST_TO_WORST.indexOf(result)];
     events.push(`${previous.result}To${result.charAt(0).toUpperCase()}${result.slice(1)}`);

@@ -1,0 +1,102 @@
+import type { Build, Builder } from "../../src/demo/farm/records.ts";
+import type { Result } from "../../src/model/result.ts";
+import { SECOND_MS, systemClock } from "../../src/runtime/clock.ts";
+import { startSimulatedFarm } from "../support/simulated-farm.ts";
+import { Script } from "../support/simulated-script.ts";
+import { BRANCHES, BUILDERS, WIDE_BUILDERS, WORKERS } from "./cast.ts";
+import type { Dice } from "./dice.ts";
+import type { PlayedBuild } from "./due.ts";
+
+const COMMON_RESULTS: Result[] = ["success", "success", "failure"];
+const RARE_RESULTS: Result[] = ["warnings", "exception", "cancelled", "retry", "skipped"];
+const OLD_BUILDS_PER_BUILDER = 2;
+const USUALLY_RUNNING = 8;
+const STEPS_PER_SWEEP = 80;
+
+export type History = Awaited<ReturnType<typeof startHistory>>;
+
+/** A simulated master, and a random history to play on it a step at a time. */
+export async function startHistory(dice: Dice) {
+  // The master's own clock, so that the seed decides which builds finish within the same second.
+  let now = Date.now();
+  const clock = { ...systemClock, now: () => now };
+  const farm = await startSimulatedFarm({ builders: BUILDERS, workers: WORKERS, clock });
+  const { rules } = farm;
+  const { ledger } = rules;
+  const script = new Script(rules);
+  let commits = 0;
+  let steps = 0;
+  let heldBack: Builder | undefined;
+
+  farm.seedHistory({ buildsPerBuilder: OLD_BUILDS_PER_BUILDER, result: () => dice.pick(COMMON_RESULTS) });
+  const finished = ledger.builds.map((build) => asPlayed(build, false));
+  const oldBuilds = finished.length;
+  rules.on("news", ({ topic, name, record }) => {
+    if (topic === "builds" && name === "finished") finished.push(asPlayed(record, true));
+  });
+
+  const randomResult = () => dice.pick(dice.chance(0.7) ? COMMON_RESULTS : RARE_RESULTS);
+  const takesCommits = (builder: Builder) => builder !== heldBack && builder.waiting.length === 0;
+  const finish = (build: Build, result: Result) => rules.finish(build, { result, step: "test" });
+
+  function commit(builders: readonly Builder[], branch = dice.pick(BRANCHES)) {
+    const revision = (++commits).toString(16).padStart(7, "0").padEnd(40, "f");
+    return builders.length > 0 ? script.request(builders, { branch, revision }).requests : [];
+  }
+
+  /** One commit that breaks or mends every builder at once. */
+  function sweep() {
+    const result = dice.pick(["failure", "success"] as const);
+    for (const { newestBuild } of commit(ledger.builders.filter(takesCommits), "main")) {
+      if (newestBuild) finish(newestBuild, result);
+    }
+  }
+
+  function step() {
+    if (dice.chance(0.5)) now += SECOND_MS;
+    const running = ledger.runningBuilds.filter(({ request }) => request.builder !== heldBack);
+    const { name } = dice.pick(dice.chance(0.7) ? WIDE_BUILDERS : BUILDERS);
+    if (++steps % STEPS_PER_SWEEP === 0) sweep();
+    else if (dice.between(1, 2 * USUALLY_RUNNING) <= running.length) finish(dice.pick(running), randomResult());
+    else commit([rules.builder(name)].filter(takesCommits));
+  }
+
+  return {
+    farm,
+    step,
+    /** In the order in which they finished. */
+    finished,
+    buildCount: () => ledger.builds.length - oldBuilds,
+    /**
+     * Starts a build that shows only when the returned function is called, as when a master is slow to commit its row.
+     * Its builder stands still meanwhile, since the next build number depends on that row.
+     */
+    startUnseenBuild() {
+      const free = ledger.builders.filter(({ running, workers }) => running.length < workers.length);
+      heldBack = free[dice.between(0, Math.min(free.length, WIDE_BUILDERS.length) - 1)];
+      if (!heldBack) return () => {};
+      const show = farm.hideNextBuild();
+      commit([heldBack]);
+      return () => {
+        heldBack = undefined;
+        show();
+      };
+    },
+    finishAll() {
+      while (ledger.runningBuilds.length > 0) finish(dice.pick(ledger.runningBuilds), randomResult());
+    },
+  };
+}
+
+function asPlayed({ request, number, outcome }: Build, isNews: boolean): PlayedBuild {
+  const { builder, buildset } = request;
+  return {
+    builder: builder.name,
+    tags: builder.plan?.tags ?? [],
+    branch: buildset.submission.stamps[0]?.source.branch ?? "",
+    number,
+    commit: buildset.id,
+    result: outcome?.result ?? "",
+    isNews,
+  };
+}

@@ -1,0 +1,63 @@
+// The long form of the fault test: npm run test:faults -- --help
+import { Command, InvalidArgumentError } from "commander";
+import { diskOnTmpfs } from "./disk.ts";
+import { type Outcome, runTrial } from "./trial.ts";
+
+const FINDINGS_SHOWN = 40;
+
+function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
+  return Number(text);
+}
+
+const { seed, builds, faults, tmpfs } = new Command("npm run test:faults --")
+  .description("Plays random builds and faults, half with merging off and half with it on. Exits 1 on a finding.")
+  .option("--seed <number>", "decides the builds and the faults", wholeNumber, 1)
+  .option("--builds <number>", "at least this many", wholeNumber, 10_000)
+  .option("--faults <number>", "this many", wholeNumber, 500)
+  .option("--tmpfs <folder>", "a small tmpfs to fill up, instead of limiting the size of the bot's files")
+  .parse()
+  .opts<{ seed: number; builds: number; faults: number; tmpfs?: string }>();
+
+function trial(isMerging: boolean): Promise<Outcome> {
+  const half = (count: number) => (isMerging ? Math.floor(count / 2) : Math.ceil(count / 2));
+  const disk = tmpfs === undefined ? undefined : diskOnTmpfs(tmpfs);
+  return runTrial({ seed, isMerging, builds: half(builds), faults: half(faults), disk });
+}
+
+function print(label: string, figure: number | string): void {
+  console.log(`${label.padEnd(36)}${String(figure).padStart(8)}`);
+}
+
+function printByKind(label: string, kinds: readonly string[]): void {
+  print(label, kinds.length);
+  for (const kind of new Set(kinds.toSorted())) print(`  ${kind}`, kinds.filter((other) => other === kind).length);
+}
+
+print("seed", seed);
+// Two bots on one tmpfs would fill each other's disk.
+const outcomes = tmpfs ? [await trial(false), await trial(true)] : await Promise.all([trial(false), trial(true)]);
+const sum = (figure: "builds" | "due" | "messages" | "merged" | "takenByNumber") =>
+  outcomes.reduce((total, outcome) => total + outcome[figure], 0);
+const all = <Item>(of: (outcome: Outcome) => Item[]) => outcomes.flatMap(of);
+const findings = all(({ findings }) => findings);
+
+print("builds", sum("builds"));
+print("  overtaken, but taken by number", sum("takenByNumber"));
+printByKind(
+  "faults",
+  all(({ faults }) => faults),
+);
+print("announcements due", sum("due"));
+print("messages heard", sum("messages"));
+print("  merged", sum("merged"));
+printByKind(
+  "repeated, in flight at a fault",
+  all(({ repeats }) => repeats),
+);
+for (const kind of ["repeated", "lost", "undue", "out of order"]) {
+  print(kind === "repeated" ? "repeated otherwise" : kind, findings.filter((finding) => finding.kind === kind).length);
+}
+print("time", `${Math.round(process.uptime())} s`);
+for (const { kind, what } of findings.slice(0, FINDINGS_SHOWN)) console.log(`${kind}: ${what}`);
+process.exitCode = findings.length > 0 ? 1 : 0;

@@ -1,0 +1,52 @@
+// Reads the bot's messages as a person would. Shares no code with src.
+
+export interface Mention {
+  /** "linux #3". */
+  readonly build: string;
+  /** "started", a transition such as "broke", or a result. */
+  readonly headline: string;
+}
+
+export type Reading =
+  | { readonly about: "builds"; readonly headline: string; readonly named: string[]; readonly unnamed: number }
+  | { readonly about: "master"; readonly isBack: boolean }
+  | { readonly about: "something else" };
+
+const HEADLINES = Object.entries({
+  started: /^started/,
+  broke: /^broke/,
+  recovered: /^recovered/,
+  worse: /^got worse/,
+  better: /^got better/,
+  success: /^completed successfully/,
+  warnings: /^completed with warnings/,
+  failure: /^failed/,
+  exception: /^stopped with an exception/,
+  cancelled: /^(was|had a build) cancelled/,
+  skipped: /^(was|had a build) skipped/,
+  retry: /^(was|were) interrupted/,
+});
+
+const SINGLE = /^(?<names>\S+ #\d+) (?<words>.*)/;
+const MERGED = /^(?<count>\d+) (more )?builders (?<words>[^(]+) \((?<names>[^)]+)\)/;
+const MERGED_BY_COMMIT = /^\w{7} (?<words>broke) (?<count>\d+) (more )?builders \((?<names>[^)]+)\)/;
+const MASTER = /^master \S+ (?<state>is back|has been unreachable)/;
+
+export function read(text: string): Reading {
+  const state = MASTER.exec(text)?.groups?.state;
+  if (state) return { about: "master", isBack: state === "is back" };
+
+  const match = SINGLE.exec(text) ?? MERGED.exec(text) ?? MERGED_BY_COMMIT.exec(text);
+  const { names = "", words = "", count = "1" } = match?.groups ?? {};
+  const headline = HEADLINES.find(([, pattern]) => pattern.test(words))?.[0];
+  const named = [...(names.match(/[\w-]+ #\d+/g) ?? [])];
+  const unnamed = Number(/\+(\d+)$/.exec(names)?.[1] ?? 0);
+  if (!headline || named.length + unnamed !== Number(count)) return { about: "something else" };
+  return { about: "builds", headline, named, unnamed };
+}
+
+/** The builds that a message names. */
+export function mentionsIn(text: string): Mention[] {
+  const reading = read(text);
+  return reading.about === "builds" ? reading.named.map((build) => ({ build, headline: reading.headline })) : [];
+}

@@ -1,0 +1,89 @@
+import { startCuttableLink } from "../support/cuttable-link.ts";
+import { peek } from "../support/peek.ts";
+import { DESTINATIONS } from "./cast.ts";
+import type { StartChat } from "./chat.ts";
+import { createDice } from "./dice.ts";
+import type { Disk } from "./disk.ts";
+import { botFaults, masterFaults } from "./faults.ts";
+import { startHistory } from "./history.ts";
+import { ircNetwork } from "./irc.ts";
+import { superviseBot } from "./supervised-bot.ts";
+import { cameTrue } from "./waiting.ts";
+
+/** One bot speaks in all of these at once. A new kind of chat needs only its line here. */
+const CHATS: readonly StartChat[] = [
+  ircNetwork("with-echo", { echoMessage: true }),
+  ircNetwork("without-echo", { echoMessage: false }),
+];
+
+const RECOVERY_TIMEOUT_MS = 120_000;
+
+export type Stage = Awaited<ReturnType<typeof setStage>>;
+
+/** The built bot, between a simulated master and the chats. */
+export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
+  const dice = createDice(`${seed} faults`);
+  const history = await startHistory(createDice(`${seed} history`));
+  const link = await startCuttableLink(Number(new URL(history.farm.url).port));
+  const chats = await Promise.all(CHATS.map((start) => start(DESTINATIONS, dice)));
+
+  const sections: Record<string, object> = {};
+  for (const { section, name, settings } of chats) sections[section] = { ...sections[section], [name]: settings };
+  const server = {
+    url: `http://127.0.0.1:${link.port}/`,
+    timeout: "1s",
+    pollInterval: "250ms",
+    unreachableAfter: "1s",
+  };
+  // With no flapping and no summaries, every announcement is due by itself.
+  const everyAnnouncement = { flapping: false, summaryAfter: "7d", queueLimit: 1_000_000 };
+  const config = { servers: { main: server }, mergeWindow: isMerging ? "150ms" : 0, ...everyAnnouncement, ...sections };
+  const bot = superviseBot(config, disk, chats);
+
+  const dead = DESTINATIONS.filter(({ isDead }) => isDead);
+  let excused = chats.flatMap((chat) => dead.map(chat.keyOf));
+
+  async function waitUntil(what: string, holds: () => boolean) {
+    const isOver = () => {
+      bot.assertAlive();
+      return holds();
+    };
+    if (!(await cameTrue(isOver, RECOVERY_TIMEOUT_MS, 25))) throw bot.failure(`did not ${what}`);
+  }
+
+  /** Waits until the bot has taken in every build and told all that it can. */
+  async function caughtUp() {
+    await bot.running();
+    const database = peek(disk.database);
+    const untold = `SELECT 1 FROM outbox, json_each(record, '$.waiting')
+      WHERE value NOT IN (SELECT value FROM json_each(?)) LIMIT 1`;
+    const owesReturn = "SELECT 1 FROM contact WHERE record ->> '$.toldDownSince' IS NOT NULL";
+    const isDone = () =>
+      database.hasTakenIn(history.farm) &&
+      !database.value(owesReturn) &&
+      !database.value(untold, JSON.stringify(excused));
+    await waitUntil("catch up", isDone).finally(database.close);
+  }
+
+  return {
+    history,
+    chats,
+    bot,
+    faults: [
+      ...botFaults(bot, history, dice),
+      ...masterFaults(history, link, dice),
+      ...chats.flatMap(({ faults }) => faults),
+    ],
+    caughtUp,
+    joined: () => waitUntil("join its chats", () => chats.every((chat) => chat.hasBot())),
+    reviveDeadDestinations() {
+      excused = [];
+      for (const chat of chats) chat.revive();
+    },
+    async close() {
+      await bot.close();
+      await Promise.all([link.close(), history.farm.close(), ...chats.map((chat) => chat.close())]);
+      disk.close();
+    },
+  };
+}

@@ -1,0 +1,66 @@
+import { DESTINATIONS, WITNESS } from "./cast.ts";
+import { check, type Finding } from "./checker.ts";
+import { createDice } from "./dice.ts";
+import { type Disk, diskWithSizeLimit } from "./disk.ts";
+import { dueAt, orderTaken } from "./due.ts";
+import type { Fault } from "./fault.ts";
+import { play } from "./play.ts";
+import { mentionsIn } from "./reading.ts";
+import { type Stage, setStage } from "./stage.ts";
+
+export interface Trial {
+  readonly seed: number;
+  readonly isMerging: boolean;
+  /** At least this many. */
+  readonly builds: number;
+  /** How many faults to deal from shuffled packs that hold each once, or else half of one pack. */
+  readonly faults: number | "first half" | "second half";
+  readonly disk?: Disk;
+}
+
+export type Outcome = Awaited<ReturnType<typeof runTrial>>;
+
+/** Plays one history with its faults, and checks what every destination heard. */
+export async function runTrial(trial: Trial) {
+  const { isMerging, builds, disk = diskWithSizeLimit() } = trial;
+  const seed = `${trial.seed} ${isMerging ? "merging" : "plain"}`;
+  const stage = await setStage(seed, isMerging, disk);
+  try {
+    const faults = deal(stage.faults, trial, seed);
+    await play(stage, faults, builds, createDice(`${seed} play`));
+    return { builds: stage.history.buildCount(), faults: faults.map(({ name }) => name), ...judge(stage, isMerging) };
+  } finally {
+    await stage.close();
+  }
+}
+
+function deal(pack: readonly Fault[], { faults, seed }: Trial, ownSeed: string): Fault[] {
+  if (typeof faults === "string") {
+    const remainder = faults === "first half" ? 0 : 1;
+    return createDice(String(seed)).shuffled(pack.filter((_, index) => index % 2 === remainder));
+  }
+  const dice = createDice(`${ownSeed} deal`);
+  const packs = Array.from({ length: Math.ceil(faults / pack.length) }, () => dice.shuffled(pack));
+  return packs.flat().slice(0, faults);
+}
+
+function judge({ history, chats }: Stage, mayMerge: boolean) {
+  const { builds, takenByNumber } = orderTaken(history.finished, chats[0]?.heard(WITNESS) ?? []);
+  const totals = { due: 0, messages: 0, merged: 0, takenByNumber };
+  const findings: Finding[] = [];
+  const repeats: string[] = [];
+  for (const destination of DESTINATIONS) {
+    const due = dueAt(destination, builds);
+    for (const chat of chats) {
+      const heard = chat.heard(destination);
+      const result = check(due, heard, { mayMerge, mayRepeatInFlight: chat.mayRepeatInFlight });
+      totals.due += due.length;
+      totals.messages += heard.length;
+      totals.merged += heard.filter(({ text }) => mentionsIn(text).length > 1).length;
+      for (const { kind, what } of result.findings)
+        findings.push({ kind, what: `${chat.keyOf(destination)}: ${what}` });
+      repeats.push(...result.repeats);
+    }
+  }
+  return { ...totals, findings, repeats };
+}

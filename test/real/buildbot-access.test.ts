@@ -1,42 +1,14 @@
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Secret } from "../../src/runtime/secret.ts";
 import { RefusedError, UnreachableError } from "../../src/servers/errors.ts";
 import { type Client, connect, failureOf, recordRequests } from "../servers/client.ts";
-import { startChild } from "../support/child.ts";
-import { freePort } from "../support/free-port.ts";
 import { BUILDBOT_VERSIONS, type RealFarm, startBuildbot } from "./support/buildbot.ts";
 import { type Certificates, makeCertificates } from "./support/certificates.ts";
+import { startForwardProxy } from "./support/forward-proxy.ts";
 import { type NginxOptions, startNginx } from "./support/nginx.ts";
 
 const ACCOUNT = { username: "bot", password: "correct horse" };
 const login = { username: ACCOUNT.username, password: new Secret(ACCOUNT.password) };
-
-/** A forward proxy with a password, which opens tunnels to one port only. */
-async function startForwardProxy(masterUrl: string) {
-  const port = await freePort();
-  const directory = await mkdtemp(join(tmpdir(), "buildcrier-proxy-"));
-  const file = join(directory, "tinyproxy.conf");
-  const settings = [
-    `Port ${port}`,
-    "Listen 127.0.0.1",
-    "BasicAuth me sesame",
-    `ConnectPort ${new URL(masterUrl).port}`,
-  ];
-  await writeFile(file, `${settings.join("\n")}\n`);
-  const proxy = startChild("tinyproxy", ["-d", "-c", file]);
-  onTestFinished(async () => {
-    await proxy.stop("SIGKILL");
-    await rm(directory, { recursive: true });
-  });
-  await proxy.until("it listened", () => proxy.output().includes("Accepting connections"));
-  return {
-    stop: () => proxy.stop("SIGKILL"),
-    address: (password: string) => new Secret(`http://me:${password}@127.0.0.1:${port}`),
-  };
-}
 
 describe.for(BUILDBOT_VERSIONS)("Buildbot %s behind a login", (version) => {
   let farm: RealFarm;
@@ -114,13 +86,14 @@ describe.for(BUILDBOT_VERSIONS)("Buildbot %s behind a login", (version) => {
   test.for(["http", "https"])("reaches an %s address through a forward proxy, socket and all", async (scheme) => {
     const url = scheme === "http" ? farm.url : await behindNginx({ tls: certificates.server });
     const proxy = await startForwardProxy(url);
+    onTestFinished(proxy.close);
     const options = { login, ca: certificates.ca };
-    const client = connect(url, { ...options, proxy: proxy.address("sesame") });
+    const client = connect(url, { ...options, proxy: new Secret(proxy.address()) });
     await expectToWork(client);
 
-    const turnedAway = connect(url, { ...options, proxy: proxy.address("wrong") });
+    const turnedAway = connect(url, { ...options, proxy: new Secret(proxy.address("wrong")) });
     await expect(turnedAway.server.builders()).rejects.toThrow(/proxy would not open a tunnel \(HTTP 40[17]\)/);
-    await proxy.stop();
+    await proxy.close();
     await expect.poll(() => client.events).toContainEqual({ type: "disconnected" });
   });
 });

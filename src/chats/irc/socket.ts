@@ -13,6 +13,7 @@ const ADVICE = new Map([
   ["SELF_SIGNED_CERT_IN_CHAIN", UNTRUSTED],
   ["UNABLE_TO_VERIFY_LEAF_SIGNATURE", UNTRUSTED],
   ["UNABLE_TO_GET_ISSUER_CERT_LOCALLY", UNTRUSTED],
+  ["ERR_TLS_CERT_ALTNAME_INVALID", "Set `host` to a name that the certificate is for."],
   ["ERR_SSL_WRONG_VERSION_NUMBER", "That port does not speak TLS: check `port` and `useSSL`."],
 ]);
 
@@ -26,7 +27,7 @@ function reasonFor(error: NodeJS.ErrnoException): string {
   // When every address of a host fails, the error has a code but no message.
   const cause = error.message.trim() || error.code || error.name;
   const advice = ADVICE.get(error.code ?? "");
-  return advice === undefined ? cause : `${cause}. ${advice}`;
+  return advice === undefined ? cause : `${cause.replace(/:$/, "")}. ${advice}`;
 }
 
 function dial({ host, port, useSSL, ca, clientCertificate }: IrcOptions, onOpen: () => void): Socket {

@@ -58,8 +58,11 @@ export interface RealFarm extends Farm {
   get: MasterClient["get"];
   /** Calls a control method, as in `control("builds/1", "stop", { reason })`, and resolves to its result. */
   control: MasterClient["control"];
-  /** Pushes a commit that every builder builds and ends at once. Resolves to its revision when all have finished. */
-  pushToAll(commit: ScriptedCommit, result: Result): Promise<string>;
+  /**
+   * Pushes a commit that these builders, by default all, start together and end one after another. Resolves to its revision when they
+   * have finished.
+   */
+  pushToAll(commit: ScriptedCommit, result: Result, builders?: string[]): Promise<string>;
   /** When the last step ended, in epoch milliseconds with a fraction, taken inside the master. */
   stepEndedAt(): Promise<number>;
   /** Changes the extension's secret with a reconfig. */
@@ -141,9 +144,9 @@ export async function startBuildbot(options: RealFarmOptions): Promise<RealFarm>
       }
     },
     push: (commit) => act("push", { commit: filledIn(commit) }).then(() => {}),
-    async pushToAll(partial, result) {
+    async pushToAll(partial, result, builders) {
       const commit = filledIn(partial);
-      await act("push_to_all", { commit, result });
+      await act("push_to_all", { commit, result, builders });
       return commit.revision;
     },
     async nextBuild(builder) {

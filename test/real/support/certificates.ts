@@ -7,8 +7,8 @@ import { promisify } from "node:util";
 
 export type Certificates = Awaited<ReturnType<typeof makeCertificates>>;
 
-/** A private CA, a server certificate for localhost and 127.0.0.1, and a client certificate, all as PEM text. */
-export async function makeCertificates() {
+/** A private CA, a server certificate for these names, and a client certificate, all as PEM text. */
+export async function makeCertificates(serverNames = "DNS:localhost,IP:127.0.0.1") {
   const folder = await mkdtemp(join(tmpdir(), "buildcrier-certificates-"));
 
   async function issue(name: string, ...extra: string[]) {
@@ -24,7 +24,7 @@ export async function makeCertificates() {
   try {
     const ca = await issue("ca", "-addext", "keyUsage=critical,keyCertSign");
     const signed = ["-CA", "ca.pem", "-CAkey", "ca.key", "-addext", "basicConstraints=critical,CA:FALSE"];
-    const server = await issue("server", ...signed, "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1");
+    const server = await issue("server", ...signed, "-addext", `subjectAltName=${serverNames}`);
     return { ca: ca.cert, server, client: await issue("client", ...signed) };
   } finally {
     await rm(folder, { recursive: true });

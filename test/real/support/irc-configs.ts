@@ -8,6 +8,8 @@ export interface InspircdOptions {
   services?: boolean;
   /** Also listens for TLS, on `tlsPort`. */
   tls?: boolean;
+  /** Whom its certificate is for, as in "DNS:irc.test". Default localhost and 127.0.0.1. */
+  certifiedAs?: string;
   /** The server password. */
   password?: string;
   /** No flood limits. Otherwise they are those of Debian's default connect class. */

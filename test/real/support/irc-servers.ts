@@ -49,7 +49,7 @@ export async function startInspircd(options: InspircdOptions = {}) {
   const folder = await mkdtemp(join(tmpdir(), "buildcrier-inspircd-"));
   const port = options.port ?? (await freePort());
   const layout = { folder, port, tlsPort: await freePort(), linkPort: await freePort() };
-  const certificates = options.tls ? await makeCertificates() : undefined;
+  const certificates = options.tls ? await makeCertificates(options.certifiedAs) : undefined;
   const file = async (name: string, text: string) => {
     await writeFile(join(folder, name), text);
     return join(folder, name);

@@ -66,10 +66,11 @@ class Script:
         [started] = await self._request_builds([builder], commit)
         return describe(await started)
 
-    async def push_to_all(self, commit: Commit, result: str) -> None:
+    async def push_to_all(self, commit: Commit, result: str, builders: list[str] | None = None) -> None:
         with haste(self._master):
-            steps = await self._request_builds(self._master.botmaster.builderNames, commit)
-            await gatherResults([step.addCallback(self._end_step, result) for step in steps])
+            starts = await self._request_builds(builders or self._master.botmaster.builderNames, commit)
+            for step in await gatherResults(starts):
+                await self._end_step(step, result)
 
     async def next_build(self, builder: str) -> RunningBuild | None:
         for step in ScriptedStep.running.values():

@@ -1,4 +1,4 @@
-import type { Build, Builder, BuildRequest, Commit, Origin, Source, Worker } from "../model/farm.ts";
+import type { Build, Builder, BuildRequest, Change, Commit, Origin, Source, Worker } from "../model/farm.ts";
 
 /**
  * A build farm's master, in our own terms. Every method rejects only with a `ServerError`, is bounded in time and
@@ -86,6 +86,7 @@ export type LiveEvent =
   | { readonly type: "disconnected" }
   /** A build started or finished. */
   | { readonly type: "build"; readonly build: Build }
+  | { readonly type: "change"; readonly change: Change }
   | { readonly type: "request-completed"; readonly requestId: number }
   | { readonly type: "builders-changed" }
   | { readonly type: "worker-changed"; readonly worker: Worker }

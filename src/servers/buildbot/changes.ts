@@ -1,20 +1,11 @@
 import { z } from "zod";
-import type { Commit } from "../../model/farm.ts";
+import type { Change } from "../../model/farm.ts";
 import { type Api, collection, type Query } from "./api.ts";
+import { kindOf, withTitleFirst } from "./change-kind.ts";
 import { id, optionalNumber, optionalText, timeOf } from "./fields.ts";
+import { webLink } from "./web-link.ts";
 
 const MAX_TEXT_CHARACTERS = 300;
-
-/** A commit, and where the master files it. */
-export interface Change {
-  /** Grows by one with each change, on any branch. */
-  readonly id: number;
-  readonly sourceId: number | undefined;
-  readonly codebase: string;
-  readonly project: string;
-  readonly repository: string;
-  readonly commit: Commit;
-}
 
 const row = z.object({
   changeid: id,
@@ -26,6 +17,8 @@ const row = z.object({
   branch: optionalText,
   author: optionalText,
   comments: optionalText,
+  category: optionalText,
+  revlink: optionalText,
   when_timestamp: optionalNumber,
 });
 
@@ -36,11 +29,13 @@ export const changeRow = row.transform(
     codebase: change.codebase ?? "",
     project: change.project ?? "",
     repository: change.repository ?? "",
+    kind: kindOf(change.category ?? "", change.branch ?? ""),
+    url: webLink(change.revlink ?? "")?.href ?? "",
     commit: {
       revision: change.revision ?? "",
       branch: change.branch ?? "",
       author: firstLine(change.author ?? ""),
-      subject: firstLine(change.comments ?? ""),
+      subject: firstLine(withTitleFirst(change.comments ?? "")),
       at: timeOf(change.when_timestamp),
     },
   }),
@@ -55,12 +50,18 @@ export async function readChanges(api: Api, query: Query): Promise<Change[]> {
   return changes.sort((a, b) => b.id - a.id);
 }
 
+/** Oldest first. */
+export async function readChangesAfter(api: Api, changeId: number, limit: number): Promise<Change[]> {
+  const changes = await api.list(CHANGES, "changes", { changeid__gt: changeId, order: "changeid", limit });
+  return changes.sort((a, b) => a.id - b.id);
+}
+
 /** The change that brought this source stamp: one, or none if it was forced. */
 export function readChangesOfSource(api: Api, sourceId: number): Promise<Change[]> {
   return api.list(CHANGES, `sourcestamps/${sourceId}/changes`, { limit: 1 });
 }
 
-function firstLine(text: string): string {
+export function firstLine(text: string): string {
   const line = /^.*/.exec(text.trimStart())?.[0] ?? "";
   // Joining makes a copy. A slice would keep the whole message alive in the cache.
   return [...line.slice(0, 2 * MAX_TEXT_CHARACTERS).trimEnd()].slice(0, MAX_TEXT_CHARACTERS).join("");

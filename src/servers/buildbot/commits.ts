@@ -1,7 +1,7 @@
 import QuickLRU from "quick-lru";
-import type { Commit, Source } from "../../model/farm.ts";
+import type { Change, Commit, Source } from "../../model/farm.ts";
 import type { Api } from "./api.ts";
-import { type Change, readChanges, readChangesOfSource } from "./changes.ts";
+import { readChanges, readChangesOfSource } from "./changes.ts";
 import type { Site } from "./site.ts";
 
 const CHANGES_KEPT = 2000;

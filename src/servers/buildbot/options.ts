@@ -15,10 +15,19 @@ export interface BuildbotOptions {
   readonly useWebSocket: boolean;
   /** Shared with the master's extension. Without it, the extension is never called. */
   readonly extensionSecret?: Secret;
+  /** Where linked files may be read from, besides the master. */
+  readonly artifactHosts?: readonly ArtifactHost[];
   /** How many requests may be under way at once. */
   readonly maxRequests: number;
   /** How long one request may take. */
   readonly timeoutMs: number;
+}
+
+export interface ArtifactHost {
+  /** Such as `https://files.example.org`. */
+  readonly origin: string;
+  /** The URL of the forward HTTP proxy that leads there. */
+  readonly proxy?: Secret;
 }
 
 export const DEFAULT_MAX_REQUESTS = 4;

@@ -1,0 +1,39 @@
+import MailComposer from "nodemailer/lib/mail-composer";
+import type { Post } from "../../model/post.ts";
+import { cardOf } from "../webhook/layout.ts";
+import type { MailOptions } from "./options.ts";
+import type { Recipient } from "./recipients.ts";
+import { htmlOf, subjectOf, textOf } from "./render.ts";
+
+const TO_AN_AUTHOR = "You get this mail because a change of yours was in the build.";
+
+export interface Letter {
+  readonly post: Post;
+  readonly recipient: Recipient;
+  readonly messageId: string;
+  /** Oldest first. */
+  readonly references: readonly string[];
+  readonly at: number;
+}
+
+/** The whole mail, as it goes over the wire. */
+export function compose({ post, recipient, messageId, references, at }: Letter, options: MailOptions): Promise<Buffer> {
+  const card = cardOf(post);
+  const footer = recipient.isAuthor ? TO_AN_AUTHOR : undefined;
+  const composer = new MailComposer({
+    from: options.from,
+    replyTo: options.replyTo,
+    to: { name: "", address: recipient.mailbox },
+    subject: subjectOf(post, options.subjectPrefix),
+    date: new Date(at),
+    messageId,
+    inReplyTo: references.at(-1),
+    references: [...references],
+    // Both keep out-of-office replies away: the first is RFC 3834's, the second is Exchange's.
+    headers: { "Auto-Submitted": "auto-generated", "X-Auto-Response-Suppress": "OOF, AutoReply" },
+    text: textOf(card, footer),
+    html: htmlOf(card, footer),
+    newline: "windows",
+  });
+  return composer.compile().build();
+}

@@ -1,10 +1,11 @@
 import type { Build, Builder, BuildRequest, Change, Commit, Origin, Source, Worker } from "../model/farm.ts";
+import type { EvidenceReader } from "./evidence.ts";
 
 /**
  * A build farm's master, in our own terms. Every method rejects only with a `ServerError`, is bounded in time and
  * size, and tries once: when to try again is the caller's decision.
  */
-export interface BuildServer extends ServerReader, ServerControl {
+export interface BuildServer extends ServerReader, ServerControl, EvidenceReader {
   /** Reports live events until the bot stops, reconnecting by itself. Events in a gap are never replayed. */
   listen(listener: (event: LiveEvent) => void): void;
 }
@@ -42,6 +43,12 @@ export interface ServerReader {
    * For a codebase that `after` does not place, only the commit of `through` itself.
    */
   commitsBetween(after: readonly Source[], through: readonly Source[], limit: number): Promise<Commit[]>;
+
+  newestChange(): Promise<Change | undefined>;
+  /** The changes with a higher id, oldest first. */
+  changesAfter(id: number, limit: number): Promise<Change[]>;
+  /** Who asked for a try or pull-request build, as `Name <address>` where the server knows that much. */
+  ownersOf(build: Build): Promise<string[]>;
 }
 
 /** An order that resolves was accepted; the server carries out stops, cancels and pauses a moment later. */
@@ -53,6 +60,8 @@ export interface ServerControl {
   stop(buildId: number, reason: string): Promise<void>;
   cancel(requestId: number, reason: string): Promise<void>;
   setPaused(workerId: number, isPaused: boolean, reason: string): Promise<void>;
+  /** Makes the server look for new commits now: in every repository, or in the one whose address ends so. */
+  poll(repository?: string): Promise<void>;
   /** Resolves to how things stood before the action and how they stand after it. */
   shutdown(action: ShutdownAction): Promise<{ wasShuttingDown: boolean; isShuttingDown: boolean }>;
 }

@@ -35,6 +35,9 @@ const INTERRUPTED: Outcome = { result: "retry", step: "lost connection" };
 
 /** The rules of a master: what gets built where, and when. A build runs until somebody calls `finish`. */
 export class Farm extends EventEmitter<FarmEvents> {
+  /** By name, what each does when it looks for commits. */
+  readonly pollers = new Map<string, () => void>();
+  hasPollerHook = false;
   readonly #options: FarmOptions;
   #ledger = new Ledger();
   #isShuttingDown = false;

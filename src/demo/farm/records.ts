@@ -40,6 +40,7 @@ export interface Source {
   readonly branch: string | null;
   readonly revision: string | null;
   readonly hasPatch?: boolean;
+  readonly patchAuthor?: string;
 }
 
 export interface Stamp {
@@ -54,6 +55,9 @@ export interface Commit {
   readonly source: Source;
   readonly author: string;
   readonly comments: string;
+  /** A hook's word for the kind of change, such as "tag" or "pull". */
+  readonly category?: string;
+  readonly revlink?: string;
 }
 
 export interface Change {
@@ -61,6 +65,8 @@ export interface Change {
   readonly stamp: Stamp;
   readonly author: string;
   readonly comments: string;
+  readonly category: string | undefined;
+  readonly revlink: string | undefined;
   readonly parentId: number | undefined;
   readonly at: number;
 }
@@ -110,6 +116,39 @@ export interface Outcome {
   /** The step that decided the result. */
   readonly step: string;
   readonly stopReason?: string;
+  /** By default only the deciding step, which left nothing behind. */
+  readonly steps?: readonly Step[];
+}
+
+export interface Step {
+  readonly name: string;
+  readonly result: Result;
+  readonly logs?: readonly Log[];
+  /** Uploaded to the master, and linked. */
+  readonly files?: readonly { readonly name: string; readonly content: string | Uint8Array }[];
+  readonly links?: readonly { readonly name: string; readonly url: string }[];
+  readonly resultSets?: readonly TestResultSet[];
+}
+
+export interface Log {
+  readonly name: string;
+  /** Streams, text or HTML. A line of streams starts with a letter: "o" for stdout, "e" for stderr, "h" for headers. */
+  readonly type: "s" | "t" | "h";
+  readonly lines: readonly string[];
+}
+
+export interface TestResultSet {
+  readonly description: string;
+  /** Such as "pass_fail", whose unit is "boolean" and whose values are "0" and "1". */
+  readonly category: string;
+  readonly unit: string;
+  readonly results: readonly TestResult[];
+}
+
+export interface TestResult {
+  readonly name: string;
+  readonly path?: string;
+  readonly value: string;
 }
 
 export type FarmEvent =

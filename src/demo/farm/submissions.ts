@@ -8,6 +8,12 @@ export function scheduled(stamp: Stamp): Submission {
   return { scheduler: "commits", reason: REASON, stamps: [stamp], properties: NO_PROPERTIES };
 }
 
+/** What `buildbot try` submits. */
+export function tried(stamp: Stamp): Submission {
+  const reason = `'try' job by user ${stamp.source.patchAuthor}`;
+  return { scheduler: "try", reason, stamps: [stamp], properties: NO_PROPERTIES };
+}
+
 export function rebuilt(original: Submission): Submission {
   return { ...original, scheduler: "rebuild", reason: "rebuild" };
 }

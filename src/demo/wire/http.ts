@@ -12,7 +12,7 @@ export interface HttpRequest {
 export interface Reply {
   readonly status: number;
   readonly headers: Readonly<Record<string, string | string[]>>;
-  readonly body: string;
+  readonly body: string | Uint8Array;
 }
 
 /** A request that the API turns down. REST and JSON-RPC each wrap it in their own way. */

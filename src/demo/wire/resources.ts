@@ -1,10 +1,10 @@
 import type { Result } from "../../model/result.ts";
 import type { Build, Builder, Buildset, Change, Outcome, Request, Stamp, Worker } from "../farm/records.ts";
-import { boolean, integer, other, render, resource, text } from "./resource.ts";
+import { boolean, integer, other, type Resource, render, resource, text } from "./resource.ts";
 
 export const MASTER_ID = 1;
 
-const RESULT_CODES = { success: 0, warnings: 1, failure: 2, skipped: 3, exception: 4, retry: 5, cancelled: 6 };
+export const RESULT_CODES = { success: 0, warnings: 1, failure: 2, skipped: 3, exception: 4, retry: 5, cancelled: 6 };
 const UNDECIDED = -1;
 const WORST_FIRST: readonly Result[] = ["cancelled", "retry", "exception", "failure", "warnings"];
 
@@ -23,7 +23,14 @@ function resultOf({ requests, openRequests }: Buildset): number {
 
 function patchOf({ id, source }: Stamp): object | null {
   if (!source.hasPatch) return null;
-  return { patchid: id, body: "--- a/README\n+++ b/README\n", level: 1, subdir: ".", author: "", comment: "" };
+  return {
+    patchid: id,
+    body: "--- a/README\n+++ b/README\n",
+    level: 1,
+    subdir: ".",
+    author: source.patchAuthor ?? "",
+    comment: "",
+  };
 }
 
 /** Each as its value and who set it. */
@@ -31,6 +38,27 @@ export function propertiesOf({ submission }: Buildset): object {
   const forced = Object.entries(submission.properties).map(([name, value]) => [name, [value, "Force Build Form"]]);
   return { ...Object.fromEntries(forced), scheduler: [submission.scheduler, "Scheduler"] };
 }
+
+/** A master sets `owners` to whoever wrote the build's changes and patches, and whoever asked for it. */
+function buildPropertiesOf({ request: { buildset } }: Build, names: readonly string[]): object {
+  const { stamps, properties } = buildset.submission;
+  const authors = stamps.map(({ source, change }) => source.patchAuthor ?? change?.author);
+  const owners = [...new Set([...authors, properties.owner].filter(Boolean))].sort();
+  const all = { ...propertiesOf(buildset), ...(owners.length > 0 && { owners: [owners, "Build"] }) };
+  return Object.fromEntries(Object.entries(all).filter(([name]) => names.includes(name) || names.includes("*")));
+}
+
+export function buildsWith(propertyNames: readonly string[]): Resource<Build> {
+  if (propertyNames.length === 0) return BUILDS;
+  const properties = other((build: Build) => buildPropertiesOf(build, propertyNames));
+  return { ...BUILDS, fields: new Map(BUILDS.fields).set("properties", properties) };
+}
+
+export const CHANGE_SOURCES = resource<{ id: number; name: string }>("changesources", {
+  changesourceid: integer((source) => source.id),
+  master: other(() => render(MASTERS, { id: MASTER_ID })),
+  name: text((source) => source.name),
+});
 
 export const MASTERS = resource<{ id: number }>("masters", {
   active: boolean(() => true),
@@ -114,7 +142,7 @@ export const BUILDSETS = resource<Buildset>("buildsets", {
 export const CHANGES = resource<Change>("changes", {
   author: text((change) => change.author),
   branch: text((change) => change.stamp.source.branch),
-  category: text(() => null),
+  category: text((change) => change.category ?? null),
   changeid: integer((change) => change.id),
   codebase: text((change) => change.stamp.source.codebase),
   comments: text((change) => change.comments),
@@ -125,7 +153,7 @@ export const CHANGES = resource<Change>("changes", {
   properties: other(() => ({})),
   repository: text((change) => change.stamp.source.repository),
   revision: text((change) => change.stamp.source.revision),
-  revlink: text(() => ""),
+  revlink: text((change) => change.revlink ?? ""),
   sourcestamp: other((change) => render(STAMPS, change.stamp)),
   when_timestamp: integer((change) => change.at),
 });

@@ -1,5 +1,6 @@
-import type { Ledger } from "../farm/ledger.ts";
+import type { Farm } from "../farm/farm.ts";
 import type { Build } from "../farm/records.ts";
+import { contentsOf, LOGS, logsOf, RESULT_SETS, RESULTS, resultSetsOf, resultsOf, STEPS, stepsOf } from "./evidence.ts";
 import { FORCE_SCHEDULERS, forceSchedulers } from "./force-schedulers.ts";
 import { ApiError, found, routeOf } from "./http.ts";
 import { parseQuery } from "./query.ts";
@@ -8,6 +9,8 @@ import {
   BUILDERS,
   BUILDS,
   BUILDSETS,
+  buildsWith,
+  CHANGE_SOURCES,
   CHANGES,
   MASTER_ID,
   MASTERS,
@@ -27,7 +30,7 @@ export interface Reading {
 }
 
 /** The body that answers a GET. */
-export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading): object {
+export function read({ ledger, pollers }: Farm, { path, parameters, showsBuild }: Reading): object {
   function many<Row extends { id: number }>(
     resource: Resource<Row>,
     table: Table<Row>,
@@ -45,10 +48,11 @@ export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading):
     return { [resource.plural]: [render(resource, found(row), query.fields)], meta: {} };
   }
 
-  const builds = (table: Table<Build>): object => many(BUILDS, { ...table, isVisible: showsBuild });
+  const builds = (table: Table<Build>): object =>
+    many(buildsWith(parameters.getAll("property")), { ...table, isVisible: showsBuild });
   const build = (row: Build | undefined): object => one(BUILDS, row && showsBuild(row) ? row : undefined);
   const { route, numbers } = routeOf(path);
-  const [id, number] = numbers;
+  const [id = 0, number] = numbers;
 
   switch (route) {
     case "masters":
@@ -79,6 +83,16 @@ export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading):
       return builds(allBuilds(ledger));
     case "builds/N":
       return build(byId(ledger.builds, id));
+    case "builds/N/steps":
+      return many(STEPS, { rows: stepsOf(byId(ledger.builds, id)) });
+    case "steps/N/logs":
+      return many(LOGS, { rows: logsOf(ledger, id) });
+    case "logs/N/contents":
+      return contentsOf(ledger, id, parameters);
+    case "builds/N/test_result_sets":
+      return many(RESULT_SETS, { rows: resultSetsOf(byId(ledger.builds, id)) });
+    case "test_result_sets/N/results":
+      return many(RESULTS, { rows: resultsOf(ledger, id) });
     case "buildrequests":
       return many(REQUESTS, allRequests(ledger));
     case "buildrequests/N":
@@ -96,6 +110,8 @@ export function read(ledger: Ledger, { path, parameters, showsBuild }: Reading):
       return many(CHANGES, { rows: ledger.changes, keys: ["changeid"] }, true);
     case "changes/N":
       return one(CHANGES, byId(ledger.changes, id));
+    case "changesources":
+      return many(CHANGE_SOURCES, { rows: [...pollers.keys()].map((name, index) => ({ id: index + 1, name })) });
     case "sourcestamps/N":
       return one(STAMPS, byId(ledger.stamps, id));
     case "sourcestamps/N/changes": {

@@ -2,18 +2,25 @@ import type { Runtime } from "../../runtime/runtime.ts";
 import type { BuildServer, LiveEvent } from "../build-server.ts";
 import { createAgents } from "./agents.ts";
 import { Api } from "./api.ts";
+import { Background } from "./background.ts";
 import { readBuilders } from "./builders.ts";
 import { Builds } from "./builds.ts";
 import { Commits } from "./commits.ts";
 import { createControl } from "./control.ts";
 import { Extension } from "./extension.ts";
+import { LinkedFiles } from "./linked-files.ts";
 import { takeEvent } from "./live-events.ts";
 import { runLiveFeed } from "./live-feed.ts";
+import { readLogs } from "./logs.ts";
 import type { BuildbotOptions } from "./options.ts";
 import { Origins } from "./origins.ts";
+import { readOwners } from "./owners.ts";
+import { poll } from "./pollers.ts";
+import { readRecordedTests } from "./recorded-tests.ts";
 import { readRequests, readWaitingRequests, toRequest } from "./requests.ts";
 import { Session } from "./session.ts";
 import { Site } from "./site.ts";
+import { readSteps } from "./steps.ts";
 import { readWorkers } from "./workers.ts";
 
 /** A Buildbot master, 3.7 or later. Nothing is sent until something is asked. */
@@ -25,6 +32,8 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Bui
   const urgentApi = new Api(session, options, clock, "urgent");
   const site = new Site({ session, api: urgentApi, options, clock });
   const builds = new Builds(api, site);
+  const background = new Background(api, options.maxRequests);
+  const files = new LinkedFiles({ options, runtime, session, site });
   let origins = new Origins(api);
   let commits = new Commits(api, site);
 
@@ -73,5 +82,13 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Bui
     absorberOf: (collapsed) => origins.absorberOf(collapsed),
     recentCommits: (limit) => commits.recent(limit),
     commitsBetween: (after, through, limit) => commits.between(after, through, limit),
+    newestChange: () => commits.newest(),
+    changesAfter: (id, limit) => commits.after(id, limit),
+    findChange: (revision) => commits.find(revision),
+    ownersOf: (build) => readOwners({ api, origins, commits }, build),
+    poll: (repository) => poll({ api: urgentApi, session, options, clock }, repository),
+    stepsOf: async (build) => readSteps(background, build, (await site.known()).publicUrl),
+    exhibitsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
+    recordedTestsOf: (build) => readRecordedTests(background, build),
   };
 }

@@ -1,13 +1,16 @@
 import QuickLRU from "quick-lru";
 import type { Change, Commit, Source } from "../../model/farm.ts";
 import type { Api } from "./api.ts";
-import { readChanges, readChangesOfSource } from "./changes.ts";
+import { readChanges, readChangesAfter, readChangesOfSource } from "./changes.ts";
 import type { Site } from "./site.ts";
 
 const CHANGES_KEPT = 2000;
 const READINGS_KEPT = 20;
 /** The most changes read to find those between two builds. Each costs the master several queries. */
 const MAX_CHANGES_READ = 300;
+/** How many of the latest changes are searched for a revision, and how many are read at a time. */
+const CHANGES_SEARCHED = 500;
+const SEARCH_PAGE_CHANGES = 50;
 
 /** Finds the commits between two builds by change id. `builds/N/changes` would walk history without bound. */
 export class Commits {
@@ -32,6 +35,30 @@ export class Commits {
     return (await readChanges(this.#api, { limit })).map((change) => change.commit);
   }
 
+  async newest(): Promise<Change | undefined> {
+    return this.#noted(await readChanges(this.#api, { limit: 1 }))[0];
+  }
+
+  async after(changeId: number, limit: number): Promise<Change[]> {
+    return this.#noted(await readChangesAfter(this.#api, changeId, limit));
+  }
+
+  /** Buildbot cannot search by the start of a hash, and 3.7 would load every change to search by a whole one. */
+  async find(revision: string): Promise<Change | undefined> {
+    const newestId = revision === "" ? 0 : ((await this.newest())?.id ?? 0);
+    const oldestId = Math.max(1, newestId - CHANGES_SEARCHED + 1);
+    let second: Change | undefined;
+    for (let lastId = newestId; lastId >= oldestId; lastId -= SEARCH_PAGE_CHANGES) {
+      const page = await this.#inside(Math.max(lastId - SEARCH_PAGE_CHANGES, 0), lastId + 1);
+      const matches = page.filter(({ commit }) => isRevision(commit.revision, revision));
+      // A tag or a pull request has the revision too, but does not say where it stands on a branch.
+      const best = matches.find(({ kind }) => kind === "commit");
+      if (best !== undefined) return best;
+      second ??= matches[0];
+    }
+    return second;
+  }
+
   async between(after: readonly Source[], through: readonly Source[], limit: number): Promise<Commit[]> {
     const changes: Change[] = [];
     for (const source of through) {
@@ -50,7 +77,7 @@ export class Commits {
     if (first === undefined) return [last];
     if (first.id >= last.id) return [];
 
-    const inside = this.#knownInside(first, last) ?? (await this.#readInside(first, last));
+    const inside = this.#knownInside(first.id, last.id) ?? (await this.#readInside(first, last));
     // A hook and a poller may both report a commit.
     const revisions = new Set([first.commit.revision]);
     return [last, ...inside].filter((change) => {
@@ -70,13 +97,24 @@ export class Commits {
   }
 
   /** Undefined unless every change between the two is at hand. */
-  #knownInside(first: Change, last: Change): Change[] | undefined {
+  #knownInside(firstId: number, lastId: number): Change[] | undefined {
     const changes: Change[] = [];
-    for (let id = last.id - 1; id > first.id; id -= 1) {
+    for (let id = lastId - 1; id > firstId; id -= 1) {
       const change = this.#byId.get(id);
       if (change === undefined) return undefined;
       changes.push(change);
     }
+    return changes;
+  }
+
+  /** Newest first. */
+  async #inside(firstId: number, lastId: number): Promise<Change[]> {
+    const query = { changeid__gt: firstId, changeid__lt: lastId, limit: lastId - firstId };
+    return this.#knownInside(firstId, lastId) ?? this.#noted(await readChanges(this.#api, query));
+  }
+
+  #noted(changes: Change[]): Change[] {
+    for (const change of changes) this.note(change);
     return changes;
   }
 
@@ -98,9 +136,20 @@ export class Commits {
   }
 }
 
-/** Farms with several repositories often leave them all in the default codebase. */
+function isRevision(revision: string, wanted: string): boolean {
+  return (
+    revision === wanted ||
+    (/^[\da-f]{7,}$/i.test(wanted) && /^[\da-f]{40,}$/.test(revision) && revision.startsWith(wanted.toLowerCase()))
+  );
+}
+
+/**
+ * Farms with several repositories often leave them all in the default codebase. GitLab's hook files a merge request
+ * under the branch that it is meant for.
+ */
 function isSameLine(a: Change, b: Change): boolean {
   return (
+    a.kind === b.kind &&
     a.commit.branch === b.commit.branch &&
     a.codebase === b.codebase &&
     a.project === b.project &&

@@ -23,7 +23,7 @@ const queued = z
   .transform(([, requestIds]) => Object.values(requestIds)[0])
   .pipe(id);
 
-export function createControl(api: Api, extension: Extension, runtime: Runtime): ServerControl {
+export function createControl(api: Api, extension: Extension, runtime: Runtime): Omit<ServerControl, "poll"> {
   const tell = async (path: string, method: string, reason: string): Promise<void> => {
     await api.order(path, method, { reason }, z.null());
   };

@@ -1,0 +1,25 @@
+import { afterAll, beforeAll, describe } from "vitest";
+import { connect, present } from "./client.ts";
+import { changeContract } from "./contract/changes.ts";
+import { evidenceContract } from "./contract/evidence.ts";
+import type { EvidenceFarm, EvidenceStage } from "./contract/evidence-stage.ts";
+import { PUBLIC_URL } from "./contract/stage.ts";
+
+/** What every master must tell of its builds' steps and of its changes. */
+export function describeEvidenceContract(name: string, startFarm: (publicUrl: string) => Promise<EvidenceFarm>) {
+  describe(name, () => {
+    let farm: EvidenceFarm;
+    beforeAll(async () => {
+      farm = await startFarm(PUBLIC_URL);
+    });
+    afterAll(() => farm?.close());
+
+    const stage: EvidenceStage = () => {
+      const client = connect(farm.url);
+      const buildWith = async ({ id }: { id: number }) => present((await client.server.buildsById([id]))[0]);
+      return { ...client, farm, built: (result, evidence) => farm.run(result, evidence).then(buildWith) };
+    };
+    describe("evidence", () => evidenceContract(stage));
+    describe("changes", () => changeContract(stage));
+  });
+}

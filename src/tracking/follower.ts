@@ -75,7 +75,7 @@ export class Follower {
     else if (event.type === "worker-missing") this.workers.reportedMissing(event.workerId);
     else if (event.type === "request-completed") this.#requestCompleted(event.requestId);
     else if (event.type === "builders-changed") this.#hurryChores();
-    else this.#setLive(event.type === "connected");
+    else if (event.type !== "change") this.#setLive(event.type === "connected");
   }
 
   #requestCompleted(requestId: number): void {

@@ -57,9 +57,11 @@ function decode(key: string, body: unknown, { publicUrl, origins, commits }: Eve
     case "buildsets":
       origins.noteBuildset(buildsetRow.parse(body));
       return undefined;
-    case "changes":
-      commits.note(changeRow.parse(body));
-      return undefined;
+    case "changes": {
+      const change = changeRow.parse(body);
+      commits.note(change);
+      return { type: "change", change };
+    }
     default:
       return undefined;
   }

@@ -60,6 +60,11 @@ export class Session {
     return { headers: this.#headersWithCookie(path), renew: async () => this.#login?.renew(loginCount) };
   }
 
+  /** Counts a request made elsewhere among those under way, for as long as it lasts. */
+  inTurn<Outcome>(request: () => Promise<Outcome>): Promise<Outcome> {
+    return this.#queue("routine", request);
+  }
+
   #send(call: Call, priority: Priority): Promise<{ answer: Answer; loginCount: number }> {
     return this.#queue(priority, async () => {
       const loginCount = this.#login?.count ?? 0;

@@ -6,7 +6,7 @@ import { duration, flag, matching, SHORTEST_WAIT_MS, text, wholeNumber } from ".
 import { secret } from "../../config/file-fields.ts";
 import { certificates } from "../../config/pem.ts";
 import { proxy, proxyFromEnvironment } from "../../config/proxy.ts";
-import { convert, type Given, type KeysOf, named, type Refuse } from "../../config/structure.ts";
+import { convert, type Given, type KeysOf, listOf, named, type Refuse } from "../../config/structure.ts";
 import { HOUR_MS } from "../../runtime/clock.ts";
 import { Secret } from "../../runtime/secret.ts";
 import { type BuildbotOptions, DEFAULT_MAX_REQUESTS, DEFAULT_TIMEOUT_MS } from "./options.ts";
@@ -28,6 +28,7 @@ export interface BuildbotValues {
   publicUrl: string | undefined;
   useWebSocket: boolean;
   extensionSecret: Secret | undefined;
+  artifactHosts: string[] | undefined;
   maxRequests: number;
   timeout: number;
 }
@@ -53,6 +54,14 @@ const address = convert(text, (typed, refuse): MasterAddress => {
 const publicAddress = convert(address, ({ url, login }, refuse) =>
   login === undefined ? url : refuse("holds a login, which every link would show. Take it out."),
 );
+
+const origin = convert(text, (typed, refuse) => {
+  const url = URL.parse(/^\w+:\/\//.test(typed) ? typed : `https://${typed}`);
+  const isBare = url !== null && /^https?:\/\/[^*]+$/.test(url.origin) && url.href === `${url.origin}/`;
+  return isBare
+    ? url.origin
+    : refuse("is not one host. Write https://host or http://host:port, with no path, login or *.");
+});
 
 const headerName = matching(/^[\w!#$%&'*+.^`|~-]+$/, "is not a header name. Use letters, digits and dashes.");
 
@@ -87,6 +96,7 @@ export function buildbotKeys(context: SchemaContext): KeysOf<BuildbotValues> {
     publicUrl: publicAddress.optional(),
     useWebSocket: flag.default(true),
     extensionSecret: secret(context, extensionSecretProblem).optional(),
+    artifactHosts: listOf(origin).optional(),
     maxRequests: wholeNumber(1, 64).default(DEFAULT_MAX_REQUESTS),
     timeout: duration(SHORTEST_WAIT_MS, HOUR_MS).default(DEFAULT_TIMEOUT_MS),
   };
@@ -105,15 +115,18 @@ export function buildbotConflicts(given: Given<keyof BuildbotValues>): Fault[] {
 export function buildbotOptions(values: BuildbotValues, { env }: SchemaContext, refuse: Refuse): BuildbotOptions {
   const { url, login } = values.url;
   const { username, password } = values;
+  const proxyTo = (target: string): Secret | undefined =>
+    (values.proxy ?? proxyFromEnvironment(new URL(target), env, refuse)) || undefined;
   return {
     url,
     publicUrl: values.publicUrl,
     login: username !== undefined && password !== undefined ? { username, password } : login,
     headers: values.headers,
     ca: values.ca,
-    proxy: (values.proxy ?? proxyFromEnvironment(new URL(url), env, refuse)) || undefined,
+    proxy: proxyTo(url),
     useWebSocket: values.useWebSocket,
     extensionSecret: values.extensionSecret,
+    artifactHosts: values.artifactHosts?.map((host) => ({ origin: host, proxy: proxyTo(host) })),
     maxRequests: values.maxRequests,
     timeoutMs: values.timeout,
   };

@@ -53,21 +53,31 @@ export class Builders {
     });
   }
 
-  /** Takes in the server's whole list. */
+  /** Takes in the server's whole list. It hides no builder: see `readBuilderList`. */
   sync(listed: readonly Builder[]): void {
-    // A master that is starting or stopping has no builder configured. That is no reason to hide them all.
-    const isInLimbo = !listed.some((builder) => builder.isConfigured);
-    const listedIds = new Set(listed.map((builder) => builder.id));
-    const unlisted = this.#records.all().filter(({ id }) => !listedIds.has(id));
-    for (const { id, name, tags, ...builder } of [...listed, ...unlisted]) {
+    for (const { id, name, tags, ...builder } of listed) {
       const known = this.get(id);
-      const isConfigured = isInLimbo ? (known?.isConfigured ?? false) : builder.isConfigured && listedIds.has(id);
+      const isConfigured = builder.isConfigured || (known?.isConfigured ?? false);
       const isVirtual = !isConfigured && (known?.isVirtual ?? false);
       const next = { hasHistory: false, ...known, id, name, tags, isConfigured, isVirtual };
       if (isDeepStrictEqual(next, known)) continue;
       this.#records.put(next);
       this.#shown = undefined;
     }
+  }
+
+  /** The ids of the builders that were configured, and are not in this list. */
+  droppedFrom(listed: readonly Builder[]): number[] {
+    const configuredIds = new Set(listed.filter((builder) => builder.isConfigured).map((builder) => builder.id));
+    // A master that is starting or stopping has no builder configured. That is no reason to hide them all.
+    if (configuredIds.size === 0) return [];
+    const dropped = this.#records.all().filter(({ id, isConfigured }) => isConfigured && !configuredIds.has(id));
+    return dropped.map(({ id }) => id);
+  }
+
+  hide(ids: readonly number[]): void {
+    for (const builder of this.among(ids)) this.#records.put({ ...builder, isConfigured: false });
+    this.#shown = undefined;
   }
 
   /** Hides virtual builders that have not built since a time, since nothing else says that one is gone. */

@@ -2,6 +2,7 @@ import type { Watch } from "../model/records.ts";
 import type { LiveEvent } from "../servers/build-server.ts";
 import { ONLY } from "../store/store.ts";
 import { BuildFeed } from "./build-feed.ts";
+import { readBuilderList } from "./builder-list.ts";
 import { Chore } from "./chore.ts";
 import type { Farm } from "./farm.ts";
 import { History } from "./history.ts";
@@ -26,7 +27,7 @@ export class Follower {
   #wasEverLive = false;
 
   constructor(farm: Farm) {
-    const { server, builders, following, runtime } = farm;
+    const { following, runtime } = farm;
     this.farm = farm;
     this.history = new History(farm);
     this.workers = new Workers(farm);
@@ -44,7 +45,7 @@ export class Follower {
     const chore = (what: string, polls: number, work: () => Promise<void>): Chore =>
       new Chore({ what, everyMs: polls * following.pollIntervalMs, isPossible, work }, runtime);
     this.#chores = {
-      builders: chore("builders", POLLS_PER_LISTING, async () => builders.sync(await server.builders())),
+      builders: chore("builders", POLLS_PER_LISTING, () => readBuilderList(farm)),
       workers: chore("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
       watches: chore("watched requests", 1, () => this.watches.settle()),
       history: chore("history", 1, () => this.history.fill(this.history.unread())),

@@ -93,7 +93,7 @@ export class BuildFeed {
   async #turn(): Promise<void> {
     const progress = this.#farm.records.progress.get(ONLY);
     const heard = this.#heard.splice(0);
-    if (!this.#mustRead && progress && (await hasNothingSkipped(this.#farm, progress, heard))) {
+    if (!this.#mustRead && progress && (await hasNothingSkipped(this.#farm, progress, heard, () => this.#heard))) {
       if (heard.length > 0) (await this.#parts.intake.prepare(heard))(false);
       if (this.#farm.runtime.clock.now() < this.#nextPollAt()) return;
     }

@@ -25,7 +25,9 @@ export async function readPage(farm: Farm, progress: Progress): Promise<Page> {
 
   // Second, so that whatever finished before a build of the page did is seen finished too.
   const runningIds = records.running.all().map(({ build }) => build.id);
-  const older = await server.buildsById([...runningIds, ...progress.gaps.map((gap) => gap.id)]);
+  // A long list takes several requests, so for the same reason the highest ids go first.
+  const olderIds = [...runningIds, ...progress.gaps.map((gap) => gap.id)].sort((one, other) => other - one);
+  const older = await server.buildsById(olderIds);
   const builds = new Map([...page, ...older].map((build) => [build.id, build]));
 
   const hasMore = page.length >= PAGE_SIZE;

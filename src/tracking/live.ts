@@ -8,13 +8,21 @@ import { locateRun } from "./recorder.ts";
  * Whether live events can be taken as they came. An open socket may still skip events, and a verdict taken ahead of
  * a skipped one would make that one look overtaken, and its transition would be lost.
  */
-export async function hasNothingSkipped(farm: Farm, progress: Progress, heard: readonly Build[]): Promise<boolean> {
+export async function hasNothingSkipped(
+  farm: Farm,
+  progress: Progress,
+  heard: readonly Build[],
+  heardSince: () => readonly Build[],
+): Promise<boolean> {
   if (!followsOn(progress, heard)) return false;
   const finishes = heard.filter(isFinished);
-  const rivalIds = rivalsOf(farm, finishes);
+  if (finishes.length === 0) return true;
+  const rivalIds = [...rivalsOf(farm, finishes), ...unknownRivalsOf(progress, heard)];
   if (rivalIds.length === 0) return true;
-  const lastEnd = finishes.reduce((latest, { end }) => Math.max(latest, end.at), 0);
-  return (await farm.server.buildsById(rivalIds)).every(({ end }) => !end || end.at >= lastEnd);
+  const rivals = await farm.server.buildsById(rivalIds);
+  // Times are too coarse to show that a rival ended after these. That its finish came in behind them does.
+  const laterFinishes = heardSince().filter(isFinished);
+  return rivals.filter(isFinished).every(({ id }) => laterFinishes.some((finish) => finish.id === id));
 }
 
 /** Every build starts before it finishes, and ids go up one at a time. */
@@ -42,4 +50,14 @@ function rivalsOf(farm: Farm, finishes: readonly FinishedBuild[]): number[] {
     return !run || locateRun(farm, run).place.label === locateRun(farm, other).place.label;
   };
   return others.filter((other) => finishes.some((finish) => isRival(other, finish))).map(({ build }) => build.id);
+}
+
+/** The builds that may be in the lanes of these and are not on record: late ones, and those heard to start just now. */
+function unknownRivalsOf(progress: Progress, heard: readonly Build[]): number[] {
+  const finishes = heard.filter(isFinished);
+  const finishedIds = new Set(finishes.map((build) => build.id));
+  const isAhead = (start: Build): boolean =>
+    finishes.some(({ builderId, number }) => builderId === start.builderId && number > start.number);
+  const starts = heard.filter((build) => !finishedIds.has(build.id) && isUnseen(progress, build.id) && isAhead(build));
+  return [...progress.gaps, ...starts].map(({ id }) => id).filter((id) => !finishedIds.has(id));
 }

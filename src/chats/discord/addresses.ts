@@ -1,0 +1,15 @@
+// A channel's address is its id. A person's is their id after an @, as their DM channel is not known offline.
+
+/** Ids have 64 bits, more than a JavaScript number holds, so they are always text. */
+export function isId(text: string): boolean {
+  return /^[1-9]\d{16,19}$/.test(text);
+}
+
+export function addressOfUser(userId: string): string {
+  return `@${userId}`;
+}
+
+/** Undefined for a channel. */
+export function userAt(address: string): string | undefined {
+  return address.startsWith("@") ? address.slice(1) : undefined;
+}

@@ -1,0 +1,97 @@
+// Wires together the parts that need discord.js.
+import { Events, GatewayDispatchEvents } from "discord.js";
+import type { Post } from "../../model/post.ts";
+import { SECOND_MS } from "../../runtime/clock.ts";
+import { within } from "../../runtime/deadline.ts";
+import { causeOf } from "../../runtime/log.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import type { ChatMemory, Desk } from "../chat.ts";
+import { Api } from "./api.ts";
+import { Buttons } from "./buttons.ts";
+import { Doorkeeper } from "./doorkeeper.ts";
+import { Gateway } from "./gateway.ts";
+import { hearInteraction } from "./interactions.ts";
+import { LiveMessages } from "./live-messages.ts";
+import { inviteLink } from "./permissions.ts";
+import type { Reception } from "./reception.ts";
+import { Sender } from "./sender.ts";
+import { keepRegistered } from "./slash-commands.ts";
+import { Survey } from "./survey.ts";
+import type { Territory } from "./territory.ts";
+import { hearMessage } from "./text-commands.ts";
+
+const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
+const GOODBYE_MS = SECOND_MS / 2;
+
+/** After any of these, the bot may be able to write where it could not. */
+const REARRANGEMENTS = [
+  GatewayDispatchEvents.GuildCreate,
+  GatewayDispatchEvents.GuildRoleUpdate,
+  GatewayDispatchEvents.GuildMemberUpdate,
+  GatewayDispatchEvents.ChannelUpdate,
+  GatewayDispatchEvents.ThreadUpdate,
+];
+
+export interface Connection {
+  trouble(): string | undefined;
+  canReach(address: string): boolean;
+  deliver(address: string, post: Post, key: string): Promise<void>;
+  /** Looks at the channels that are new or were out of reach. */
+  lookAround(): void;
+  /** Call it after the runtime's signal has aborted. */
+  close(): Promise<void>;
+}
+
+interface Setup {
+  readonly territory: Territory;
+  readonly memory: ChatMemory;
+  readonly desk: Desk;
+  /** Called when `canReach` may have changed. */
+  onChange(): void;
+}
+
+export function connect({ territory, memory, desk, onChange }: Setup, runtime: Runtime): Connection {
+  const { clock, log, signal } = runtime;
+  const api: Api = new Api(territory.options, clock, () => gateway.refuseToken());
+  const survey = new Survey({ api, territory, onChange, botId: () => gateway.botId }, runtime);
+  const buttons = new Buttons(memory, clock);
+  const live = new LiveMessages(memory, clock);
+  const sender = new Sender({ api, buttons, live, survey }, clock);
+  const doorkeeper = new Doorkeeper(api, territory, survey);
+  const reception: Reception = { api, desk, doorkeeper, buttons, live, sender, runtime };
+  const unheard = (error: unknown): void => log.warn({ cause: causeOf(error) }, "A command on Discord went unanswered");
+  let isIntroduced = false;
+
+  const gateway: Gateway = new Gateway(territory.options, runtime, {
+    listen(client) {
+      client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) => {
+        if (!signal.aborted) hearInteraction(interaction, reception).catch(unheard);
+      });
+      client.on(Events.MessageCreate, (message) => {
+        if (!signal.aborted) hearMessage(message, reception).catch(unheard);
+      });
+      for (const event of REARRANGEMENTS) client.ws.on(event, () => survey.request());
+    },
+    onOnline({ user, application }) {
+      survey.request();
+      onChange();
+      if (isIntroduced) return;
+      isIntroduced = true;
+      log.info({ user: user.username, invite: inviteLink(application.id) }, "Connected to Discord");
+      void keepRegistered(desk.forms, { api, applicationId: application.id }, runtime);
+    },
+  });
+  const running = gateway.run();
+  void survey.run();
+
+  return {
+    trouble: () => gateway.trouble,
+    canReach: (address) => gateway.trouble === undefined && survey.isClear(address),
+    deliver: (address, post, key) => sender.deliver(address, post, key),
+    lookAround: () => survey.request(),
+    async close() {
+      await Promise.all([within(clock, LAST_CONFIRMATIONS_MS, api.idle()), within(clock, GOODBYE_MS, running)]);
+      api.close();
+    },
+  };
+}

@@ -1,0 +1,89 @@
+import {
+  type APIApplicationCommandAutocompleteInteraction,
+  type APIApplicationCommandInteractionDataOption,
+  type APIInteraction,
+  ApplicationCommandType,
+  InteractionResponseType,
+  InteractionType,
+  PermissionFlagsBits,
+  PermissionsBitField,
+} from "discord.js";
+import type { Form, Invocation } from "../../model/form.ts";
+import type { Reply } from "../chat.ts";
+import type { Caller } from "./doorkeeper.ts";
+import { callBack, InteractionAnswer } from "./interaction-answer.ts";
+import type { Reception } from "./reception.ts";
+import { MOST_CHOICES, slashName } from "./slash-commands.ts";
+
+const LONGEST_CHOICE = 100;
+
+const aside = (text: string): Reply => ({ lines: [[text]], isAside: true });
+
+/** A slash command, a button, or an option that is being typed. Resolves once it has been answered. */
+export async function hearInteraction(interaction: APIInteraction, reception: Reception): Promise<void> {
+  const caller = callerOf(interaction);
+  if (!caller) return;
+  if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
+    const choices = (await completions(interaction, caller, reception)).map((name) => ({ name, value: name }));
+    const response = { type: InteractionResponseType.ApplicationCommandAutocompleteResult, data: { choices } } as const;
+    // The next keystroke asks again.
+    return void (await callBack(reception.api, interaction, response).catch(() => undefined));
+  }
+
+  const { desk, doorkeeper, sender } = reception;
+  const answer = new InteractionAnswer(interaction, caller.user.id, reception);
+  const admission = await doorkeeper.admit(caller).catch(() => "unknown" as const);
+  if (admission === "unknown") return answer.give(aside("Discord did not tell me who you are. Try again."));
+  if (!admission) return answer.give(aside("I answer only in the servers that I was set up for, and their members."));
+  if (admission.isPrivate) sender.noteDm(caller.user.id, caller.channelId);
+
+  const invocation = invocationIn(interaction, caller, reception);
+  if (typeof invocation === "string") return answer.give(aside(invocation));
+  await new Promise<void>((resolve) => {
+    const reply = (given: Reply): void => resolve(answer.give(given, admission.address));
+    desk.hear({ ...admission, invocation, mayBeForOthers: false, reply });
+  });
+}
+
+function callerOf({ member, user = member?.user, channel, guild_id: guildId }: APIInteraction): Caller | undefined {
+  if (!user || !channel) return undefined;
+  if (guildId === undefined || !member) return { user, channelId: channel.id, guild: undefined };
+  const isManager = new PermissionsBitField(BigInt(member.permissions)).has(PermissionFlagsBits.ManageChannels);
+  return { user, channelId: channel.id, guild: { id: guildId, roles: member.roles, isManager } };
+}
+
+function formCalled(name: string, { desk }: Reception): Form | undefined {
+  return desk.forms.find((form) => slashName(form.name) === name);
+}
+
+/** The command that was given, or else what to tell the caller. */
+function invocationIn(interaction: APIInteraction, { user }: Caller, reception: Reception): Invocation | string {
+  const { type, data } = interaction;
+  if (type === InteractionType.MessageComponent) return reception.buttons.press(data.custom_id, user.id);
+  if (type !== InteractionType.ApplicationCommand || data.type !== ApplicationCommandType.ChatInput) {
+    return "I take only slash commands and buttons.";
+  }
+  const form = formCalled(data.name, reception);
+  const fields = Object.keys(form?.parameters ?? {}).map((key) => [key, textOf(key, data.options)]);
+  return { name: form?.name ?? data.name, fields: Object.fromEntries(fields.filter(([, value]) => value)) };
+}
+
+function textOf(key: string, options: readonly APIApplicationCommandInteractionDataOption[] = []): string {
+  const option = options.find(({ name }) => name === slashName(key));
+  return option && "value" in option ? String(option.value) : "";
+}
+
+async function completions(
+  { data }: APIApplicationCommandAutocompleteInteraction,
+  caller: Caller,
+  reception: Reception,
+): Promise<string[]> {
+  const focused = data.options?.find((option) => "focused" in option && option.focused);
+  const form = formCalled(data.name, reception);
+  const [, parameter] = Object.entries(form?.parameters ?? {}).find(([key]) => slashName(key) === focused?.name) ?? [];
+  const admission = await reception.doorkeeper.admit(caller).catch(() => undefined);
+  if (!parameter || !admission || !focused || !("value" in focused)) return [];
+  const names = reception.desk.suggest(admission.address, parameter, String(focused.value), MOST_CHOICES);
+  // A name that was cut would be nobody's.
+  return names.filter((name) => name.trim() !== "" && name.length <= LONGEST_CHOICE);
+}

@@ -1,0 +1,136 @@
+import { RESTJSONErrorCodes as Code, type RESTPostAPIChannelMessageJSONBody, RequestMethod, Routes } from "discord.js";
+import QuickLRU from "quick-lru";
+import { z } from "zod";
+import type { Post } from "../../model/post.ts";
+import { type Clock, MINUTE_MS } from "../../runtime/clock.ts";
+import { Undeliverable } from "../chat.ts";
+import { userAt } from "./addresses.ts";
+import { type Api, isRefusal, isTokenRefusal, withId } from "./api.ts";
+import type { Buttons } from "./buttons.ts";
+import { digestOf } from "./digest.ts";
+import type { LiveMessages } from "./live-messages.ts";
+import { type Payload, render, renderPlain } from "./render.ts";
+import type { Survey } from "./survey.ts";
+
+const MOST_PEOPLE = 1000;
+const CLOSED_FOR_MS = 15 * MINUTE_MS;
+
+const NO_MUTUAL_GUILDS = 50_278;
+const CLOSED_DMS = [Code.CannotSendMessagesToThisUser, NO_MUTUAL_GUILDS, Code.UnknownUser, Code.InvalidRecipients];
+const NOT_EDITABLE = [
+  Code.UnknownMessage,
+  Code.CannotEditMessageAuthoredByAnotherUser,
+  Code.InvalidActionOnArchivedThread,
+];
+/** Discord takes fewer addresses than `URL` does, and an embed that it has stripped leaves an empty message. */
+const BAD_EMBED = [Code.InvalidFormBodyOrContentType, Code.CannotSendAnEmptyMessage];
+const BAD_MESSAGE = [
+  ...BAD_EMBED,
+  Code.MessageWasBlockedByAutomaticModeration,
+  Code.MessageBlockedByHarmfulLinksFilter,
+];
+
+const messageShape = withId.extend({ embeds: z.array(z.unknown()) });
+
+interface Parts {
+  readonly api: Api;
+  readonly buttons: Buttons;
+  readonly live: LiveMessages;
+  readonly survey: Survey;
+}
+
+export interface Sending {
+  /** The same key gives the same nonce, for which Discord posts only once within a few minutes. */
+  readonly key: string;
+  readonly replacing?: string | undefined;
+  readonly askerId?: string;
+}
+
+/** Writes messages with the bot's own token, which unlike an interaction's does not expire. */
+export class Sender {
+  readonly #parts: Parts;
+  readonly #clock: Clock;
+  readonly #dmChannels = new QuickLRU<string, string>({ maxSize: MOST_PEOPLE });
+  readonly #closedUntil = new QuickLRU<string, number>({ maxSize: MOST_PEOPLE });
+
+  constructor(parts: Parts, clock: Clock) {
+    this.#parts = parts;
+    this.#clock = clock;
+  }
+
+  /** Somebody who writes to the bot can be written to. */
+  noteDm(userId: string, channelId: string): void {
+    this.#dmChannels.set(userId, channelId);
+    this.#closedUntil.delete(userId);
+  }
+
+  async deliver(address: string, post: Post, key: string): Promise<void> {
+    const { live, survey } = this.#parts;
+    try {
+      await live.announce({ address, live: post.live, key }, (replacing) =>
+        this.send(address, post, { key, replacing }),
+      );
+    } catch (error) {
+      if (!isRefusal(error) || isTokenRefusal(error)) throw error;
+      if (BAD_MESSAGE.includes(Number(error.code))) throw new Undeliverable(`Discord refused it: ${error.message}`);
+      throw userAt(address) ? error : new Error(await survey.block(address, error.message));
+    }
+  }
+
+  /** Resolves to the id of the message. */
+  async send(address: string, post: Post, sending: Sending): Promise<string> {
+    const userId = userAt(address);
+    if (userId === undefined) return this.#show(address, post, sending);
+    if ((this.#closedUntil.get(userId) ?? 0) > this.#clock.now()) throw closedDms(userId);
+    try {
+      return await this.#show(await this.#dmChannelOf(userId), post, sending);
+    } catch (error) {
+      if (!isRefusal(error, ...CLOSED_DMS)) throw error;
+      this.#closedUntil.set(userId, this.#clock.now() + CLOSED_FOR_MS);
+      throw closedDms(userId);
+    }
+  }
+
+  async #dmChannelOf(userId: string): Promise<string> {
+    const opening = { method: RequestMethod.Post, fullRoute: Routes.userChannels(), body: { recipient_id: userId } };
+    const channelId = this.#dmChannels.get(userId) ?? (await this.#parts.api.request(opening, withId)).id;
+    this.#dmChannels.set(userId, channelId);
+    return channelId;
+  }
+
+  async #show(channelId: string, post: Post, sending: Sending): Promise<string> {
+    const rows = this.#parts.buttons.rowsFor(post.actions, sending.askerId);
+    const payload = render(post, rows);
+    let { replacing } = sending;
+    try {
+      const written = await this.#write(channelId, payload, sending);
+      // Without Embed Links, Discord takes a message that has any content, and drops its embed.
+      if (written.embeds.length >= payload.embeds.length) return written.id;
+      replacing = written.id;
+    } catch (error) {
+      if (payload.embeds.length === 0 || !isRefusal(error, ...BAD_EMBED)) throw error;
+    }
+    return (await this.#write(channelId, renderPlain(post, rows), { ...sending, replacing })).id;
+  }
+
+  async #write(channelId: string, payload: Payload, sending: Sending): Promise<z.output<typeof messageShape>> {
+    const { api } = this.#parts;
+    if (sending.replacing !== undefined) {
+      const fullRoute = Routes.channelMessage(channelId, sending.replacing);
+      try {
+        return await api.request({ method: RequestMethod.Patch, fullRoute, body: payload }, messageShape);
+      } catch (error) {
+        if (!isRefusal(error, ...NOT_EDITABLE)) throw error;
+      }
+    }
+    const body: RESTPostAPIChannelMessageJSONBody = { ...payload, nonce: digestOf(sending.key), enforce_nonce: true };
+    const fullRoute = Routes.channelMessages(channelId);
+    return api.request({ method: RequestMethod.Post, fullRoute, body }, messageShape);
+  }
+}
+
+function closedDms(userId: string): Undeliverable {
+  return new Undeliverable(
+    `User ${userId} takes no DMs from the bot. They must share a server with it, and allow Direct Messages in that server's Privacy Settings.`,
+  );
+}

@@ -1,0 +1,102 @@
+import type { z } from "zod";
+import { audienceKeys, audienceOf } from "../../config/audience.ts";
+import { authz } from "../../config/authz.ts";
+import type { Fault } from "../../config/config-error.ts";
+import type { SchemaContext } from "../../config/context.ts";
+import { text } from "../../config/fields.ts";
+import { secret } from "../../config/file-fields.ts";
+import { byLook, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
+import type { Audience } from "../../model/audience.ts";
+import type { Authz } from "../../model/authz.ts";
+import { isId } from "./addresses.ts";
+import { DEFAULT_API, type DiscordOptions } from "./options.ts";
+
+interface ChannelValues extends Partial<Audience> {
+  channel: string;
+}
+
+interface DiscordValues extends Partial<Audience>, Pick<DiscordOptions, "token" | "api" | "guilds" | "dmUsers"> {
+  channels: ChannelValues[];
+  authz?: Authz;
+}
+
+function idOf(kind: "Channel" | "Server" | "User"): z.ZodType<string> {
+  const fix = `Turn on Developer Mode in Discord, right-click the ${kind.toLowerCase()} and choose Copy ${kind} ID.`;
+  return convert(text, (typed, refuse) => (isId(typed) ? typed : refuse(`is not an id of 17 to 20 digits. ${fix}`)));
+}
+
+function tokenProblem(value: string): string | undefined {
+  if (/^[!-~]{1,200}$/.test(value)) return undefined;
+  return 'is not a bot token. Copy it from the Bot page of the Developer Portal: one word, with no "Bot" in front.';
+}
+
+const api = convert(text, (typed, refuse) => {
+  const url = URL.canParse(typed) ? new URL(typed) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash) {
+    return refuse(`is not the address of an API. Write it like ${DEFAULT_API}, or leave it out.`);
+  }
+  const isLoopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/.test(url.hostname);
+  if (url.protocol === "http:" && !isLoopback) return refuse("would send the token unencrypted. Use https.");
+  return url.origin + url.pathname.replace(/(?:\/v\d+)?\/*$/, "");
+});
+
+/** Anybody can take any name, so names grant nothing. */
+function authzOfIds(context: SchemaContext): z.ZodType<Authz> {
+  return convert(authz(context), (rules, refuse) => {
+    const listed = [...rules.values()].flat().flatMap(({ people }) => (people === true ? [] : people));
+    for (const person of new Set(listed)) {
+      if (isId(person.replace(/^role:/, ""))) continue;
+      refuse(`lists "${person}", which is not an id. On Discord, write a user's id or role:ID, never a name.`);
+    }
+    return rules;
+  });
+}
+
+export function discordChannelKeys(context: SchemaContext): KeysOf<ChannelValues> {
+  return { channel: idOf("Channel"), ...audienceKeys(context) };
+}
+
+function channels(context: SchemaContext): z.ZodType<ChannelValues[]> {
+  const withKeys = section(discordChannelKeys(context));
+  const idAlone = convert(idOf("Channel"), (channel) => ({ channel }));
+  return convert(listOf(byLook<ChannelValues>((input) => (isMapping(input) ? withKeys : idAlone))), (all, refuse) => {
+    for (const [index, { channel }] of all.entries()) {
+      const isRepeat = all.findIndex((other) => other.channel === channel) < index;
+      if (isRepeat) refuse(`repeats ${channel}. Keep one entry for it.`, [index]);
+    }
+    return all;
+  });
+}
+
+export function discordKeys(context: SchemaContext): KeysOf<DiscordValues> {
+  return {
+    token: secret(context, tokenProblem),
+    api: api.default(DEFAULT_API),
+    channels: channels(context).default([]),
+    guilds: listOf(idOf("Server")).default([]),
+    dmUsers: listOf(idOf("User")).default([]),
+    authz: authzOfIds(context).optional(),
+    ...audienceKeys(context),
+  };
+}
+
+function conflicts(given: Given<keyof DiscordValues>): Fault[] {
+  if (given.has("channels") || given.has("guilds") || given.has("dmUsers")) return [];
+  return [{ path: ["channels"], message: "is missing. List the ids of the channels, or write [] for none." }];
+}
+
+/** One entry of the `discord` section. */
+export function discordBot(context: SchemaContext): z.ZodType<DiscordOptions> {
+  return convert(section(discordKeys(context), conflicts), (values) => {
+    const audience = audienceOf(values);
+    return {
+      token: values.token,
+      api: values.api,
+      channels: values.channels.map((entry) => ({ id: entry.channel, audience: audienceOf(entry, audience) })),
+      guilds: values.guilds,
+      dmUsers: values.dmUsers,
+      audience,
+      authz: values.authz ?? new Map(),
+    };
+  });
+}

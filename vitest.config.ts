@@ -1,4 +1,7 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+
+const cores = availableParallelism();
 
 export default defineConfig({
   test: {
@@ -8,6 +11,10 @@ export default defineConfig({
           name: "quick",
           include: ["test/**/*.test.ts"],
           exclude: ["test/real/**"],
+          maxWorkers: cores + 1,
+          // Files share a process, which saves loading every library again for each.
+          isolate: false,
+          sequence: { groupOrder: 0 },
           testTimeout: 30_000,
           expect: { requireAssertions: true, poll: { timeout: 15_000, interval: 10 } },
         },
@@ -17,6 +24,9 @@ export default defineConfig({
           name: "real",
           include: ["test/real/**/*.test.ts"],
           globalSetup: ["test/real/support/install.ts"],
+          // These spend about half their time waiting for a server.
+          maxWorkers: 2 * cores,
+          sequence: { groupOrder: 1 },
           testTimeout: 120_000,
           hookTimeout: 120_000,
           expect: { requireAssertions: true, poll: { timeout: 45_000, interval: 25 } },

@@ -4,7 +4,7 @@ import { BUILDBOT_VERSIONS, startBuildbot } from "./support/buildbot.ts";
 
 for (const version of BUILDBOT_VERSIONS) {
   describeContract(`Buildbot ${version}`, async (options) => {
-    const farm = await startBuildbot({ version, ...options });
+    const farm = await startBuildbot({ version, isHasty: true, ...options });
     return {
       ...farm,
       async close() {

@@ -37,6 +37,7 @@ describe.each(BUILDBOT_VERSIONS)("the extension on Buildbot %s", (version) => {
   beforeAll(async () => {
     farm = await startBuildbot({
       version,
+      isHasty: true,
       builders: [{ name: "linux", force: "none" }, "retired"],
       extensionSecret: SECRET,
       login: { username: "bot", password: "password" },

@@ -46,6 +46,8 @@ export interface RealFarmOptions extends FarmOptions {
   version: BuildbotVersion;
   /** Default a free one. */
   port?: number;
+  /** Spends less on its database than Buildbot does by default, which makes it unfit for measurements. */
+  isHasty?: boolean;
   /** Runs Buildbot's own IRC reporter against a server on loopback. */
   builtInIrc?: { port: number; nick: string; channel: string; notifyEvents: string[] };
 }
@@ -181,6 +183,7 @@ export async function startBuildbot(options: RealFarmOptions): Promise<RealFarm>
       await master.until("it was ready", () =>
         act<boolean>("is_ready", { directory: master.directory }).catch(() => false),
       );
+      if (options.isHasty) await act("hasten");
     },
     async restart() {
       await farm.stop();

@@ -47,7 +47,7 @@ export function sharedStage(farmOptions: RealFarmOptions, ircOptions: Parameters
   let starting: ReturnType<typeof startBuildbot>;
   // The master takes longest, so the rest starts meanwhile.
   const irc = shared(() => {
-    starting = startBuildbot(farmOptions);
+    starting = startBuildbot({ isHasty: true, ...farmOptions });
     return startInspircd({ unlimited: true, ...ircOptions });
   });
   const alice = shared(() => connectIrcUser({ port: irc.port, nick: "alice" }));

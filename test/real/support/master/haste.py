@@ -1,4 +1,4 @@
-"""Speeds a master up for a while. At other times it keeps Buildbot's defaults, as benchmarks need."""
+"""Speeds a master up when asked. Otherwise it keeps Buildbot's defaults, as benchmarks need."""
 
 import sqlite3
 from collections.abc import Iterator

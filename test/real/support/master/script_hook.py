@@ -3,6 +3,7 @@
 import json
 import secrets
 import time
+from contextlib import ExitStack, nullcontext
 from typing import TypedDict
 
 from buildbot.master import BuildMaster
@@ -51,6 +52,12 @@ class ScriptHook:
 class Script:
     def __init__(self, master: BuildMaster) -> None:
         self._master = master
+        self._lasting_haste: ExitStack | None = None
+
+    async def hasten(self) -> None:
+        """For the rest of the master's life."""
+        self._lasting_haste = ExitStack()
+        self._lasting_haste.enter_context(haste(self._master))
 
     async def is_ready(self, directory: str) -> bool:
         """The directory tells this master from another that got the port first."""
@@ -67,7 +74,7 @@ class Script:
         return describe(await started)
 
     async def push_to_all(self, commit: Commit, result: str, builders: list[str] | None = None) -> None:
-        with haste(self._master):
+        with nullcontext() if self._lasting_haste else haste(self._master):
             starts = await self._request_builds(builders or self._master.botmaster.builderNames, commit)
             for step in await gatherResults(starts):
                 await self._end_step(step, result)

@@ -38,6 +38,21 @@ program
   .requiredOption("--config <file>", "the config file")
   .action(async (options) => (await import("./check.ts")).check(options));
 
+program
+  .command("compare")
+  .description("compare two test logs; exit 1 if a test newly fails")
+  .argument("<old>", "the earlier log")
+  .argument("<new>", "the later log")
+  .option("--json", "print JSON")
+  .option("--ignore <file>", "tests to set aside, one name a line, as racy writes them")
+  .action(async (old, next, options) => (await import("./compare.ts")).compare(old, next, options));
+
+program
+  .command("racy")
+  .description("list the tests whose results differ between runs of the same code")
+  .argument("<run...>", "two or more logs")
+  .action(async (runs) => (await import("./racy.ts")).racy(runs));
+
 try {
   await program.parseAsync();
 } catch (error) {

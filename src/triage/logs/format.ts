@@ -14,4 +14,36 @@ export interface FormatReader {
   finish(): TestRun[];
 }
 
-export type Format = new (allowance: Allowance) => FormatReader;
+export type Format = (allowance: Allowance) => FormatReader;
+
+/** Reads one invocation of a tool, and declines the line that starts the next. */
+export interface Invocation extends Omit<FormatReader, "finish"> {
+  /** Undefined if what it read was not a test run after all. */
+  finish(): TestRun | undefined;
+}
+
+/** The format of a tool whose runs start at a line that `startsRun` accepts. That test should be cheap. */
+export function formatOf(startsRun: (line: string) => boolean, Run: new (allowance: Allowance) => Invocation): Format {
+  return (allowance) => {
+    const runs: TestRun[] = [];
+    let current: Invocation | undefined;
+    const finish = (): TestRun[] => {
+      const run = current?.finish();
+      if (run) runs.push(run);
+      current = undefined;
+      return runs;
+    };
+    const start = (): Invocation => {
+      finish();
+      current = new Run(allowance);
+      return current;
+    };
+    const isDocument = "readPart" in Run.prototype;
+    return {
+      read: (line, isWhole) => current?.read(line, isWhole) || (startsRun(line) && start().read(line, isWhole)),
+      readPart: (text) =>
+        isDocument && Boolean(current?.readPart?.(text) || (startsRun(text) && start().readPart?.(text))),
+      finish,
+    };
+  };
+}

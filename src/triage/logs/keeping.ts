@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { unnumbered } from "../runs/repeats.ts";
 import { figure, UnreadableRest } from "./limits.ts";
+import { withoutControls } from "./lines.ts";
 
 const MAX_NAME_LENGTH = 1000;
 const MAX_EXCERPTS = 1000;
@@ -39,8 +40,9 @@ export class Excerpt {
   add(text: string): this {
     if (this.isFull) return this;
     for (const line of text.split("\n", 10 * this.#room)) {
-      if (this.isFull || line.trim() === "") continue;
-      this.lines.push(detached(shortened(line.trimEnd(), MAX_EXCERPT_LINE_LENGTH)));
+      // JSON and XML can hide colours from the line splitter, as escapes.
+      const plain = withoutControls(line).trimEnd();
+      if (!this.isFull && plain !== "") this.lines.push(detached(shortened(plain, MAX_EXCERPT_LINE_LENGTH)));
     }
     return this;
   }

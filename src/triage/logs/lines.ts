@@ -79,6 +79,6 @@ export class LineSplitter {
   }
 }
 
-function withoutControls(line: string): string {
+export function withoutControls(line: string): string {
   return stripVTControlCharacters(line).replaceAll(CONTROL, "");
 }

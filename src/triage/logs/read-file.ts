@@ -18,18 +18,10 @@ const CHUNK_BYTES = 256 * 1024;
 
 /** Reads a log from a file or a pipe. Throws ConfigError if it cannot be read, or has neither results nor an error. */
 export async function readRunFile(path: string, options: FileOptions = {}): Promise<TestRun> {
-  let file: FileHandle | undefined;
-  let run: TestRun;
-  try {
-    file = await open(path);
+  const run = await withFile(path, (file) => {
     const chunks = chunksOf(file, basename(path), options.progress ?? process.stderr);
-    run = await readRun(chunks, { limits: { ...FILE_LIMITS, ...options.limits } });
-  } catch (error) {
-    if (!(error instanceof Error && "syscall" in error && "code" in error)) throw error;
-    throw new ConfigError([`${path} ${whyUnreadable(String(error.code))}`]);
-  } finally {
-    await file?.close();
-  }
+    return readRun(chunks, { limits: { ...FILE_LIMITS, ...options.limits } });
+  });
   if (run.formats.length === 0 && !run.firstError) throw noResults(path, run);
   return run;
 }
@@ -39,6 +31,20 @@ export async function readResultsFile(path: string): Promise<TestRun> {
   const run = await readRunFile(path);
   if (run.formats.length === 0) throw noResults(path, run);
   return run;
+}
+
+/** Turns the system's errors into ConfigError. */
+export async function withFile<Result>(path: string, use: (file: FileHandle) => Promise<Result>): Promise<Result> {
+  let file: FileHandle | undefined;
+  try {
+    file = await open(path);
+    return await use(file);
+  } catch (error) {
+    if (!(error instanceof Error && "syscall" in error && "code" in error)) throw error;
+    throw new ConfigError([`${path} ${whyUnreadable(String(error.code))}`]);
+  } finally {
+    await file?.close();
+  }
 }
 
 async function* chunksOf(file: FileHandle, label: string, stream: NonNullable<FileOptions["progress"]>) {
@@ -70,7 +76,7 @@ function noResults(path: string, { incomplete, firstError }: TestRun): ConfigErr
 
 function whyUnreadable(code: string): string {
   if (code === "ENOENT" || code === "ENOTDIR") return "does not exist. Check the path.";
-  if (code === "EISDIR") return "is a directory. Name the log inside it.";
+  if (code === "EISDIR") return "is a directory. Name the file inside it.";
   if (code === "EACCES" || code === "EPERM") return "may not be read. Check its permissions.";
   return `cannot be read (${code}). Check the path.`;
 }

@@ -48,7 +48,7 @@ class Readers implements LineSink {
 
   constructor(allowance: Allowance) {
     this.#allowance = allowance;
-    this.#all = FORMATS.map((Reader) => new Reader(allowance));
+    this.#all = FORMATS.map((format) => format(allowance));
   }
 
   line(line: string, isWhole: boolean): void {

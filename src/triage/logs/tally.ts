@@ -4,6 +4,11 @@ import { type Allowance, detached, keptName } from "./keeping.ts";
 
 export const CUT_SHORT = "it was cut short";
 
+/** Why a run is incomplete if its summary counts more failures than its lines name. */
+export function unnamedFailures(counted: number, named: number): string | undefined {
+  return named < counted ? `it names only ${named} of its ${counted} failures` : undefined;
+}
+
 export interface Ending {
   readonly listsPasses: boolean;
   readonly total: number | undefined;
@@ -78,7 +83,7 @@ export class Tally {
     return suite;
   }
 
-  /** `unnamedSuitesOf` is the tool, if suites may have run that the log does not name. */
+  /** `unnamedSuitesOf` is the tool, if it does not name a suite that passes unless it lists the passes. */
   finish(format: string, { listsPasses, total, incomplete }: Ending, unnamedSuitesOf?: string): TestRun {
     const isComplete = incomplete === undefined;
     const suites = new Map<string, Suite>();
@@ -92,7 +97,7 @@ export class Tally {
         total,
       });
     }
-    if (unnamedSuitesOf !== undefined && total !== undefined) {
+    if (unnamedSuitesOf !== undefined && !listsPasses && total !== undefined) {
       const standsFor = `${unnamedSuitesOf}: `;
       const whole = { outcomes: new Map(), listsPasses: false, isComplete: firstGap === undefined, total, standsFor };
       suites.set(`${unnamedSuitesOf} (${total} tests)`, whole);

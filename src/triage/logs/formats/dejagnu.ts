@@ -1,9 +1,9 @@
 // DejaGnu's .sum files, and what runtest prints, which is the same without the passes.
 import type { Outcome, TestRun } from "../../../model/test-run.ts";
 import { numbered } from "../../runs/repeats.ts";
-import type { FormatReader } from "../format.ts";
+import { formatOf, type Invocation } from "../format.ts";
 import { type Allowance, keptName } from "../keeping.ts";
-import { CUT_SHORT, type SuiteTally, Tally } from "../tally.ts";
+import { CUT_SHORT, type SuiteTally, Tally, unnamedFailures } from "../tally.ts";
 import { gccName, gdbName, scriptName } from "./dejagnu-names.ts";
 
 const OUTCOMES: ReadonlyMap<string, Outcome> = new Map([
@@ -31,49 +31,8 @@ const STARTS_WITH_PATH = /^[^\s/]+\/\S*\.\w/;
 const DEFAULT_VARIANT = "unix";
 const MOST_RESULTS_SORTED = 5000;
 
-export class DejaGnuReader implements FormatReader {
-  readonly #allowance: Allowance;
-  readonly #runs: TestRun[] = [];
-  #run: Invocation | undefined;
-
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-  }
-
-  read(line: string, isWhole: boolean): boolean {
-    if (RESULT.test(line)) {
-      if (this.#run?.hasEnded) this.#close();
-      const run = this.#open();
-      // Only in results pasted by hand is an unended line likely to be all there.
-      if (isWhole || !run.hasFrame) run.result(line);
-      return true;
-    }
-    if (!STRUCTURE.test(line)) return false;
-
-    const tool = TOOL.exec(line)?.[1];
-    const variant = VARIANT.exec(line)?.[1];
-    const script = SCRIPT.exec(line)?.[1];
-    if (tool === undefined && variant === undefined && script === undefined) return this.#run?.closing(line) ?? false;
-    if (tool !== undefined || this.#run?.hasEnded) this.#close();
-    if (variant === undefined || isWhole) this.#open().enter({ tool, variant, script });
-    return true;
-  }
-
-  finish(): TestRun[] {
-    this.#close();
-    return this.#runs;
-  }
-
-  #open(): Invocation {
-    this.#run ??= new Invocation(this.#allowance);
-    return this.#run;
-  }
-
-  #close(): void {
-    const run = this.#run?.finish();
-    if (run) this.#runs.push(run);
-    this.#run = undefined;
-  }
+function startsRun(line: string): boolean {
+  return RESULT.test(line) || (STRUCTURE.test(line) && [TOOL, VARIANT, SCRIPT].some((start) => start.test(line)));
 }
 
 interface Result {
@@ -82,10 +41,10 @@ interface Result {
   readonly text: string;
 }
 
-class Invocation {
+class DejaGnuRun implements Invocation {
   /** Whether anything but results was seen. */
-  hasFrame = false;
-  hasEnded = false;
+  #hasFrame = false;
+  #hasEnded = false;
   readonly #allowance: Allowance;
   readonly #tally: Tally;
   /** How often each name has come. A name that starts with its script is only here once it has repeated. */
@@ -106,17 +65,31 @@ class Invocation {
     this.#tally = new Tally(allowance);
   }
 
-  enter({ tool, variant, script }: Record<"tool" | "variant" | "script", string | undefined>): void {
+  read(line: string, isWhole: boolean): boolean {
+    if (RESULT.test(line)) {
+      if (this.#hasEnded) return false;
+      // Only in results pasted by hand is an unended line likely to be all there.
+      if (isWhole || !this.#hasFrame) this.#readResult(line);
+      return true;
+    }
+    return STRUCTURE.test(line) && (this.#readClosing(line) || (!this.#hasEnded && this.#readHeading(line)));
+  }
+
+  #readHeading(line: string): boolean {
+    const [tool, variant, script] = [TOOL, VARIANT, SCRIPT].map((heading) => heading.exec(line)?.[1]);
+    if (tool === undefined && variant === undefined && script === undefined) return false;
+    if (tool !== undefined && (this.#hasFrame || this.#seen.results > 0)) return false;
     this.#recordByLine();
-    this.hasFrame ||= variant === undefined;
+    this.#hasFrame ||= variant === undefined;
     if (tool !== undefined) this.#tool = keptName(tool);
     if (variant !== undefined) this.#variant = keptName(variant.trimEnd());
     this.#script = script === undefined ? "" : keptName(scriptName(script));
     this.#suite = this.#ownPrefix = undefined;
     if (script !== undefined) this.#currentSuite();
+    return true;
   }
 
-  result(line: string): void {
+  #readResult(line: string): void {
     const colon = line.indexOf(":");
     const [code, text] = [line.slice(0, colon), line.slice(colon + 2)];
     if (code === "UNRESOLVED" && ABORTED.test(text)) {
@@ -136,15 +109,15 @@ class Invocation {
   }
 
   /** Takes a line of the summary, or news of an error. */
-  closing(line: string): boolean {
+  #readClosing(line: string): boolean {
     const summary = SUMMARY.exec(line);
     const [, adjective, noun, count] = COUNT.exec(line) ?? [];
     if (summary) {
-      this.hasFrame = true;
-      this.hasEnded = summary[2] === undefined;
+      this.#hasFrame = true;
+      this.#hasEnded = summary[2] === undefined;
       this.#stated = undefined;
     } else if (count !== undefined) {
-      this.hasFrame = true;
+      this.#hasFrame = true;
       this.#stated ??= { results: 0, failures: 0 };
       if (noun === "core") return true;
       this.#stated.results += Number(count);
@@ -161,19 +134,18 @@ class Invocation {
     this.#recordByLine();
     const { listsPasses, paths, results } = this.#seen;
     // A stray "FAIL: something" in a build's output is no test run.
-    if (!this.hasFrame && !listsPasses && !paths) return undefined;
-    const total = this.hasEnded ? this.#stated?.results : undefined;
+    if (!this.#hasFrame && !listsPasses && !paths) return undefined;
+    const total = this.#hasEnded ? this.#stated?.results : undefined;
     const ending = { listsPasses: listsPasses || results === total, total, incomplete: this.#whyIncomplete() };
     return this.#tally.finish("dejagnu", ending);
   }
 
   #whyIncomplete(): string | undefined {
-    if (!this.hasEnded) return CUT_SHORT;
+    if (!this.#hasEnded) return CUT_SHORT;
     if (!this.#stated) return "its summary counts no tests";
-    const unnamed = this.#stated.failures - this.#seen.failures;
-    if (unnamed > 0) return `it counts ${this.#stated.failures} failures, but names only ${this.#seen.failures}`;
-    const isShort = this.#seen.listsPasses && this.#seen.results < this.#stated.results;
-    return isShort ? `it counts ${this.#stated.results} results, but has only ${this.#seen.results}` : undefined;
+    const { results, failures, listsPasses } = this.#seen;
+    if (!listsPasses || results >= this.#stated.results) return unnamedFailures(this.#stated.failures, failures);
+    return `it has only ${results} of its ${this.#stated.results} results`;
   }
 
   /** The name is a better guide to the suite than the last "Running" line, which parallel jobs interleave. */
@@ -235,3 +207,5 @@ class Invocation {
 function isSameSource(one: string, other: string): boolean {
   return other.startsWith(one.slice(0, one.indexOf(" ") + 1));
 }
+
+export const dejaGnu = formatOf(startsRun, DejaGnuRun);

@@ -1,13 +1,14 @@
 // What LLVM's lit prints: a header, live results, lists of failures, and counts.
 import type { TestRun } from "../../../model/test-run.ts";
-import type { FormatReader } from "../format.ts";
+import { formatOf, type Invocation } from "../format.ts";
 import { type Allowance, detached, keptName } from "../keeping.ts";
-import { CUT_SHORT, Tally } from "../tally.ts";
+import { CUT_SHORT, Tally, unnamedFailures } from "../tally.ts";
 import { LIT, LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const HEADER = /^\s*-- Testing: (\d+)(?: of (\d+))? tests, (?:\d+ (?:workers|threads)|single process) --/;
 const RESULT = /^([A-Z_]+): (\S.*) \(\d+ of (\d+)(?:, \d+ of \d+ attempts)?\)\s*$/;
 const BANNER = /^\*{4,20} TEST '(.*)' FAILED \*{4}/;
+const MAY_START_RUN = /^(?:\s*-- Testing|[A-Z*])/;
 const RULE = /^\*{20}\s*$/;
 const LIST = /^([A-Z][A-Za-z ]{0,40}) Tests \(\d+\):\s*$/;
 const END = /^(?:Testing Time: [\d.]+s|Total Discovered Tests: (\d+))\s*$/;
@@ -31,33 +32,9 @@ const CODES_BY_LABEL: ReadonlyMap<string, string> = new Map([
   ["Unsupported", "UNSUPPORTED"],
 ]);
 
-export class LitReader implements FormatReader {
-  readonly #allowance: Allowance;
-  readonly #runs: TestRun[] = [];
-  #run: Invocation | undefined;
-
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-  }
-
-  read(line: string, isWhole: boolean): boolean {
-    if (this.#run?.read(line, isWhole)) return true;
-    if (!startsRun(line)) return false;
-    this.finish();
-    this.#run = new Invocation(this.#allowance);
-    return this.#run.read(line, isWhole);
-  }
-
-  finish(): TestRun[] {
-    const run = this.#run?.finish();
-    if (run) this.#runs.push(run);
-    this.#run = undefined;
-    return this.#runs;
-  }
-}
-
 /** With --quiet there is no header. */
 function startsRun(line: string): boolean {
+  if (!MAY_START_RUN.test(line)) return false;
   if (HEADER.test(line) || BANNER.test(line)) return true;
   return RESULT.test(line) ? line.includes(" :: ") : CODES_BY_LABEL.has(LIST.exec(line)?.[1] ?? "") || END.test(line);
 }
@@ -67,7 +44,7 @@ interface LiveFailure {
   output?: LitOutput;
 }
 
-class Invocation {
+class LitRun implements Invocation {
   readonly #allowance: Allowance;
   readonly #tally: Tally;
   #header: { readonly selected: number; readonly found: number } | undefined;
@@ -92,7 +69,7 @@ class Invocation {
   }
 
   read(line: string, isWhole: boolean): boolean {
-    if (this.#output) return this.#readOutput(this.#output, line);
+    if (this.#output) return !isWhole || this.#readOutput(this.#output, line);
     if (this.#hasEnded) return this.#readCounts(line);
     const result = RESULT.exec(line);
     if (result) return this.#readResult(result);
@@ -210,7 +187,7 @@ class Invocation {
     const total = this.#hasEnded ? found - (this.#counts.get("Excluded") ?? 0) : undefined;
     const listsPasses = this.#listsPasses || this.#results === total;
     const ending = { listsPasses, total, incomplete: this.#whyIncomplete(found) };
-    return this.#tally.finish("lit", ending, listsPasses ? undefined : LIT);
+    return this.#tally.finish("lit", ending, LIT);
   }
 
   #whyIncomplete(found: number): string | undefined {
@@ -222,11 +199,12 @@ class Invocation {
     if (this.#wasStopped || (this.#counts.has("Skipped") && found === header?.found)) return "lit stopped early";
     // Debian's lit counts unexpected passes, but neither names them nor fails on them.
     const stated = sum(["Failed", "Unresolved", "Timed Out"].map((label) => this.#counts.get(label) ?? 0));
-    const named = this.#tally.failures.size;
-    return named < stated ? `it counts ${stated} failures, but names only ${named}` : undefined;
+    return unnamedFailures(stated, this.#tally.failures.size);
   }
 }
 
 function sum(counts: readonly number[]): number {
   return counts.reduce((total, count) => total + count, 0);
 }
+
+export const lit = formatOf(startsRun, LitRun);

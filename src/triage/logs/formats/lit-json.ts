@@ -1,0 +1,75 @@
+// What `lit -o` writes: {"__version__": […], "elapsed": 1.5, "tests": [{"code", "name", "output"}, …]}.
+import type { TestRun } from "../../../model/test-run.ts";
+import { formatOf, type Invocation } from "../format.ts";
+import { JsonScanner } from "../json-scanner.ts";
+import type { Allowance } from "../keeping.ts";
+import { CUT_SHORT, Tally } from "../tally.ts";
+import { LitOutput, litOutcome, litSuite } from "./lit-results.ts";
+
+const START = /^\s*\{\s*(?:$|"(?:__version__|elapsed|tests)")/;
+const OUTERMOST_KEYS: ReadonlySet<string | undefined> = new Set([undefined, "__version__", "elapsed", "tests"]);
+
+class LitJsonDocument implements Invocation {
+  readonly #allowance: Allowance;
+  readonly #tally: Tally;
+  readonly #scanner = new JsonScanner({
+    string: (keys, value) => this.#readField(keys, value),
+    close: (keys) => this.#readTest(keys),
+  });
+  #test: { name?: string; code?: string; output?: string } = {};
+  #total = 0;
+  #hasNamelessTest = false;
+
+  constructor(allowance: Allowance) {
+    this.#allowance = allowance;
+    this.#tally = new Tally(allowance);
+  }
+
+  read(line: string, isWhole: boolean): boolean {
+    return this.readPart(isWhole ? `${line}\n` : line);
+  }
+
+  readPart(text: string): boolean {
+    if (!this.#isReading()) return false;
+    this.#scanner.write(text);
+    return this.#isReading() || this.#scanner.state === "ended";
+  }
+
+  #isReading(): boolean {
+    return this.#scanner.state === "open" && (this.#total > 0 || OUTERMOST_KEYS.has(this.#scanner.outermostKey));
+  }
+
+  #readField([list, , field, deeper]: readonly string[], value: string): void {
+    if (list !== "tests" || deeper !== undefined) return;
+    if (field === "name" || field === "code" || field === "output") this.#test[field] = value;
+  }
+
+  #readTest(keys: readonly string[]): void {
+    if (keys.length !== 2 || keys[0] !== "tests") return;
+    const { name, code, output = "" } = this.#test;
+    this.#test = {};
+    if (name === undefined || code === undefined) {
+      this.#hasNamelessTest = true;
+      return;
+    }
+    this.#total++;
+    const outcome = litOutcome(code);
+    const suite = litSuite(this.#tally, name);
+    if (outcome === "failed") suite.fail(name, code, new LitOutput(this.#allowance.excerpt()).add(output).lines);
+    else suite.record(name, outcome);
+  }
+
+  finish(): TestRun | undefined {
+    if (this.#total === 0) return undefined;
+    const { state } = this.#scanner;
+    const damage = state === "broken" || this.#hasNamelessTest ? "its JSON is damaged" : undefined;
+    const incomplete = state === "open" ? CUT_SHORT : damage;
+    return this.#tally.finish("lit-json", {
+      listsPasses: true,
+      total: incomplete ? undefined : this.#total,
+      incomplete,
+    });
+  }
+}
+
+export const litJson = formatOf((line) => START.test(line), LitJsonDocument);

@@ -1,0 +1,106 @@
+import { describe, expect, test } from "vitest";
+import { compareRuns, fateOf } from "../../../src/triage/runs/compare.ts";
+import { fixture, read, succinctLit, sum } from "../logs/logs.ts";
+
+/** The lists that are not empty. */
+async function compared(old: string, next: string, ignored?: (name: string) => boolean) {
+  const lists = Object.entries(compareRuns(await read(old), await read(next), ignored));
+  const names = lists.map(([list, tests]) => [list, tests.map(({ name }: { name: string }) => name)]);
+  return Object.fromEntries(names.filter(([, tests]) => tests.length > 0));
+}
+
+/** What the later log shows of the first failure in the earlier one. */
+async function fate(earlier: string, later: string) {
+  const run = await read(earlier);
+  const [{ name, suite } = expect.unreachable()] = run.failures.values();
+  return fateOf(await read(later), { name, suite, suiteTotal: run.suites.get(suite)?.total });
+}
+
+test("every change is in its list", async () => {
+  const old = sum("t", "PASS: t1", "FAIL: t2", "FAIL: t3", "PASS: t4", "XFAIL: t5", "PASS: t6", "PASS: t7", "FAIL: t0");
+  const next = sum(
+    "t",
+    "FAIL: t1",
+    "PASS: t2",
+    "XFAIL: t4",
+    "FAIL: t5",
+    "FAIL: t6",
+    "PASS: t7",
+    "PASS: t8",
+    "FAIL: t0",
+  );
+  expect(await compared(old, next, (name) => name === "t6" || name === "t7")).toEqual({
+    regressions: ["t1"],
+    newFailures: ["t5"],
+    fixed: ["t2"],
+    newPasses: ["t8"],
+    vanished: ["t4", "t3"],
+    ignored: ["t6"],
+  });
+});
+
+test("GCC's tests are the same when their lines move, though the file sorts them as text", async () => {
+  const check = (code: string, line: number): string => `${code}: gcc.dg/a.c  (test for errors, line ${line})`;
+  const old = sum("gcc", check("PASS", 90), check("FAIL", 99));
+  expect(await compared(old, sum("gcc", check("FAIL", 101), check("PASS", 92)))).toEqual({});
+  expect(await compared(old, sum("gcc", check("FAIL", 101), check("FAIL", 92)))).toEqual({
+    regressions: ["gcc.dg/a.c (test for errors)"],
+  });
+});
+
+test("a test that moves to another script has not changed", async () => {
+  expect(await compared(sum("t", "Running a.exp ...", "PASS: t1"), sum("t", "Running b.exp ...", "PASS: t1"))).toEqual(
+    {},
+  );
+});
+
+test("where passes are not printed, a full run is evidence both ways", async () => {
+  const [green, red] = [fixture("lit-green.txt"), fixture("lit-succinct.txt")];
+  const names = ["Demo :: alg.sort/fail.test", "Demo :: xpass.test"];
+  expect(await compared(green, red)).toEqual({ regressions: names });
+  expect(await compared(red, green)).toEqual({ fixed: names });
+  expect(await compared(fixture("lit-filtered.txt"), red)).toEqual({ newFailures: names });
+});
+
+describe("the fate of a test that failed", () => {
+  const mlir = succinctLit(2000, "MLIR :: a.mlir");
+  test.each([
+    ["it fails again", mlir, "failed"],
+    ["as many tests pass", succinctLit(2003), "passed"],
+    ["only another test of its suite fails, among many more", succinctLit(60_000, "MLIR :: b.mlir"), "passed"],
+    ["one of several runs is of its size", succinctLit(300) + succinctLit(1990), "passed"],
+    ["far fewer tests pass", succinctLit(900), "unknown"],
+    ["far more tests pass, of unnamed suites", succinctLit(20_000), "unknown"],
+    ["one shard passes", succinctLit(2000).replace("2000 tests", "2000 of 4000 tests"), "unknown"],
+    ["the run is cut short", "-- Testing: 2000 tests, 2 workers --\n", "unknown"],
+    ["as many tests of another tool pass", "2000 passed in 1.00s\n", "unknown"],
+    ["nothing ran", fixture("compile-error.txt"), "unknown"],
+  ])("in lit, when %s", async (_, later, expected) => {
+    expect(await fate(mlir, later)).toBe(expected);
+  });
+
+  const [script, other] = ["Running gdb.base/a.exp ...", "PASS: gdb.base/a.exp: other"];
+  test.each([
+    ["it is listed as passing", sum("gdb", script, "PASS: gdb.base/a.exp: it"), "passed"],
+    ["its script ran without it", sum("gdb", script, other), "vanished"],
+    ["it is expected to fail", sum("gdb", script, "XFAIL: gdb.base/a.exp: it"), "vanished"],
+    ["its script did not run", sum("gdb", "PASS: gdb.base/b.exp: other"), "unknown"],
+    ["its script died", sum("gdb", script, other, "ERROR: tcl error sourcing gdb.base/a.exp."), "unknown"],
+    ["the run has no summary", `${script}\n${other}\n`, "unknown"],
+  ])("in DejaGnu, when %s", async (_, later, expected) => {
+    expect(await fate(sum("gdb", script, "FAIL: gdb.base/a.exp: it"), later)).toBe(expected);
+  });
+
+  test("runtest's console shows a pass only if it hides no unresolved test", async () => {
+    const [old, next] = [fixture("gdb-old.txt"), fixture("gdb-new.txt")];
+    expect([await fate(next, old), await fate(old, next)]).toEqual(["passed", "unknown"]);
+  });
+
+  test.each(["googletest", "unittest", "pytest"])("a green run of %s that names nothing shows a pass", async (tool) => {
+    expect(await fate(fixture(`${tool}.txt`), fixture(`${tool}-green.txt`))).toBe("passed");
+  });
+
+  test("a pass on a retry is flaky", async () => {
+    expect(await fate(succinctLit(6, "Demo :: flaky.test"), fixture("lit-all.txt"))).toBe("flaky");
+  });
+});

@@ -51,3 +51,17 @@ irc:
         - {people: [bob], builders: ["docs-*"]}
       # Every other dangerous command.
       "!": [alice]
+
+# Mail to lists and to authors: see docs/mail.md.
+# mail:
+#   relay:
+#     host: smtp.example.org
+#     username: crier
+#     password: ${SMTP_PASSWORD}
+#     from: Build farm <ci@example.org>
+#     to: [builds@example.org]
+#     authors: {domains: [example.org]}
+
+# Slack, Mattermost, Rocket.Chat, Discord or a program of your own: see docs/webhooks.md.
+# webhooks:
+#   mattermost: {url: "${HOOK_URL}", format: slack, notifyEvents: [problem, recovery]}

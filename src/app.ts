@@ -1,7 +1,9 @@
 // Wires the parts together. The only file that knows them all.
 import { Announcer } from "./announce/announcer.ts";
-import type { Chat } from "./chats/chat.ts";
+import type { Chat, ChatMemory } from "./chats/chat.ts";
 import { createIrcChat } from "./chats/irc/irc-chat.ts";
+import { createMailChat } from "./chats/mail/mail-chat.ts";
+import { createWebhookChat } from "./chats/webhook/webhook-chat.ts";
 import { COMMANDS } from "./commands/catalogue.ts";
 import { Dispatcher } from "./commands/dispatcher.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
@@ -81,16 +83,18 @@ export function startBot(settings: Settings, outer: Runtime, moreChats: readonly
   return { started, idle: () => dispatcher.idle(), stop: () => (stopping ??= stop()) };
 }
 
+type ChatFactory<Options> = (name: string, options: Options, memory: ChatMemory, runtime: Runtime) => Chat;
+
 function configuredChats(settings: Settings, store: Store, runtime: Runtime): Chat[] {
   const dangerous = COMMANDS.filter(({ isDangerous }) => isDangerous).map(({ name }) => name);
-  return Object.entries(settings.irc).map(([network, options]) => {
-    const name = `irc/${network}`;
-    return createIrcChat(
-      name,
-      options,
-      store.chatNotes(name),
-      { ...runtime, log: runtime.log.child({ chat: name }) },
-      dangerous,
-    );
-  });
+  const each = <Options>(kind: string, entries: Record<string, Options>, create: ChatFactory<Options>): Chat[] =>
+    Object.entries(entries).map(([entry, options]) => {
+      const name = `${kind}/${entry}`;
+      return create(name, options, store.chatNotes(name), { ...runtime, log: runtime.log.child({ chat: name }) });
+    });
+  return [
+    ...each("irc", settings.irc, (...given) => createIrcChat(...given, dangerous)),
+    ...each("mail", settings.mail, createMailChat),
+    ...each("webhook", settings.webhooks, createWebhookChat),
+  ];
 }

@@ -3,6 +3,10 @@ import { dirname, resolve } from "node:path";
 import type { z } from "zod";
 import type { IrcOptions } from "./chats/irc/options.ts";
 import { ircKeysFromUrl, ircNetwork } from "./chats/irc/settings.ts";
+import type { MailOptions } from "./chats/mail/options.ts";
+import { mailServer } from "./chats/mail/settings.ts";
+import type { WebhookOptions } from "./chats/webhook/options.ts";
+import { webhook } from "./chats/webhook/settings.ts";
 import { ConfigError } from "./config/config-error.ts";
 import type { Environment, SchemaContext } from "./config/context.ts";
 import { duration, flag, glob, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "./config/fields.ts";
@@ -43,6 +47,8 @@ export interface Settings {
   readonly logLevel: "debug" | "info" | "warn" | "error";
   readonly servers: Record<string, ServerSettings>;
   readonly irc: Record<string, IrcOptions>;
+  readonly mail: Record<string, MailOptions>;
+  readonly webhooks: Record<string, WebhookOptions>;
 }
 
 export interface SettingsContext {
@@ -113,6 +119,8 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),
     irc: namedSections(ircNetwork(context), "host").default({}),
+    mail: namedSections(mailServer(context), "host").default({}),
+    webhooks: namedSections(webhook(context), "url").default({}),
   };
 }
 

@@ -52,6 +52,15 @@ irc:
       # Every other dangerous command.
       "!": [alice]
 
+# Slash commands, embeds and buttons: see docs/discord.md.
+# discord:
+#   team:
+#     token: ${DISCORD_TOKEN}
+#     channels: [123456789012345678]
+#     notifyEvents: [problem, recovery, worker]
+#     authz:
+#       force, rebuild, stop: ["role:234567890123456789"]
+
 # Mail to lists and to authors: see docs/mail.md.
 # mail:
 #   relay:

@@ -1,6 +1,7 @@
 // Wires the parts together. The only file that knows them all.
 import { Announcer } from "./announce/announcer.ts";
 import type { Chat, ChatMemory } from "./chats/chat.ts";
+import { createDiscordChat } from "./chats/discord/discord-chat.ts";
 import { createIrcChat } from "./chats/irc/irc-chat.ts";
 import { createMailChat } from "./chats/mail/mail-chat.ts";
 import { createWebhookChat } from "./chats/webhook/webhook-chat.ts";
@@ -94,6 +95,7 @@ function configuredChats(settings: Settings, store: Store, runtime: Runtime): Ch
     });
   return [
     ...each("irc", settings.irc, (...given) => createIrcChat(...given, dangerous)),
+    ...each("discord", settings.discord, createDiscordChat),
     ...each("mail", settings.mail, createMailChat),
     ...each("webhook", settings.webhooks, createWebhookChat),
   ];

@@ -1,6 +1,8 @@
 // The root of the config. A new kind of chat or server brings its own settings.ts, and is listed here.
 import { dirname, resolve } from "node:path";
 import type { z } from "zod";
+import type { DiscordOptions } from "./chats/discord/options.ts";
+import { discordBot } from "./chats/discord/settings.ts";
 import type { IrcOptions } from "./chats/irc/options.ts";
 import { ircKeysFromUrl, ircNetwork } from "./chats/irc/settings.ts";
 import type { MailOptions } from "./chats/mail/options.ts";
@@ -47,6 +49,7 @@ export interface Settings {
   readonly logLevel: "debug" | "info" | "warn" | "error";
   readonly servers: Record<string, ServerSettings>;
   readonly irc: Record<string, IrcOptions>;
+  readonly discord: Record<string, DiscordOptions>;
   readonly mail: Record<string, MailOptions>;
   readonly webhooks: Record<string, WebhookOptions>;
 }
@@ -119,6 +122,7 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),
     irc: namedSections(ircNetwork(context), "host").default({}),
+    discord: namedSections(discordBot(context), "token").default({}),
     mail: namedSections(mailServer(context), "host").default({}),
     webhooks: namedSections(webhook(context), "url").default({}),
   };

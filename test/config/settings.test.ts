@@ -19,6 +19,7 @@ test("one server is a whole config, with the database beside it", () => {
     logLevel: "info",
     servers: { main: expect.anything() },
     irc: {},
+    discord: {},
     mail: {},
     webhooks: {},
   });

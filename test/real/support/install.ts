@@ -23,6 +23,7 @@ const DEBIAN_PACKAGES = [
   "nginx-light",
   "ngircd",
   "openssl",
+  "python3-aiosmtpd",
   "python3-venv",
   "tinyproxy-bin",
 ];

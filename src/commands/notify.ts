@@ -48,10 +48,10 @@ function eventOrError(text: string): EventName {
 
 /** Anybody can open a private chat, so the places that commands add are capped. Those in the config are not. */
 export function checkRoomForDestination({ announcer: { destinations }, chat, here }: Context): void {
-  if (destinations.get(destinationKey(here))) return;
-  const added =
-    destinations.all().filter((destination) => destination.chat === chat.name).length - chat.standingAddresses().length;
-  if (added < MOST_DESTINATIONS) return;
+  const standing = new Set(chat.standingAddresses());
+  if (standing.has(here.address) || destinations.get(destinationKey(here))) return;
+  const added = destinations.all().filter((other) => other.chat === chat.name && !standing.has(other.address));
+  if (added.length < MOST_DESTINATIONS) return;
   throw new CommandError(
     `I already keep news for ${MOST_DESTINATIONS} people here, which is my limit. Ask in a channel.`,
   );

@@ -89,13 +89,13 @@ test("a place watches 50 builds and the bot 2,000, and a force that could not be
 });
 
 test("500 people may subscribe in private, which takes nothing from them or from the channels", async () => {
-  const { answer, ask } = await startScene({ ...unhurried, notifyEvents: ["problem"] });
+  const { answer, ask } = await startScene(unhurried);
   for (const person of numbered("p", 500)) await ask("notify on worker", { in: person });
   for (const text of ["notify on", "mute", "force linux"]) {
     expect(await answer(text, { in: "late" })).toMatch(/500 people here, which is my limit\. Ask in a channel\.$/);
   }
   expect(await answer("notify on problem", { in: "p500" })).toBe("Events told here: problem, worker.");
-  expect(await answer("notify on worker")).toBe("Events told here: problem, worker.");
+  expect(await answer("notify on worker")).toBe("Events told here: worker.");
 });
 
 test("queue reads 1,000 requests and cancel takes 100, and both say that there may be more", async () => {

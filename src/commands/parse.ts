@@ -120,12 +120,15 @@ class Parser {
   }
 
   #takeDuration(): string {
-    if (!this.#nextIs("for") || !/^[\d.]/.test(this.#words[1]?.text ?? "")) return "";
-    for (const length of [5, 4, 3, 2]) {
-      const typed = this.#phrase(length).slice("for ".length);
+    const start = this.#nextIs("for") ? 1 : 0;
+    if (!/^[\d.]/.test(this.#words[start]?.text ?? "")) return "";
+    for (const length of [4, 3, 2, 1].map((count) => start + count)) {
+      const typed = this.#phrase(length).replace(/^for |[,:;.]$/gi, "");
       const durationMs = length <= this.#words.length && /[a-z]$/i.test(typed) ? parseDurationMs(typed) : undefined;
       if (durationMs) return this.#consume(length, String(durationMs));
     }
+    // Without its "for", a number may be the start of a reason.
+    if (start === 0) return "";
     throw new CommandError(`${quoted(this.#phrase(2))} is not a length of time. Write it like 30m, 2h or 3d.`);
   }
 

@@ -71,3 +71,11 @@ test("the mute of a builder that was removed can still be lifted", async () => {
   await expect.poll(() => answer("list builders")).not.toContain("mac");
   expect(await answer("unmute mac")).toBe("Unmuted mac.");
 });
+
+test("a length of time counts without its for, and before a comma", async () => {
+  const { answer } = await startScene();
+  for (const typed of ["2h", "2 hours flaky", "for 2h, flaky", "FOR 2h: flaky"]) {
+    expect(await answer(`mute linux ${typed}`), typed).toBe("Muted linux here for 2 h.");
+  }
+  expect(await answer("mute linux 3 tests flake")).toBe("Muted linux here until unmute.");
+});

@@ -68,7 +68,9 @@ export class Dispatcher {
     const request = requestIn(incoming, this.#setup.commands);
     if (!request.command && incoming.mayBeForOthers) return;
     const person = `${chat.name} ${incoming.speaker.id}`;
-    const admission = chat.isTrusted ? "answer" : this.#throttle.admit(person, request.command !== undefined);
+    const admission = chat.isTrusted
+      ? "answer"
+      : this.#throttle.admit(person, request.shown, request.command !== undefined);
     // Silence ends a loop of two bots, but only a person can fill in a form, and is owed an answer.
     if (admission === "ignore" && !request.invocation) return;
     const tooMany = `Too many commands: I take ${this.#setup.commandsPerMinute()} a minute from each person. Wait a little.`;

@@ -37,6 +37,13 @@ test("a bot that answers everything with a command runs into silence", async () 
   expect(turns).toBeLessThan(10);
 });
 
+test("so does a slow one whose stock reply begins with a command", async () => {
+  const { clock, ask } = await startScene({ config: { commandsPerMinute: 30 } });
+  let turns = 0;
+  for (; turns < 100 && (await ask("Help is at https://example.org/")).length > 0; turns++) clock.skip(5);
+  expect(turns).toBe(60);
+});
+
 test("after five unknown commands in a row only known ones are answered", async () => {
   const { answer } = await startScene();
   for (const word of numbered("what", 5)) expect(await answer(word)).toMatch(/^No command/);

@@ -16,9 +16,13 @@ export function signed({ speaker, here }: Context, reason: string): string {
   return reason ? `${clipped(reason, MOST_REASON_CHARACTERS)} (asked by ${signature})` : `asked by ${signature}`;
 }
 
-/** `stop linux 12` may well mean `#12`, and must not stop every build. */
+const MEANT_AS_NUMBER = /^\W*(?:(?:build|request|number|no)\W*)?(?<digits>\d+)(?![\w-])|^\W*#/i;
+
+/** `stop linux 12 hangs` or `cancel linux request 12` may well mean `#12`, and must not end them all. */
 export function refuseBareNumber(reason: string): void {
-  if (/^\d+$/.test(reason)) throw new CommandError(`Write #${reason} for that one alone, or give a reason in words.`);
+  const match = MEANT_AS_NUMBER.exec(reason);
+  if (!match) return;
+  throw new CommandError(`Write #${match.groups?.digits ?? "N"} for that one alone, or begin the reason with a word.`);
 }
 
 /** Reads until the order shows, or time is up, and gives the last reading. Undefined if there was none. */

@@ -88,3 +88,15 @@ test("cancel takes one waiting request or all of a builder's, and never a runnin
   expect(await answer("queue")).toMatch(/^Waiting \(1\): mac request 8 /);
   expect(running()).toEqual([1, 2, 3, 4]);
 });
+
+test("a number that is written any other way is not taken for a reason to end them all", async () => {
+  const { farm, answer } = await startBusyScene();
+  farm.enqueue("linux");
+  for (const typed of ["2 hangs", "# 2", "#2x", "#1,#2", "(#2)", '"#2"', "build 2", "request 4", "--number=2"]) {
+    for (const command of ["stop", "cancel"]) {
+      expect(await answer(`${command} linux ${typed}`), typed).toMatch(/^Write #\w for that one alone/);
+    }
+  }
+  expect(ordersTo(farm)).toEqual([]);
+  expect(await answer("stop mac 32-bit is broken, see #7")).toMatch(/^Stopped mac #1/);
+});

@@ -9,6 +9,8 @@ import { StoreError } from "./store-error.ts";
 /** Stands for a path, where nothing is to be kept. */
 export const IN_MEMORY = ":memory:";
 
+const TABLE_NAMES = "SELECT name FROM sqlite_schema WHERE type = 'table'";
+
 export interface OpenDatabase {
   readonly sqlite: Sqlite;
   close(): void;
@@ -51,6 +53,7 @@ function takeLock(file: string): Sqlite {
     return lock;
   } catch (error) {
     lock.close();
+    if (sqliteCodeOf(error) === "SQLITE_NOTADB") throw new StoreError(`cannot be locked. Delete ${file}.lock.`);
     if (sqliteCodeOf(error) !== "SQLITE_BUSY") throw error;
     throw new StoreError("is in use by another buildcrier. Stop that one, or give this one its own `database`.");
   }
@@ -59,7 +62,7 @@ function takeLock(file: string): Sqlite {
 function inspect(file: string): void {
   const reader = new Sqlite(`${pathToFileURL(file)}?mode=ro`);
   try {
-    const tables = reader.column("SELECT name FROM sqlite_schema WHERE type = 'table'");
+    const tables = reader.column(TABLE_NAMES);
     if (tables.length > 0 && reader.column("PRAGMA application_id")[0] !== APPLICATION_ID) {
       throw new StoreError("is another program's database. Set `database` to a file of buildcrier's own.");
     }
@@ -70,9 +73,18 @@ function inspect(file: string): void {
       );
     }
     if (reader.column("PRAGMA quick_check(1)")[0] !== "ok" || hasBrokenRecord(reader)) throw new StoreError(DAMAGED);
+    if (tablesOfFormat(format).some((table) => !tables.includes(table))) throw new StoreError(DAMAGED);
   } finally {
     reader.close();
   }
+}
+
+function tablesOfFormat(format: number): unknown[] {
+  const model = new Sqlite(IN_MEMORY);
+  for (const migration of MIGRATIONS.slice(0, format)) model.exec(migration);
+  const tables = model.column(TABLE_NAMES);
+  model.close();
+  return tables;
 }
 
 /** SQLite checks the structure of its pages, but not the text in them. */

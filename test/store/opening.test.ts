@@ -52,6 +52,7 @@ test.each<[string, () => string, RegExp]>([
   ["a file that was cut short", () => altered((bytes) => bytes.subarray(0, 2.5 * PAGE_BYTES)), DAMAGED],
   ["a file with a ruined page", () => altered((bytes) => bytes.fill(0xff, PAGE_BYTES, 2 * PAGE_BYTES)), DAMAGED],
   ["a record that is no longer JSON", () => runSql(used(), "UPDATE chat_notes SET record = '{\"key\":'"), DAMAGED],
+  ["a database that lacks a table", () => runSql(used(), "DROP TABLE audit"), DAMAGED],
   ["a newer format", () => runSql(used(), "PRAGMA user_version = 999"), /newer buildcrier \(format 999;.* Upgrade/],
   ["another program's database", () => runSql(scratch(), "CREATE TABLE builds (id)"), /another program's database/],
 ])("%s is refused, each time, and left as it was", (_, make, reason) => {
@@ -96,4 +97,12 @@ test("any text comes back as it was stored", () => {
   for (const key of ["channel", "channel\0more"]) store.chatNotes("irc").set(key, key + text);
   store.close();
   expect(noteIn(path)).toBe(`channel${text}`);
+});
+
+test("a damaged lock file is not blamed on the database", () => {
+  const path = used();
+  writeFileSync(`${path}.lock`, "junk".repeat(100));
+  expect(() => open(path)).toThrow(/cannot be locked\. Delete .*bot\.sqlite\.lock\.$/);
+  rmSync(`${path}.lock`);
+  expect(noteIn(path)).toBe("#kept");
 });

@@ -6,6 +6,7 @@ import { stopAction } from "../wording/actions.ts";
 import { buildName } from "../wording/builds.ts";
 import { listed, quoted } from "../wording/phrases.ts";
 import { CommandError, type Context, command } from "./command.ts";
+import { caveats } from "./freshness.ts";
 import { checkRoomForDestination } from "./notify.ts";
 import { wordLast } from "./standing.ts";
 import { findBuilders } from "./targets.ts";
@@ -20,6 +21,7 @@ export const watch = command({
   async run(context, given) {
     const { outlook, runtime } = context;
     const builders = findBuilders(outlook, given.builder);
+    const notes = await caveats(context, builders);
     const runsOf = outlook.runsByBuilder();
     const tracked = builders.flatMap((builder) => runsOf(builder).map(({ build }) => ({ builder, build })));
     const [only] = builders.length === 1 ? builders : [];
@@ -33,24 +35,32 @@ export const watch = command({
       ...asked.flatMap((build) => (only?.item.id === build.builderId ? [{ builder: only, build }] : [])),
     ];
 
-    if (running.length === 0 && !only) return [[`No builder that matches ${quoted(given.builder)} is building now.`]];
+    if (running.length === 0 && !only)
+      return [...notes, [`No builder that matches ${quoted(given.builder)} is building now.`]];
     if (running.length === 0 && only) {
       const label = outlook.builderLabel(only);
       return [
+        ...notes,
         line`${named(label)} is not building now.${only.item.last ? line` Last: ${wordLast({ ...only, label }, runtime.clock.now())}` : ""}`,
       ];
     }
-    checkRoomForWatches(context, running.length);
+    const added = running.filter(({ builder, build }) => !isWatchedHere(context, builder, build.requestId));
+    checkRoomForWatches(context, added.length);
     const [live, ...others] = running.map(({ builder, build }) =>
       watchRequest(context, builder, build.requestId, false),
     );
     const names = listed(running, ({ builder, build }) => buildName(outlook.builderLabel(builder), build.number));
-    const lines = [line`Watching ${names}. I will tell the result here.`];
+    const lines = [...notes, line`Watching ${names}. I will tell the result here.`];
     if (others.length > 0) return lines;
     const actions = running.map(({ builder, build }) => stopAction(outlook.builderLabel(builder), build.number));
     return { lines, live, actions };
   },
 });
+
+function isWatchedHere({ here }: Context, { follower }: FoundBuilder, requestId: number): boolean {
+  const watchers = follower.farm.records.watches.get(requestId)?.watchers ?? [];
+  return watchers.some(({ destination }) => destination === destinationKey(here));
+}
 
 export function checkRoomForWatches(context: Context, count: number): void {
   checkRoomForDestination(context);

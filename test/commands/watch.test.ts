@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { startScene } from "../support/scene.ts";
+import { numbered } from "./support.ts";
 
 test("watch tells the result of the builds that run now, and of no later one", async () => {
   const { farm, answer, lines } = await startScene({ farm: { workers: ["w1", "w2"] } });
@@ -51,4 +52,18 @@ test("watches and forced builds are told after a restart, though they ended mean
     "linux #1 failed: test failed",
     "mac #1 completed successfully",
   ]);
+});
+
+test("while the master is unreachable, watch says how old its answer is", async () => {
+  const { farm, answer } = await startScene({ server: { pollInterval: "50ms" } });
+  await farm.stop();
+  await expect.poll(() => answer("watch linux")).toMatch(/^Note: master main is unreachable.*\nlinux is not building/);
+});
+
+test("builds that are watched here already do not count twice towards the limit", async () => {
+  const builders = numbered("b", 30);
+  const { farm, answer } = await startScene({ farm: { builders } });
+  for (const name of builders) await farm.start(name);
+  await answer("watch *");
+  expect(await answer("watch *", { from: "bob" })).toMatch(/^Watching /);
 });

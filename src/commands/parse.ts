@@ -18,6 +18,10 @@ export function parseArguments(command: Command, words: readonly Word[], isName:
   return new Parser(command, words, isName).parse();
 }
 
+function ambiguity(names: readonly string[]): CommandError {
+  return new CommandError(`That could mean ${names.map(quoted).join(" or ")}. Put the name in quotes.`);
+}
+
 class Parser {
   readonly #command: Command;
   readonly #words: Word[];
@@ -31,8 +35,8 @@ class Parser {
   }
 
   parse(): Given {
-    const { filler, parameters } = this.#command;
-    if (filler && this.#nextIs(filler)) this.#words.shift();
+    const { parameters } = this.#command;
+    this.#skipFiller();
     const positional = Object.entries(parameters).filter(([, { kind }]) => kind !== "option");
     for (const [index, [key, parameter]] of positional.entries()) {
       this.#takeOptions();
@@ -44,6 +48,22 @@ class Parser {
     // The words are not shown back, since one may be a channel's key.
     if (this.#words.length > 0) throw this.#misuse("That has more words than I can place.");
     return Object.fromEntries(Object.keys(parameters).map((key) => [key, this.#given.get(key) ?? ""]));
+  }
+
+  /** The filler may also be the first word of a name, as in `force build docs`. */
+  #skipFiller(): void {
+    const { filler } = this.#command;
+    if (!filler || !this.#nextIs(filler)) return;
+    const whole = this.#namesFrom(0, "builder").findLast((name) => name.length > filler.length);
+    const [shorter] = this.#namesFrom(1, "builder");
+    if (whole === undefined) this.#words.shift();
+    else if (shorter !== undefined) throw ambiguity([shorter, whole]);
+  }
+
+  /** The names that begin at a word, shortest first. */
+  #namesFrom(start: number, kind: "builder" | "worker"): string[] {
+    const texts = this.#words.slice(start, start + MOST_WORDS_IN_NAME).map(({ text }) => text);
+    return texts.map((_, index) => texts.slice(0, index + 1).join(" ")).filter((name) => this.#isName(kind, name));
   }
 
   /** Where a command has options at all, any parameter can be given as one. */
@@ -111,10 +131,7 @@ class Parser {
     if (isLast) return this.#consume(this.#words.length, this.#phrase(this.#words.length));
     const lengths = this.#words.slice(0, MOST_WORDS_IN_NAME).map((_, index) => index + 1);
     const fitting = lengths.filter((length) => this.#isName(kind, this.#phrase(length)));
-    if (fitting.length > 1 && this.#command.isDangerous) {
-      const names = fitting.map((length) => quoted(this.#phrase(length))).join(" or ");
-      throw new CommandError(`That could mean ${names}. Put the name in quotes.`);
-    }
+    if (fitting.length > 1 && this.#command.isDangerous) throw ambiguity(fitting.map((length) => this.#phrase(length)));
     const length = fitting.at(-1) ?? 1;
     return this.#consume(length, this.#phrase(length));
   }

@@ -5,7 +5,7 @@ import type { Outlook } from "../tracking/outlook.ts";
 import type { Command, Given } from "./command.ts";
 import { readFields } from "./fields.ts";
 import { type NameCheck, parseArguments } from "./parse.ts";
-import { buildersCalled, workersCalled } from "./targets.ts";
+import { anyBuildersCalled, workersCalled } from "./targets.ts";
 import { type Word, wordsOf } from "./words.ts";
 
 export const MOST_CHARACTERS = 1000;
@@ -56,7 +56,7 @@ function typed(text: string, commands: readonly Command[]): Request {
     invocation: undefined,
     read(known, outlook) {
       const isName: NameCheck = (kind, words) =>
-        (kind === "builder" ? buildersCalled : workersCalled)(outlook, words).length > 0;
+        (kind === "builder" ? anyBuildersCalled : workersCalled)(outlook, words).length > 0;
       return parseArguments(known, rest, isName);
     },
   };

@@ -31,7 +31,7 @@ function matching<Item extends Named>(pattern: string, all: () => readonly Found
     : [];
 }
 
-function anyBuildersCalled({ fleet }: Outlook, text: string): FoundBuilder[] {
+export function anyBuildersCalled({ fleet }: Outlook, text: string): FoundBuilder[] {
   return called(text, fleet.followers, ({ farm }, name) => farm.builders.named(name));
 }
 

@@ -106,3 +106,16 @@ test("before first contact, a builder is not said to be unknown without a word o
   expect(await ask("status linux")).toEqual(['No builder "linux". I have not reached master main yet.']);
   expect(await ask("status")).toEqual([expect.stringMatching(/^I have not reached master main yet\. ./)]);
 });
+
+test("an order for a builder that is not followed here never falls to one with a shorter name", async () => {
+  const { farm, answer } = await startScene({ farm: { builders: ["linux", "linux arm"] }, builders: ["linux"] });
+  expect(await answer("force linux arm now")).toMatch(/^That could mean "linux" or "linux arm"/);
+  expect(ordersTo(farm)).toEqual([]);
+});
+
+test("the word build is not dropped where it begins a name", async () => {
+  const { farm, answer } = await startScene({ farm: { builders: ["Build docs", "docs", "build site"] } });
+  expect(await answer("force build docs")).toMatch(/^That could mean "docs" or "build docs"/);
+  for (const typed of ["build site", "build build site", 'build "build docs"']) await answer(`force ${typed} now`);
+  expect(requestedOf(farm)).toEqual(["build site", "build site", "Build docs"]);
+});

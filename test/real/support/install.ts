@@ -12,6 +12,9 @@ const FOLDER = fileURLToPath(new URL("../../../.servers", import.meta.url));
 const SERVERS = existsSync(FOLDER) ? realpathSync(FOLDER) : FOLDER;
 const VIRTUALENV = join(SERVERS, "buildbot-4.3");
 const STAMP = join(SERVERS, "installed");
+const LIT_VERSION = "18.1.8";
+const LIT_VIRTUALENV = join(SERVERS, `lit-${LIT_VERSION}`);
+export const LIT_COMMAND = join(LIT_VIRTUALENV, "bin/lit");
 const APT_SCRIPT = fileURLToPath(new URL("install-debian-packages.sh", import.meta.url));
 const STEP_TIMEOUT_SECONDS = 900;
 
@@ -19,6 +22,9 @@ const DEBIAN_PACKAGES = [
   "atheme-services",
   "buildbot",
   "buildbot-worker",
+  "dejagnu",
+  "gcc",
+  "git",
   "inspircd",
   "nginx-light",
   "ngircd",
@@ -34,12 +40,13 @@ const WANTED = [VIRTUALENV, ...PYTHON_PACKAGES].join("\n");
 
 /** Installs whatever the real tests need and the machine lacks. */
 export default async function install(): Promise<void> {
-  if (missingDebianPackages().length === 0 && hasBuildbots()) return;
+  if (missingDebianPackages().length === 0 && hasBuildbots() && hasLit()) return;
   mkdirSync(SERVERS, { recursive: true });
   const unlock = await lock(join(SERVERS, "lock"));
   try {
     installDebianPackages(missingDebianPackages());
     if (!hasBuildbots()) installBuildbots();
+    if (!hasLit()) installLit();
   } finally {
     unlock();
   }
@@ -92,6 +99,17 @@ function installBuildbots(): void {
     run(buildbotCommand(version), "create-master", "--quiet", "--relocatable", emptyMaster(version));
   }
   writeFileSync(STAMP, WANTED);
+}
+
+/** The script names the virtualenv's Python by its path, which tells whether that was moved. */
+function hasLit(): boolean {
+  return existsSync(LIT_COMMAND) && readFileSync(LIT_COMMAND, "utf8").includes(LIT_VIRTUALENV);
+}
+
+function installLit(): void {
+  console.error(`Installing lit in ${LIT_VIRTUALENV}`);
+  run("/usr/bin/python3", "-m", "venv", "--clear", LIT_VIRTUALENV);
+  run(join(LIT_VIRTUALENV, "bin/pip"), "install", "--quiet", `lit==${LIT_VERSION}`);
 }
 
 function run(command: string, ...args: string[]): void {

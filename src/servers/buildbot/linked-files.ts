@@ -80,11 +80,24 @@ export class LinkedFiles {
   async #askMaster(route: FileRoute): Promise<IncomingMessage> {
     const { session, options } = this.#parts;
     const pass = session.pass("");
-    const response = await this.#ask(route, pass.headers);
+    const response = await this.#askInTurn(route, pass.headers);
     if (!isDenial(response.statusCode ?? 0) || options.login === undefined) return response;
     response.destroy();
     await pass.renew();
-    return this.#ask(route, session.pass("").headers);
+    return this.#askInTurn(route, session.pass("").headers);
+  }
+
+  /** A download keeps its place among the master's requests to its end, unless news would be left with none. */
+  #askInTurn(route: FileRoute, headers: Record<string, string>): Promise<IncomingMessage> {
+    const { session, options } = this.#parts;
+    return new Promise((resolve, reject) => {
+      const request = async (): Promise<void> => {
+        const response = await this.#ask(route, headers);
+        resolve(response);
+        if (options.maxRequests > 1) await closing(response);
+      };
+      session.inTurn(request).catch(reject);
+    });
   }
 
   #ask(route: FileRoute, headers: Record<string, string>): Promise<IncomingMessage> {

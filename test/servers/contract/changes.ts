@@ -5,7 +5,7 @@ import type { EvidenceStage } from "./evidence-stage.ts";
 
 export function changeContract(stage: EvidenceStage) {
   test("tells of commits, tags and pull requests live as REST does, oldest first", async () => {
-    const { farm, server, listen } = stage();
+    const { farm, server, events, listen } = stage();
     await farm.push();
     const { id } = present(await server.newestChange());
     await listen();
@@ -23,6 +23,7 @@ export function changeContract(stage: EvidenceStage) {
     expect(await server.changesAfter(id, 2)).toEqual(changes.slice(0, 2));
     expect(await server.changesAfter(id + 3, 10)).toEqual([]);
     expect(await server.newestChange()).toEqual(changes[2]);
+    await expect.poll(() => events.slice(1)).toEqual(changes.map((change) => ({ type: "change", change })));
   });
 
   test("finds a change by its hash, and prefers the commit to a later tag of it", async () => {

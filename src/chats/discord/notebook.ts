@@ -1,4 +1,4 @@
-import type { Clock } from "../../runtime/clock.ts";
+import { type Clock, HOUR_MS } from "../../runtime/clock.ts";
 import type { ChatMemory } from "../chat.ts";
 
 interface Note<Value> {
@@ -39,6 +39,12 @@ export class Notebook<Value> {
       if (this.#keys.size <= this.#most) break;
       this.delete(oldest);
     }
+  }
+
+  /** Like `set`, but spares the disk while the note is recent and says the same. */
+  refresh(key: string, value: Value): void {
+    const note = this.#read(key);
+    if (!note || note.value !== value || this.#clock.now() - note.at > HOUR_MS) this.set(key, value);
   }
 
   delete(key: string): void {

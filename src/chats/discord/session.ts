@@ -27,6 +27,7 @@ type Link = ConstructorParameters<typeof SimpleShardingStrategy>[0];
 /** discord.js hides the names of these behind an enum of its own. */
 interface LinkEvents {
   on(event: "hello" | "closed" | "dispatch" | "heartbeat", listener: () => void): LinkEvents;
+  emit(event: string, ...details: unknown[]): boolean;
 }
 
 export interface SessionOwner {
@@ -117,8 +118,10 @@ export class Session {
     this.#link = link;
     link.options.handshakeTimeout = PULSE_MS;
     link.options.retrieveSessionInfo = () => this.#sessionToResume();
-    link.options.updateSessionInfo = (_, session) => {
+    const { updateSessionInfo } = link.options;
+    link.options.updateSessionInfo = (shardId, session) => {
       this.#resumable = session;
+      return updateSessionInfo(shardId, session);
     };
     const hear = (): void => {
       this.#hasHeard = true;
@@ -133,7 +136,21 @@ export class Session {
       this.#socket = "closed";
       this.isOnline = false;
     });
+    this.#containErrors(events);
     return new SimpleShardingStrategy(link);
+  }
+
+  /** An event that discord.js cannot read would be an unhandled rejection, and end the other chats too. */
+  #containErrors(events: LinkEvents): void {
+    const emit = events.emit.bind(events);
+    events.emit = (...event) => {
+      try {
+        return emit(...event);
+      } catch (error) {
+        this.#runtime.log.warn({ cause: causeOf(error) }, "Passed over an event from Discord that I cannot read");
+        return true;
+      }
+    };
   }
 
   #sessionToResume(): SessionInfo | null | Promise<never> {

@@ -39,7 +39,7 @@ export class Territory {
   }
 
   place(channelId: string, guildId: string): void {
-    (this.channelIds().includes(channelId) ? this.#homes : this.#visited).set(channelId, guildId);
+    (this.channelIds().includes(channelId) ? this.#homes : this.#visited).refresh(channelId, guildId);
   }
 
   /** A configured channel stays. */

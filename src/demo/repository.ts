@@ -1,18 +1,20 @@
 import { createHash } from "node:crypto";
-import { AUTHORS, HARMLESS_SUBJECTS, MAIN, type Mishap, REPOSITORY } from "./cast.ts";
+import { AUTHORS, type DemoBuilder, HARMLESS_SUBJECTS, MAIN, REPOSITORY } from "./cast.ts";
 import type { Commit, Outcome, Source } from "./farm/records.ts";
-
-const SUCCESS: Outcome = { result: "success", step: "test" };
-const NO_SUCH_SOURCE: Outcome = { result: "failure", step: "git" };
+import { FLAKE, type Mishap } from "./mishaps.ts";
+import { type Defect, NO_SUCH_SOURCE, outcomeWith } from "./outcomes.ts";
 
 /** What is wrong at one revision, and who did it. */
 type Defects = ReadonlyMap<Mishap, string>;
 
-/** The demo's source code. It knows what is broken at each revision, so a rebuild ends as the build did. */
+/** The demo's source code. It knows what is broken at each revision, so only a flaky test ends a rebuild differently. */
 export class Repository {
   readonly #random: () => number;
   readonly #revisions = new Map<string, Defects>();
-  readonly #heads = new Map<string, Defects>();
+  readonly #heads = new Map<string, string>();
+  readonly #patches = new WeakMap<Source, Mishap>();
+  readonly #flaking = new WeakSet<Source>();
+  readonly #outcomes = new Map<string, Outcome>();
 
   constructor(random: () => number) {
     this.#random = random;
@@ -20,30 +22,61 @@ export class Repository {
 
   commitHarmless(branch: string): Commit {
     const subject = HARMLESS_SUBJECTS[this.#revisions.size % HARMLESS_SUBJECTS.length] ?? "";
-    return this.#commit(branch, subject, this.#someone(), this.#heads.get(branch) ?? new Map());
+    return this.#commit(branch, subject, this.#someone(), this.#defectsOn(branch) ?? new Map());
   }
 
   commitMishap(mishap: Mishap): Commit {
     const author = this.#someone();
-    const defects = new Map(this.#heads.get(mishap.branch)).set(mishap, author);
+    const defects = new Map(this.#defectsOn(mishap.branch)).set(mishap, author);
     return this.#commit(mishap.branch, mishap.subject, author, defects);
   }
 
   commitFix(mishap: Mishap): Commit {
-    const defects = new Map(this.#heads.get(mishap.branch));
+    const defects = new Map(this.#defectsOn(mishap.branch));
     const author = defects.get(mishap) ?? this.#someone();
     defects.delete(mishap);
     return this.#commit(mishap.branch, mishap.fix, author, defects);
   }
 
-  outcomeOf(builder: string, source: Source): Outcome {
-    const defects = this.#checkOut(source);
-    if (!defects) return NO_SUCH_SOURCE;
-    return [...defects.keys()].find((mishap) => mishap.builders.includes(builder))?.outcome ?? SUCCESS;
+  /** A harmless commit, at which the flaky test fails once. */
+  commitWithFlake(): Commit {
+    const commit = this.commitHarmless(MAIN);
+    this.#flaking.add(commit.source);
+    return commit;
+  }
+
+  /** The head of the mishap's branch, with the mishap as a patch on top. */
+  patchWith(mishap: Mishap): Source {
+    const revision = this.#heads.get(mishap.branch) ?? null;
+    const source = { ...sourceAt(mishap.branch, revision), hasPatch: true, patchAuthor: this.#someone() };
+    this.#patches.set(source, mishap);
+    return source;
+  }
+
+  /** Builds the source. `hasFlaked` says that another build of it would end differently. */
+  build(builder: DemoBuilder, source: Source): { outcome: Outcome; hasFlaked: boolean } {
+    const committed = this.#checkOut(source);
+    if (!committed) return { outcome: NO_SUCH_SOURCE, hasFlaked: false };
+    const patch = this.#patches.get(source);
+    const hasFlaked = FLAKE.builders.includes(builder.name) && this.#flaking.delete(source);
+    const defects = [...committed.keys(), ...(patch ? [patch] : []), ...(hasFlaked ? [FLAKE] : [])];
+    return { outcome: this.#outcomeWith(builder, defects), hasFlaked };
+  }
+
+  /** Builds that go alike share their logs, so that the demo can run for days. */
+  #outcomeWith(builder: DemoBuilder, defects: readonly Defect[]): Outcome {
+    const key = JSON.stringify([builder.name, ...defects.map(({ output }) => output)]);
+    const outcome = this.#outcomes.get(key) ?? outcomeWith(builder, defects);
+    this.#outcomes.set(key, outcome);
+    return outcome;
+  }
+
+  #defectsOn(branch: string): Defects | undefined {
+    return this.#revisions.get(this.#heads.get(branch) ?? "");
   }
 
   #checkOut({ branch, revision }: Source): Defects | undefined {
-    if (!revision) return this.#heads.get(branch || MAIN);
+    if (!revision) return this.#defectsOn(branch || MAIN);
     return this.#revisions.get(revision) ?? [...this.#revisions].find(([hash]) => hash.startsWith(revision))?.[1];
   }
 
@@ -54,7 +87,11 @@ export class Repository {
   #commit(branch: string, comments: string, author: string, defects: Defects): Commit {
     const revision = createHash("sha1").update(`${this.#revisions.size} ${this.#random()}`).digest("hex");
     this.#revisions.set(revision, defects);
-    this.#heads.set(branch, defects);
-    return { source: { codebase: "", repository: REPOSITORY, project: "", branch, revision }, author, comments };
+    this.#heads.set(branch, revision);
+    return { source: sourceAt(branch, revision), author, comments };
   }
+}
+
+function sourceAt(branch: string, revision: string | null): Source {
+  return { codebase: "", repository: REPOSITORY, project: "", branch, revision };
 }

@@ -1,27 +1,17 @@
 import { SECOND_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import {
-  BUILDERS,
-  FIRST_MISHAP,
-  LATER_MISHAPS,
-  MAIN,
-  OLD_MISHAP,
-  RELEASE,
-  UNRELIABLE_WORKER,
-  WORKERS,
-} from "./cast.ts";
+import { BUILDERS, type DemoBuilder, MAIN, REPOSITORY, UNRELIABLE_WORKER, WORKERS } from "./cast.ts";
 import { Farm } from "./farm/farm.ts";
-import { recordPast } from "./farm/history.ts";
+import { recordPastBuilds } from "./farm/history.ts";
 import { reportMissingWorkers } from "./farm/missing-workers.ts";
-import type { Build, Builder, Commit } from "./farm/records.ts";
-import { scheduled } from "./farm/submissions.ts";
+import type { Build, Builder, Commit, Outcome } from "./farm/records.ts";
+import { rebuilt, scheduled, tried } from "./farm/submissions.ts";
+import { type Push, past, present } from "./plot.ts";
 import { Repository } from "./repository.ts";
 
-const PAST_COMMITS = 24;
-const PAST_COMMITS_SINCE_OLD_MISHAP = 3;
 /** All times here are in seconds. */
-const BETWEEN_PAST_COMMITS = 17 * 60;
-const BETWEEN_COMMITS = 7;
+const BETWEEN_PAST_PUSHES = 17 * 60;
+const BETWEEN_PUSHES = 7;
 const MISSING_TIMEOUT = 5;
 const FIRST_WORKER_UPTIME = 60;
 const WORKER_UPTIME = 150;
@@ -44,63 +34,60 @@ export class Story {
     this.farm.on("news", (event) => {
       if (event.topic === "builds" && event.name === "new") void this.#work(event.record);
     });
+    this.farm.hasPollerHook = true;
+    this.farm.pollers.set(REPOSITORY, () => this.#receive({ commit: this.#repository.commitHarmless(MAIN) }));
     this.#recordHistory();
     void this.#develop();
     void this.#unplugNowAndThen();
   }
 
   #recordHistory(): void {
-    const repository = this.#repository;
-    for (let age = PAST_COMMITS; age > 0; age--) {
-      const commit =
-        age === PAST_COMMITS_SINCE_OLD_MISHAP
-          ? repository.commitMishap(OLD_MISHAP)
-          : repository.commitHarmless(age % 5 === 0 ? RELEASE : MAIN);
-      const startedAt = this.farm.now() - age * BETWEEN_PAST_COMMITS;
-      recordPast(this.farm.ledger, {
-        commit,
-        builders: this.#buildersOf(commit),
-        outcomeOn: ({ name }) => repository.outcomeOf(name, commit.source),
-        startedAt,
-        finishedAt: startedAt + BETWEEN_COMMITS,
-      });
+    const { ledger } = this.farm;
+    const pushes = [...past(this.#repository)];
+    for (const [index, { earlier = [], commit }] of pushes.entries()) {
+      const startedAt = this.farm.now() - (pushes.length - index) * BETWEEN_PAST_PUSHES;
+      const finishedAt = startedAt + BETWEEN_PUSHES;
+      const flaked: Builder[] = [];
+      const outcomeOn = (builder: Builder): Outcome => {
+        const { outcome, hasFlaked } = this.#repository.build(planOf(builder), commit.source);
+        if (hasFlaked) flaked.push(builder);
+        return outcome;
+      };
+      for (const unbuilt of earlier) ledger.addChange(unbuilt, startedAt);
+      const submission = scheduled(ledger.addChange(commit, startedAt).stamp);
+      recordPastBuilds(ledger, submission, { builders: this.#buildersOf(commit), outcomeOn, startedAt, finishedAt });
+      const again = { builders: flaked, outcomeOn, startedAt: finishedAt, finishedAt: finishedAt + BETWEEN_PUSHES };
+      if (flaked.length > 0) recordPastBuilds(ledger, rebuilt(submission), again);
     }
   }
 
   async #develop(): Promise<void> {
-    for (const commit of this.#commits()) {
-      const { stamp } = this.farm.push(commit);
-      this.farm.submit(scheduled(stamp), this.#buildersOf(commit));
-      if (!(await this.#wait(BETWEEN_COMMITS))) return;
+    for (const push of present(this.#repository)) {
+      this.#receive(push);
+      if (!(await this.#wait(BETWEEN_PUSHES))) return;
     }
   }
 
-  *#commits(): Generator<Commit> {
-    const repository = this.#repository;
-    yield repository.commitMishap(FIRST_MISHAP);
-    yield repository.commitHarmless(MAIN);
-    yield repository.commitFix(FIRST_MISHAP);
-    yield repository.commitHarmless(RELEASE);
-    for (let isFirstRound = true; ; isFirstRound = false) {
-      for (const mishap of LATER_MISHAPS) {
-        yield repository.commitMishap(mishap);
-        yield repository.commitHarmless(MAIN);
-        yield repository.commitHarmless(RELEASE);
-        yield repository.commitFix(mishap);
-        yield repository.commitHarmless(MAIN);
-        yield repository.commitHarmless(MAIN);
-      }
-      yield isFirstRound ? repository.commitFix(OLD_MISHAP) : repository.commitHarmless(MAIN);
+  #receive({ earlier = [], commit, trial }: Push): void {
+    const { farm } = this;
+    if (trial) {
+      const builders = trial.builders.map((name) => farm.builder(name));
+      farm.submit(tried(farm.ledger.stampFor(trial.source, farm.now())), builders);
     }
+    for (const unbuilt of earlier) farm.push(unbuilt);
+    farm.submit(scheduled(farm.push(commit).stamp), this.#buildersOf(commit));
   }
 
   async #work(build: Build): Promise<void> {
     const { builder, buildset } = build.request;
     const [stamp] = buildset.submission.stamps;
-    const plan = BUILDERS.find(({ name }) => name === builder.name);
-    if (!stamp || !plan) return;
-    const outcome = this.#repository.outcomeOf(builder.name, stamp.source);
-    if (await this.#wait(plan.seconds)) this.farm.finish(build, outcome);
+    if (!stamp) return;
+    const plan = planOf(builder);
+    const { outcome, hasFlaked } = this.#repository.build(plan, stamp.source);
+    if (!(await this.#wait(plan.seconds))) return;
+    this.farm.finish(build, outcome);
+    // Somebody who knows that test presses "Rebuild".
+    if (hasFlaked) this.farm.submit(rebuilt(buildset.submission), [builder]);
   }
 
   async #unplugNowAndThen(): Promise<void> {
@@ -122,4 +109,10 @@ export class Story {
     await clock.sleep(seconds * SECOND_MS * (1 - JITTER * random()), signal);
     return !signal.aborted;
   }
+}
+
+function planOf({ name }: Builder): DemoBuilder {
+  const plan = BUILDERS.find((candidate) => candidate.name === name);
+  if (!plan) throw new Error(`The demo has no builder "${name}".`);
+  return plan;
 }

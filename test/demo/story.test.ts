@@ -1,7 +1,9 @@
+import { Readable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import type { Build } from "../../src/demo/farm/records.ts";
 import { rebuilt } from "../../src/demo/farm/submissions.ts";
 import { Story } from "../../src/demo/story.ts";
+import { readRun } from "../../src/triage/logs/read-run.ts";
 import { testRuntime } from "../support/runtime.ts";
 import { SteppedClock } from "./stepped-clock.ts";
 
@@ -14,6 +16,15 @@ function seeded(seed: number) {
 }
 
 const changeOf = (build?: Build) => build?.request.buildset.submission.stamps[0]?.change;
+
+/** Who asked for a build, and what the log of its last step says went wrong. */
+async function summary(build?: Build) {
+  const lines = build?.outcome?.steps?.at(-1)?.logs?.[0]?.lines ?? [];
+  const run = await readRun(Readable.from(lines.map((line) => Buffer.from(`${line.slice(1)}\n`))));
+  expect(run.incomplete).toBeUndefined();
+  const tests = [...run.failures.keys()].map((name) => /\w+\/\w+/.exec(name)?.[0]).sort();
+  return [build?.request.buildset.submission.scheduler, ...tests, ...(run.firstError ? [run.firstError.kind] : [])];
+}
 
 describe.each([
   ["the lowest luck", () => () => 0],
@@ -47,7 +58,7 @@ describe.each([
     await clock.advance(5);
     const [broken] = failed();
     expect(broken?.request.builder.name).toBe("linux-gcc");
-    await clock.advance(20);
+    await clock.advance(25);
     const recovered = farm
       .builder("linux-gcc")
       .builds.slice(broken?.number)
@@ -56,6 +67,49 @@ describe.each([
       author: changeOf(broken)?.author,
       comments: "parser: do not read past the end of a number",
     });
+  });
+
+  test("within two minutes come a break on a break, a try build, a flaky test and a batch", async () => {
+    const { clock, farm, finished } = begin();
+    await clock.advance(120);
+    const on = (name: string) => finished.filter(({ request }) => request.builder.name === name);
+    const [numbers, floats, include] = ["parser/numbers", "parser/floats", "config/include"];
+    const firstBuilds = on("linux-gcc")
+      .sort((a, b) => a.number - b.number)
+      .slice(0, 7);
+    expect(await Promise.all(firstBuilds.map(summary))).toEqual([
+      ["commits", floats, numbers],
+      ["commits", include, floats, numbers],
+      ["try", "cli/help", include, floats, numbers],
+      ["commits", floats, numbers],
+      ["commits"],
+      ["commits", "net/reconnect"],
+      ["rebuild"],
+    ]);
+    const batch = on("linux-clang").find(({ outcome }) => outcome?.step === "test" && outcome.result === "failure");
+    expect(await summary(batch)).toEqual(["commits", "cache/evict", "cache/hash", "index/rebuild"]);
+    const culprit = farm.ledger.changes[(changeOf(batch)?.id ?? 0) - 2];
+    expect(culprit?.comments).toBe("cache: hash keys a word at a time");
+    expect(finished.map(changeOf)).not.toContain(culprit);
+  });
+
+  test("in the past, a compiler error hid a failing test for a while, and a test flaked", async () => {
+    const { farm } = begin();
+    const pastOf = (name: string) =>
+      Promise.all(
+        farm
+          .builder(name)
+          .builds.filter(({ outcome }) => outcome)
+          .map(summary),
+      );
+    const stillFailing = ["commits", "storage/replace"];
+    expect((await pastOf("windows-msvc")).slice(-4)).toEqual([
+      stillFailing,
+      ["commits", "compile"],
+      stillFailing,
+      stillFailing,
+    ]);
+    expect((await pastOf("linux-gcc")).join(" ")).toContain("commits,net/reconnect rebuild commits,compile");
   });
 
   test("within a minute, one mistake breaks several builders", async () => {
@@ -90,7 +144,7 @@ describe.each([
 
   test("a rebuild of a broken revision fails again after the fix", async () => {
     const { clock, farm, failed } = begin();
-    await clock.advance(20);
+    await clock.advance(25);
     const requests = failed()
       .slice(0, 1)
       .flatMap(({ request }) => farm.submit(rebuilt(request.buildset.submission), [request.builder]).requests);

@@ -1,9 +1,8 @@
 import type { Ledger } from "./ledger.ts";
-import type { Builder, Commit, Outcome } from "./records.ts";
+import type { Builder, Commit, Outcome, Submission } from "./records.ts";
 import { scheduled } from "./submissions.ts";
 
-export interface PastCommit {
-  readonly commit: Commit;
+export interface PastBuilds {
   readonly builders: readonly Builder[];
   readonly outcomeOn: (builder: Builder) => Outcome;
   /** Seconds since the epoch. */
@@ -12,9 +11,13 @@ export interface PastCommit {
 }
 
 /** Records a commit and its finished builds as having happened earlier: nobody is told, and no worker need be free. */
-export function recordPast(ledger: Ledger, { commit, builders, outcomeOn, startedAt, finishedAt }: PastCommit): void {
-  const { stamp } = ledger.addChange(commit, startedAt);
-  for (const request of ledger.addBuildset(scheduled(stamp), builders, startedAt).requests) {
+export function recordPast(ledger: Ledger, past: PastBuilds & { readonly commit: Commit }): void {
+  recordPastBuilds(ledger, scheduled(ledger.addChange(past.commit, past.startedAt).stamp), past);
+}
+
+export function recordPastBuilds(ledger: Ledger, submission: Submission, past: PastBuilds): void {
+  const { builders, outcomeOn, startedAt, finishedAt } = past;
+  for (const request of ledger.addBuildset(submission, builders, startedAt).requests) {
     const [worker] = request.builder.workers;
     if (!worker) throw new Error(`${request.builder.name} cannot have a history: give it a worker.`);
     const outcome = outcomeOn(request.builder);

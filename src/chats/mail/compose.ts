@@ -1,10 +1,12 @@
 import MailComposer from "nodemailer/lib/mail-composer";
+import { encodeWord } from "nodemailer/lib/mime-funcs";
 import type { Post } from "../../model/post.ts";
 import { cardOf } from "../webhook/layout.ts";
 import type { MailOptions } from "./options.ts";
 import type { Recipient } from "./recipients.ts";
 import { htmlOf, subjectOf, textOf } from "./render.ts";
 
+const LONGEST_ENCODED_WORD = 52;
 const TO_AN_AUTHOR = "You get this mail because a change of yours was in the build.";
 
 export interface Letter {
@@ -24,7 +26,7 @@ export function compose({ post, recipient, messageId, references, at }: Letter, 
     from: options.from,
     replyTo: options.replyTo,
     to: { name: "", address: recipient.mailbox },
-    subject: subjectOf(post, options.subjectPrefix),
+    subject: literally(subjectOf(post, options.subjectPrefix)),
     date: new Date(at),
     messageId,
     inReplyTo: references.at(-1),
@@ -36,4 +38,9 @@ export function compose({ post, recipient, messageId, references, at }: Letter, 
     newline: "windows",
   });
   return composer.compile().build();
+}
+
+/** nodemailer leaves ASCII alone, and a reader would decode whatever in it looks like an encoded word. */
+function literally(header: string): string {
+  return header.includes("=?") ? encodeWord(header, "B", LONGEST_ENCODED_WORD) : header;
 }

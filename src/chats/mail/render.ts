@@ -4,14 +4,17 @@ import { clipped } from "../../wording/phrases.ts";
 import { colourOf, targetOf, webAddress } from "../webhook/layout.ts";
 
 const LONGEST_SUBJECT = 160;
+const DOT = " · ";
 
 const isLink = (span: Span): boolean => typeof span !== "string" && span.kind === "link";
 
 /** The first line, which unlike a card's title also says why and where. */
 export function subjectOf({ lines: [first = []] }: Post, prefix = ""): string {
-  const words = plainText(first.filter((span) => !isLink(span))).split(/\s+/);
-  while (words.at(-1) === "" || words.at(-1) === "·") words.pop();
-  return `${prefix} ${clipped(words.join(" ").trim(), LONGEST_SUBJECT)}`.trim();
+  const spans = first.filter((span) => !isLink(span));
+  if (spans.at(-1) === DOT) spans.pop();
+  // One character outside ASCII gets the whole header encoded, and mail filters then miss it.
+  const words = plainText(spans.map((span) => (span === DOT ? " - " : span))).trim() || "Build news";
+  return `${prefix} ${clipped(words, LONGEST_SUBJECT)}`.replace(/\s+/g, " ").trim();
 }
 
 export function textOf({ title, url, body, facts }: Card, footer?: string): string {

@@ -1,16 +1,18 @@
 import type { Check } from "../../model/checkup.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { describeAnswer } from "./answers.ts";
+import { describeAnswer, outcomeOf } from "./answers.ts";
 import { type Answer, exchange } from "./exchange.ts";
 import type { WebhookOptions } from "./options.ts";
 
 /** Asks for the webhook's address without posting to it. */
 export async function checkWebhook(options: WebhookOptions, { signal }: Runtime): Promise<Check[]> {
   const url = new URL(options.url.reveal());
+  // Discord describes a webhook to whoever has its address.
+  const method = options.format === "discord" ? "GET" : "HEAD";
   let answer: Answer;
   try {
-    answer = await exchange({ method: "HEAD", url }, options, signal);
+    answer = await exchange({ method, url }, options, signal);
   } catch (error) {
     return [{ subject: "connection", state: "fault", finding: causeOf(error), fix: "Check `url`, `ca` and `proxy`." }];
   }
@@ -19,9 +21,15 @@ export async function checkWebhook(options: WebhookOptions, { signal }: Runtime)
 }
 
 function checkAnswer(answer: Answer, options: WebhookOptions): Check[] {
-  // Receivers refuse all but a POST in many ways, 404 among them, so few answers say anything about the webhook.
-  const isRedirected = answer.status >= 300 && answer.status < 400;
-  if (!isRedirected) return [];
-  const fix = "If posts are redirected too, none will arrive.";
-  return [{ subject: "address", state: "warning", finding: describeAnswer(answer, options), fix }];
+  const subject = "webhook";
+  const finding = describeAnswer(answer, options);
+  if (answer.status >= 300 && answer.status < 400) {
+    return [{ subject, state: "warning", finding, fix: "If posts are redirected too, none will arrive." }];
+  }
+  // Other receivers refuse all but a POST in many ways, 404 among them, which says nothing about the webhook.
+  if (options.format !== "discord") return [];
+  const outcome = outcomeOf(answer);
+  if (outcome === "taken") return [{ subject, state: "ok", finding: "Discord knows the webhook." }];
+  if (outcome === "busy") return [{ subject, state: "warning", finding, fix: "Try again later." }];
+  return [{ subject, state: "fault", finding, fix: "Copy its URL again from the channel's integrations." }];
 }

@@ -1,7 +1,7 @@
 import type { Audience } from "../../model/audience.ts";
 import type { Secret } from "../../runtime/secret.ts";
 
-export const FORMAT_NAMES = ["slack", "json"] as const;
+export const FORMAT_NAMES = ["slack", "discord", "json"] as const;
 
 export interface WebhookOptions {
   /** Whoever knows it can post, so no part of it is ever shown. */

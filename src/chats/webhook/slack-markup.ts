@@ -27,34 +27,37 @@ export function slackPlain(text: string): string {
   return text.replace(/[&<>]/g, (sign) => ENTITIES[sign] ?? sign).replaceAll("@", `@${ZERO_WIDTH_SPACE}`);
 }
 
-function inert(spans: Line): string {
-  const text = clipped(plainText(spans), LONGEST_RUN).replaceAll("`", GRAVE_ACCENT);
+function inert(text: string): string {
+  const safe = clipped(text, LONGEST_RUN).replaceAll("`", GRAVE_ACCENT);
   // Markdown would show an entity inside code as it is spelled, so those signs stay outside.
-  return slackPlain(
-    text.replace(/[^\s&<>]+/g, (word) => (ACTIVE.some((sign) => sign.test(word)) ? `\`${word}\`` : word)),
-  );
+  return slackPlain(safe.replace(/[^\s&<>]+/g, (word) => (isActive(word) ? `\`${word}\`` : word)));
 }
 
-function linkTo(url: string, label: string): string {
-  // Mattermost rewrites a link as [label](url), and looks for mentions in the result.
-  const encoded = url.replace(/[|()<>@`\\* ]/g, (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`);
-  return label.trim() === "" ? label : `<${slackPlain(encoded)}|${label}>`;
+function isActive(word: string): boolean {
+  return ACTIVE.some((sign) => sign.test(word));
+}
+
+/** Mattermost rewrites a link as [label](url) unless the label has a bar, and looks for mentions in the result. */
+function linkTo(url: string, text: string): string {
+  const encoded = url.replace(/[|()<>@`\\*]/g, (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`);
+  const label = inert(text.replaceAll("[", "(").replaceAll("]", ")").replaceAll("|", "¦"));
+  return `<${slackPlain(encoded)}|${label}>`;
 }
 
 /** With `url`, the whole line leads there. */
 export function slackLine(spans: Line, url?: string): string {
   const whole = webAddress(url);
   // Text is escaped in runs, as a sign at the end of one span could pair with one at the start of the next.
-  const runs: { target: string | undefined; spans: Line }[] = [];
+  const runs: { target: string | undefined; text: string }[] = [];
   for (const span of spans) {
-    const target = whole ?? targetOf(span);
+    const text = plainText([span]);
+    const target = whole ?? (text.trim() === "" ? undefined : targetOf(span));
     const last = runs.at(-1);
-    if (last !== undefined && last.target === target) last.spans = [...last.spans, span];
-    else runs.push({ target, spans: [span] });
+    if (last !== undefined && last.target === target) last.text += text;
+    else runs.push({ target, text });
   }
   const markup = runs
-    .filter((run) => plainText(run.spans) !== "")
-    .map((run) => (run.target === undefined ? inert(run.spans) : linkTo(run.target, inert(run.spans))))
+    .map(({ target, text }) => (target === undefined || text === "" ? inert(text) : linkTo(target, text)))
     .join("")
     // Before a link, it would make an image of it.
     .replaceAll("!<", `!${ZERO_WIDTH_SPACE}<`);

@@ -3,6 +3,7 @@ import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type ChatMemory, type ConfiguredChat, Undeliverable } from "../chat.ts";
 import { describeAnswer, outcomeOf, pauseAskedMs } from "./answers.ts";
+import { discordPayload } from "./discord-format.ts";
 import { type Call, exchange } from "./exchange.ts";
 import { Hold } from "./hold.ts";
 import { jsonPayload } from "./json-format.ts";
@@ -64,6 +65,10 @@ function callFor(post: Post, id: string, options: WebhookOptions, now: number): 
   switch (options.format) {
     case "slack":
       return { method: "POST", url, body: JSON.stringify(slackPayload(post)) };
+    case "discord":
+      // Without this, Discord confirms a message before it is saved, and never tells if that fails.
+      url.searchParams.set("wait", "true");
+      return { method: "POST", url, body: JSON.stringify(discordPayload(post)) };
     case "json": {
       const body = JSON.stringify(jsonPayload(post, id, options.audience));
       return { method: "POST", url, body, headers: signedHeaders(id, body, now, options.secret) };

@@ -7,6 +7,7 @@ import type { Disk } from "./disk.ts";
 import { botFaults, masterFaults } from "./faults.ts";
 import { startHistory } from "./history.ts";
 import { ircNetwork } from "./irc.ts";
+import { mailRelay } from "./mail.ts";
 import { superviseBot } from "./supervised-bot.ts";
 import { cameTrue } from "./waiting.ts";
 
@@ -14,6 +15,7 @@ import { cameTrue } from "./waiting.ts";
 const CHATS: readonly StartChat[] = [
   ircNetwork("with-echo", { echoMessage: true }),
   ircNetwork("without-echo", { echoMessage: false }),
+  mailRelay,
 ];
 
 const RECOVERY_TIMEOUT_MS = 120_000;

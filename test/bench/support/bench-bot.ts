@@ -1,0 +1,89 @@
+import { readFileSync, statSync } from "node:fs";
+import { runBuiltBot } from "../../support/built-bot.ts";
+import type { IrcUser } from "../../support/irc-user.ts";
+import { peek } from "../../support/peek.ts";
+
+export const NICK = "crier";
+export const CHANNEL = "#channel-1";
+const PATIENCE_MS = 180_000;
+const MB = 2 ** 20;
+
+export interface BotPlan {
+  url: string;
+  ircPort: number;
+  /** How many, from #channel-1 on. Default 1. */
+  channels?: number;
+  /** Keys of the IRC network, and of the top level. */
+  irc?: object;
+  settings?: object;
+}
+
+export type BenchBot = ReturnType<typeof startBenchBot>;
+
+/** The built command on one master and one IRC network, and what can be seen of it from outside. Needs Linux. */
+export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings }: BotPlan) {
+  const channels = Array.from({ length: count }, (_, index) => `#channel-${index + 1}`);
+  const bot = runBuiltBot({
+    ...settings,
+    servers: { main: { url } },
+    irc: { main: { host: "127.0.0.1", port: ircPort, nick: NICK, channels, ...irc } },
+  });
+  const until = (what: string, holds: () => boolean | Promise<boolean>) =>
+    bot.process().until(what, holds, PATIENCE_MS);
+  let database: ReturnType<typeof peek> | undefined;
+
+  async function untilStored(what: string, condition: string) {
+    await until("it had started", () => bot.process().output().includes("has started"));
+    database ??= peek(bot.database);
+    await until(what, () => database?.value(`SELECT ${condition}`) === 1);
+  }
+
+  return {
+    channels,
+    until,
+    process: bot.process,
+    restart: bot.restart,
+
+    hasReadHistory: () => untilStored("it had read the history", "min(record ->> '$.hasHistory') FROM builders"),
+    /** Until the builds up to this one are on disk, and none is running. */
+    hasTakenIn: (buildId: number) =>
+      untilStored(
+        `it had taken in build ${buildId}`,
+        `record ->> '$.newest.id' = ${buildId} AND NOT EXISTS (SELECT 1 FROM running) FROM progress`,
+      ),
+    hasToldAll: () => untilStored("it had told everything", "NOT EXISTS (SELECT 1 FROM outbox)"),
+
+    /** The most memory that the process has had resident. */
+    peakMb() {
+      const status = readFileSync(`/proc/${bot.process().pid}/status`, "utf8");
+      return (Number(/VmHWM:\s*(\d+) kB/.exec(status)?.[1]) * 1024) / MB;
+    },
+    /** User and system time, of all its threads. */
+    cpuSeconds() {
+      const fields = readFileSync(`/proc/${bot.process().pid}/stat`, "utf8").split(" ");
+      return (Number(fields[13]) + Number(fields[14])) / 100;
+    },
+    /** With its write-ahead log. */
+    databaseMb: () => (statSync(bot.database).size + statSync(`${bot.database}-wal`).size) / MB,
+
+    async close() {
+      database?.close();
+      await bot.close();
+    },
+  };
+}
+
+/** Gives a bot a command, and resolves to the first line of its answer and the milliseconds that this took. */
+export async function timeAnswer(user: IrcUser, command: string, nick = NICK, channel = CHANNEL) {
+  const askedAt = performance.now();
+  const { at, text } = await user.ask(
+    `PRIVMSG ${channel} :${nick}: ${command}`,
+    (line) => line.from === nick && line.command === "PRIVMSG",
+  );
+  return { ms: at - askedAt, text };
+}
+
+/** A quick wrong answer is no figure. */
+export function check(text: string, wanted: RegExp) {
+  if (!wanted.test(text)) throw new Error(`Expected ${wanted}, but got: ${text}`);
+}

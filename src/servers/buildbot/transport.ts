@@ -1,7 +1,8 @@
-import type { Agent, ClientRequest, IncomingHttpHeaders } from "node:http";
+import http, { type Agent, type ClientRequest, type IncomingHttpHeaders, type IncomingMessage } from "node:http";
 import https from "node:https";
 import { TLSSocket } from "node:tls";
-import got, { type PlainResponse } from "got";
+import { promisify } from "node:util";
+import { gunzip } from "node:zlib";
 import { UnconfirmedError, UnreachableError } from "../errors.ts";
 import type { Agents } from "./agents.ts";
 import { codeOf, describeFault } from "./network-faults.ts";
@@ -9,6 +10,8 @@ import type { BuildbotOptions } from "./options.ts";
 
 /** Counted after decompression. */
 export const MAX_ANSWER_BYTES = 32 * 2 ** 20;
+/** The code with which zlib gives up at a limit. */
+const TOO_LARGE = "ERR_BUFFER_TOO_LARGE";
 
 export interface Call {
   /** From the master's URL on, with the query. */
@@ -32,7 +35,10 @@ interface Fault {
   readonly wasStale: boolean;
 }
 
-/** One HTTP exchange, bounded in time and size. Any status is an answer, and no redirect is followed. */
+/**
+ * One HTTP exchange, bounded in time and size. Any status is an answer, and no redirect is followed. It is plain
+ * `node:http`, since loading got or fetch takes a fifth of the memory that the whole bot may use.
+ */
 export class Transport {
   readonly #options: BuildbotOptions;
   readonly #agents: Agents;
@@ -54,53 +60,77 @@ export class Transport {
     throw new UnreachableError(`No answer from the master${route}: ${outcome.cause}.`);
   }
 
-  #exchange(call: Call, agent: Agent): Promise<Answer | Fault> {
-    return new Promise<Answer | Fault>((resolve) => {
-      const stream = got.stream(this.#options.url + call.path, {
-        method: call.body === undefined ? "GET" : "POST",
-        json: call.body,
-        headers: { accept: "application/json", ...call.headers },
-        agent: agent instanceof https.Agent ? { https: agent } : { http: agent },
-        followRedirect: false,
-        throwHttpErrors: false,
-        retry: { limit: 0 },
-        timeout: { request: this.#options.timeoutMs },
-        signal: this.#signal,
-      });
-      const chunks: Buffer[] = [];
-      let bytes = 0;
-      let wasConnected = false;
-      let wasReused = false;
-      let response: PlainResponse | undefined;
-      const finish = (outcome: Answer | Fault): void => {
-        resolve(outcome);
-        stream.destroy();
-      };
-
-      stream.once("request", (request: ClientRequest) => {
+  async #exchange(call: Call, agent: Agent): Promise<Answer | Fault> {
+    let request: ClientRequest | undefined;
+    let response: IncomingMessage | undefined;
+    let wasConnected = false;
+    let deadline: NodeJS.Timeout | undefined;
+    try {
+      return await new Promise<Answer>((resolve, reject) => {
+        deadline = setTimeout(() => reject(faultWithCode("ETIMEDOUT")), this.#options.timeoutMs);
+        request = this.#begin(call, agent).on("error", reject);
         whenConnected(request, () => {
           wasConnected = true;
-          wasReused = request.reusedSocket;
+        });
+        request.once("response", (received) => {
+          response = received;
+          readAnswer(received).then(resolve, reject);
         });
       });
-      stream.once("response", (received: PlainResponse) => {
-        response = received;
-      });
-      stream.on("data", (chunk: Buffer) => {
-        bytes += chunk.length;
-        if (bytes <= MAX_ANSWER_BYTES) chunks.push(chunk);
-        else finish({ cause: `it sent over ${MAX_ANSWER_BYTES / 2 ** 20} MB`, wasConnected, wasStale: false });
-      });
-      stream.once("end", () => {
-        const text = Buffer.concat(chunks).toString();
-        finish({ status: response?.statusCode ?? 0, headers: response?.headers ?? {}, text });
-      });
-      stream.on("error", (error) => {
-        const wasStale = wasReused && response === undefined && ["ECONNRESET", "EPIPE"].includes(codeOf(error));
-        finish({ cause: describeFault(error), wasConnected, wasStale });
-      });
-    });
+    } catch (error) {
+      request?.destroy();
+      const wasCut = ["ECONNRESET", "EPIPE"].includes(codeOf(error));
+      const wasStale = wasCut && request?.reusedSocket === true && response === undefined;
+      return { cause: this.#describe(error), wasConnected, wasStale };
+    } finally {
+      clearTimeout(deadline);
+    }
   }
+
+  #describe(error: unknown): string {
+    if (this.#signal.aborted) return "the bot is stopping";
+    return codeOf(error) === TOO_LARGE ? `it sent over ${MAX_ANSWER_BYTES / 2 ** 20} MB` : describeFault(error);
+  }
+
+  #begin({ path, headers, body }: Call, agent: Agent): ClientRequest {
+    const request = (agent instanceof https.Agent ? https : http).request(this.#options.url + path, {
+      method: body === undefined ? "GET" : "POST",
+      headers: {
+        accept: "application/json",
+        "accept-encoding": "gzip",
+        ...(body && { "content-type": "application/json" }),
+        ...headers,
+      },
+      agent,
+      signal: this.#signal,
+    });
+    return request.end(body && JSON.stringify(body));
+  }
+}
+
+async function readAnswer(response: IncomingMessage): Promise<Answer> {
+  const { statusCode: status = 0, headers } = response;
+  const sent = await readBody(response);
+  const isCompressed = sent.length > 0 && headers["content-encoding"]?.toLowerCase() === "gzip";
+  const body = isCompressed ? await promisify(gunzip)(sent, { maxOutputLength: MAX_ANSWER_BYTES }) : sent;
+  return { status, headers, text: body.toString() };
+}
+
+function readBody(response: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    response.on("data", (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes <= MAX_ANSWER_BYTES) chunks.push(chunk);
+      else reject(faultWithCode(TOO_LARGE));
+    });
+    response.on("end", () => resolve(Buffer.concat(chunks))).on("error", reject);
+  });
+}
+
+function faultWithCode(code: string): Error {
+  return Object.assign(new Error(code), { code });
 }
 
 export function unconfirmed(cause: string): UnconfirmedError {

@@ -36,7 +36,8 @@ export class Builders {
   update(id: number, change: Partial<Pick<KnownBuilder, "hasHistory" | "last" | "isVirtual">>): void {
     const known = this.get(id);
     if (!known) return;
-    this.#records.put({ ...known, ...change });
+    // With the spread first, Node 20 would give each builder a hidden class of its own when it gains `last`.
+    this.#records.put({ last: undefined, ...known, ...change });
     if (change.isVirtual !== undefined) this.#shown = undefined;
   }
 

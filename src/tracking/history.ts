@@ -9,6 +9,8 @@ export const UNKNOWN_ORIGIN: Origin = { sources: [], isScheduled: true };
 
 /** Builders read together. They tend to build the same commits, so their origins cost few requests. */
 const BATCH_SIZE = 16;
+/** While one batch waits for its origins, which are asked for one after another, the next reads its builds. */
+const BATCHES_AT_A_TIME = 2;
 
 /** What happened before first contact. It fills lanes, and is never announced. */
 export class History {
@@ -46,12 +48,25 @@ export class History {
     return this.#farm.builders.shown().flatMap(({ id, hasHistory }) => (hasHistory ? [] : [id]));
   }
 
-  /** Resolves once these builders' lanes are filled. A batch at a time, which leaves room for other requests. */
+  /** Resolves once these builders' lanes are filled. In batches, which leaves room for other requests. */
   async fill(builderIds: Iterable<number>): Promise<void> {
-    const isUnread = (id: number): boolean => this.#farm.builders.get(id)?.hasHistory === false;
-    const wanted = [...new Set(builderIds)].filter(isUnread);
+    const wanted = [...new Set(builderIds)].filter((id) => this.#isUnread(id));
+    try {
+      await Promise.all(Array.from({ length: BATCHES_AT_A_TIME }, () => this.#workThrough(wanted)));
+    } finally {
+      // After a failure, the other batch under way is the last.
+      wanted.length = 0;
+    }
+    this.#farm.runtime.signal.throwIfAborted();
+  }
+
+  #isUnread(builderId: number): boolean {
+    return this.#farm.builders.get(builderId)?.hasHistory === false;
+  }
+
+  async #workThrough(wanted: number[]): Promise<void> {
     while (wanted.length > 0 && !this.#farm.runtime.signal.aborted) {
-      const batch = wanted.splice(0, BATCH_SIZE).filter(isUnread);
+      const batch = wanted.splice(0, BATCH_SIZE).filter((id) => this.#isUnread(id));
       const fresh = batch.filter((id) => !this.#filling.has(id));
       const reading = this.#read(fresh).finally(() => {
         for (const id of fresh) this.#filling.delete(id);
@@ -59,7 +74,6 @@ export class History {
       for (const id of fresh) this.#filling.set(id, reading);
       await Promise.all(batch.map((id) => this.#filling.get(id)));
     }
-    this.#farm.runtime.signal.throwIfAborted();
   }
 
   async #read(builderIds: readonly number[]): Promise<void> {

@@ -36,7 +36,8 @@ export function toBuild(row: z.output<typeof buildRow>, publicUrl: string): Buil
     result,
     cause: causeFrom(row.state_string ?? "", result),
   };
-  return { ...build, end };
+  // Node 20 makes a new hidden class for every object that adds a key after a spread, which slows all that reads it.
+  return { end, ...build };
 }
 
 /** Every filter, order and limit here is one that Buildbot hands to its database. */

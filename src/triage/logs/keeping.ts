@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { unnumbered } from "../runs/repeats.ts";
 import { figure, UnreadableRest } from "./limits.ts";
 import { withoutControls } from "./lines.ts";
 
@@ -13,11 +12,15 @@ export function detached(text: string): string {
   return ` ${text}`.slice(1);
 }
 
-/** Long names stay distinct, and a kept name has room for a repeat number without being shortened again. */
-export function keptName(name: string): string {
-  if (name.length <= MAX_NAME_LENGTH || unnumbered(name).length <= MAX_NAME_LENGTH) return detached(name);
+/** Long names are shortened, and stay distinct. */
+export function boundedName(name: string): string {
+  if (name.length <= MAX_NAME_LENGTH) return name;
   const digest = createHash("sha256").update(name).digest("hex").slice(0, 8);
-  return detached(shortened(name, MAX_NAME_LENGTH - digest.length) + digest);
+  return shortened(name, MAX_NAME_LENGTH - digest.length) + digest;
+}
+
+export function keptName(name: string): string {
+  return detached(boundedName(name));
 }
 
 function shortened(text: string, length: number): string {
@@ -60,6 +63,15 @@ export class Allowance {
 
   countTest(): void {
     this.#tests++;
+  }
+
+  /** Weighed by the memory that they take. */
+  countSuite(): void {
+    this.#tests += 5;
+  }
+
+  countRun(): void {
+    this.#tests += 20;
   }
 
   /** For use between lines, when no reader is half-way through a change. */

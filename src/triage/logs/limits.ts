@@ -4,7 +4,7 @@ export interface ReadLimits {
   readonly maxBytes: number;
   /** In characters. JSON and XML may be on one line of any length. */
   readonly maxLineLength: number;
-  /** A suite counts as one. */
+  /** A suite counts as 5, and an invocation of a tool as 20. */
   readonly maxTests: number;
 }
 

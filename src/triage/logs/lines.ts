@@ -8,7 +8,9 @@ export interface LineSink {
 }
 
 const LONG_LINE = 16 * 1024;
-const CONTROL = /[^\P{Cc}\t\n]|\uFEFF/gu;
+/** Escape, padding, bell, backspace, form feed, shift in, and the byte-order mark of each file that was joined. */
+const CONTROLS = [..."\x1b\0\x07\b\f\x0f\uFEFF"];
+const CONTROL = new RegExp(`[${CONTROLS.join("")}]`, "g");
 const CLOCK = String.raw`\d\d?:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z| ?[+-]\d\d:?\d\d| UTC)?`;
 const MOMENT = String.raw`(?:\d{4}[-/]\d\d[-/]\d\d[T ]|[A-Z][a-z]{2} [ \d]\d )?${CLOCK}`;
 /** The last is no timestamp, but the number that `ctest -V` puts before each line. */
@@ -18,8 +20,8 @@ const TIMESTAMP = new RegExp(String.raw`^(?:\[${MOMENT}\]:?|${MOMENT}(?::| \|)?|
 export class LineSplitter {
   readonly #sink: LineSink;
   readonly #maxLength: number;
+  readonly #longLine: number;
   #pending = "";
-  #pendingHasControls = false;
   /** What has become of the start of the pending line. */
   #start: "unseen" | "taken" | "declined" = "unseen";
   /** The narrowest space seen after a timestamp. Any more is the line's own indentation. */
@@ -28,48 +30,55 @@ export class LineSplitter {
   constructor(sink: LineSink, maxLength: number) {
     this.#sink = sink;
     this.#maxLength = maxLength;
+    this.#longLine = Math.min(LONG_LINE, maxLength);
   }
 
   write(piece: string): void {
     const text = piece.replaceAll("\r", "\n");
-    const hasControls = text.search(CONTROL) >= 0;
-    this.#pendingHasControls ||= hasControls;
+    // A search for each is several times faster than one for any.
+    const hasControls = CONTROLS.some((control) => text.includes(control));
     let from = 0;
     for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", from)) {
-      this.#pending += text.slice(from, end);
-      this.#endLine(true);
-      this.#pendingHasControls = hasControls;
+      const line = text.slice(from, end);
+      if (from > 0 && line.length <= this.#longLine) this.#give(this.#cleaned(line, hasControls), true);
+      else this.#endPending(line, true);
       from = end + 1;
     }
-    this.#pending += text.slice(from);
-    this.#limitLength();
+    this.#extendPending(text.slice(from));
   }
 
   end(): void {
-    this.#endLine(false);
+    this.#endPending("", false);
   }
 
-  #endLine(isWhole: boolean): void {
-    this.#limitLength();
-    const line = this.#cleaned();
-    const isRest = this.#start === "taken";
+  #give(line: string, isWhole: boolean): void {
+    if (line !== "") this.#sink.line(line, isWhole);
+  }
+
+  #endPending(rest: string, isWhole: boolean): void {
+    this.#extendPending(rest);
+    if (this.#start === "taken") this.#sink.line(withoutControls(this.#pending), isWhole);
+    else this.#give(this.#cleaned(this.#pending, true), isWhole);
     this.#pending = "";
     this.#start = "unseen";
-    if (line !== "" || isRest) this.#sink.line(line, isWhole);
   }
 
-  #limitLength(): void {
-    if (this.#pending.length <= Math.min(LONG_LINE, this.#maxLength)) return;
-    if (this.#start !== "declined") this.#start = this.#sink.part(this.#cleaned()) ? "taken" : "declined";
+  #extendPending(text: string): void {
+    this.#pending += text;
+    if (this.#pending.length <= this.#longLine) return;
+    if (this.#start !== "declined") {
+      const part = this.#start === "taken" ? withoutControls(this.#pending) : this.#cleaned(this.#pending, true);
+      this.#start = this.#sink.part(part) ? "taken" : "declined";
+    }
     if (this.#start === "taken") this.#pending = "";
     if (this.#pending.length > this.#maxLength) {
       throw new UnreadableRest(`it has a line longer than ${figure(this.#maxLength)} characters`);
     }
   }
 
-  #cleaned(): string {
-    const line = this.#pendingHasControls ? withoutControls(this.#pending) : this.#pending;
-    const stamp = this.#start === "taken" ? undefined : TIMESTAMP.exec(line)?.[0];
+  #cleaned(raw: string, mayHaveControls: boolean): string {
+    const line = mayHaveControls ? withoutControls(raw) : raw;
+    const stamp = mayHaveTimestamp(line) ? TIMESTAMP.exec(line)?.[0] : undefined;
     if (stamp === undefined) return line;
     const rest = line.slice(stamp.length);
     const indentation = rest.search(/[^ ]/);
@@ -79,6 +88,11 @@ export class LineSplitter {
   }
 }
 
+function mayHaveTimestamp(line: string): boolean {
+  const first = line.charAt(0);
+  return (first >= "0" && first <= "9") || first === "[" || line.charAt(3) === " ";
+}
+
 export function withoutControls(line: string): string {
-  return stripVTControlCharacters(line).replaceAll(CONTROL, "");
+  return line.search(CONTROL) < 0 ? line : stripVTControlCharacters(line).replaceAll(CONTROL, "");
 }

@@ -1,6 +1,9 @@
 import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
-import { weightier } from "../runs/outcomes.ts";
-import { type Allowance, detached, keptName } from "./keeping.ts";
+import { WEIGHT } from "../runs/outcomes.ts";
+import { numbered } from "../runs/repeats.ts";
+import { type Allowance, boundedName, detached, keptName } from "./keeping.ts";
+import { type Entry, Field, NameTable } from "./name-table.ts";
+import { SuiteOutcomes } from "./suite-outcomes.ts";
 
 export const CUT_SHORT = "it was cut short";
 
@@ -16,42 +19,75 @@ export interface Ending {
   readonly incomplete: string | undefined;
 }
 
+/** What the suites of one run have in common. A name belongs to the first suite that gives it. */
+interface Ledger {
+  readonly names: NameTable;
+  readonly suites: SuiteTally[];
+  readonly failures: Map<string, Failure>;
+  readonly allowance: Allowance;
+}
+
 /** One suite of a run that is being read. */
 export class SuiteTally {
   readonly name: string;
-  readonly outcomes = new Map<string, Outcome>();
+  readonly outcomes: SuiteOutcomes;
   /** Why this suite is not whole, though the run may be. */
   incomplete: string | undefined;
   hidesPasses = false;
-  readonly #failures: Map<string, Failure>;
-  readonly #allowance: Allowance;
+  readonly #ledger: Ledger;
+  /** From 1. */
+  readonly #number: number;
+  readonly #entries: Entry[] = [];
 
-  constructor(name: string, failures: Map<string, Failure>, allowance: Allowance) {
+  constructor(name: string, ledger: Ledger) {
     this.name = name;
-    this.#failures = failures;
-    this.#allowance = allowance;
+    this.#ledger = ledger;
+    this.#number = ledger.suites.push(this);
+    this.outcomes = new SuiteOutcomes(ledger.names, this.#number, this.#entries);
   }
 
+  /** A test that is reported twice keeps its weightier outcome. */
   record(name: string, outcome: Exclude<Outcome, "failed">): void {
-    const kept = keptName(name);
-    const known = this.outcomes.get(kept);
-    if (known === undefined) this.#allowance.countTest();
-    this.outcomes.set(kept, weightier(known, outcome));
-  }
-
-  /** The fast way, for a name that has been through `keptName` and is known to be new. */
-  add(name: string, outcome: Exclude<Outcome, "failed">): void {
-    this.#allowance.countTest();
-    this.outcomes.set(name, outcome);
+    this.#raise(this.#ledger.names.intern(boundedName(name)), outcome);
   }
 
   fail(name: string, code: string, excerpt: readonly string[] = []): void {
-    const kept = keptName(name);
-    const known = this.#failures.get(kept);
-    if (!this.outcomes.has(kept)) this.#allowance.countTest();
-    this.outcomes.set(kept, "failed");
+    this.#failEntry(this.#ledger.names.intern(boundedName(name)), code, excerpt);
+  }
+
+  /** For tools in which a name that comes again is another test. */
+  recordAnother(name: string, outcome: Outcome, code: string, excerpt: readonly string[] = []): void {
+    const { names } = this.#ledger;
+    const bounded = boundedName(name);
+    const first = names.intern(bounded);
+    let entry = first;
+    while (names.get(entry, Field.suite) !== 0) {
+      const repeats = names.get(first, Field.repeats) + 1;
+      names.set(first, Field.repeats, repeats);
+      entry = names.intern(numbered(bounded, repeats + 1));
+    }
+    if (outcome === "failed") this.#failEntry(entry, code, excerpt);
+    else this.#raise(entry, outcome);
+  }
+
+  #raise(entry: Entry, outcome: Outcome): void {
+    const { names, allowance } = this.#ledger;
+    if (names.get(entry, Field.suite) === 0) {
+      names.set(entry, Field.suite, this.#number);
+      this.#entries.push(entry);
+      allowance.countTest();
+    }
+    names.set(entry, Field.outcome, Math.max(names.get(entry, Field.outcome), WEIGHT[outcome]));
+  }
+
+  #failEntry(entry: Entry, code: string, excerpt: readonly string[]): void {
+    const { names, suites, failures } = this.#ledger;
+    this.#raise(entry, "failed");
+    const name = names.name(entry);
+    const known = failures.get(name);
     if (known?.excerpt.length) return;
-    this.#failures.set(kept, { name: kept, suite: this.name, code: known?.code ?? detached(code), excerpt });
+    const suite = suites[names.get(entry, Field.suite) - 1] ?? this;
+    failures.set(name, { name, suite: suite.name, code: known?.code ?? detached(code), excerpt });
   }
 }
 
@@ -59,12 +95,12 @@ export class SuiteTally {
 export class Tally {
   readonly failures = new Map<string, Failure>();
   readonly #suites = new Map<string, SuiteTally>();
-  readonly #allowance: Allowance;
+  readonly #ledger: Ledger;
   #last: { readonly tool: string; readonly name: string; readonly suite: SuiteTally } | undefined;
 
   constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    allowance.countTest();
+    this.#ledger = { names: new NameTable(), suites: [], failures: this.failures, allowance };
+    allowance.countRun();
   }
 
   /** Every format that one tool writes must give the same `tool` and `name`, so that its logs can be merged. */
@@ -77,9 +113,9 @@ export class Tally {
   }
 
   #open(key: string): SuiteTally {
-    const suite = new SuiteTally(key, this.failures, this.#allowance);
+    const suite = new SuiteTally(key, this.#ledger);
     this.#suites.set(key, suite);
-    this.#allowance.countTest();
+    this.#ledger.allowance.countSuite();
     return suite;
   }
 

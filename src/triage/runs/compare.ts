@@ -1,6 +1,5 @@
 import type { Outcome, TestRun } from "../../model/test-run.ts";
 import { type Fate, fateOfUnlisted } from "./fate.ts";
-import { outcomeFinder } from "./outcomes.ts";
 
 export { type Fate, fateOf, type KnownTest } from "./fate.ts";
 
@@ -14,7 +13,7 @@ export interface Difference {
   readonly after: Standing;
 }
 
-/** Each list is in the order of the logs, and a test is in at most one. A pass after a retry counts as a pass. */
+/** A test is in at most one list. A pass after a retry counts as a pass. */
 export interface Comparison {
   /** Passed, and now fail. */
   readonly regressions: readonly Difference[];
@@ -41,30 +40,55 @@ export function compareRuns(old: TestRun, next: TestRun, ignored?: (name: string
     const list = listFor(before, after);
     if (list) lists[ignored?.(name) ? "ignored" : list].push({ name, suite, before, after });
   };
-  const [inOld, inNext] = [outcomeFinder(old), outcomeFinder(next)];
 
-  for (const [suite, { outcomes, total }] of next.suites) {
-    let unlisted: Standing | undefined;
-    for (const [name, after] of outcomes) {
-      const before = inOld(name, suite);
-      if (before !== undefined) {
-        note(name, suite, before, after);
-        continue;
-      }
-      unlisted ??= standingOf(fateOfUnlisted(old, suite, total));
-      // A log that is silent about passes is silent about skips too.
-      if (after !== "skipped") note(name, suite, unlisted, after);
-    }
+  const gone = strays(old, next);
+  const come = strays(next, old, note);
+  const [unlistedBefore, unlistedAfter] = [unlistedStandings(old, next), unlistedStandings(next, old)];
+  for (const [name, { suite, outcome }] of come) {
+    const before = old.failures.has(name) ? "failed" : gone.get(name)?.outcome;
+    // A log that is silent about passes is silent about skips too.
+    if (before || outcome !== "skipped") note(name, suite, before ?? unlistedBefore(suite), outcome);
   }
-  for (const [suite, { outcomes, total }] of old.suites) {
-    let unlisted: Standing | undefined;
-    for (const [name, before] of outcomes) {
-      if (inNext(name, suite) !== undefined) continue;
-      unlisted ??= standingOf(fateOfUnlisted(next, suite, total));
-      if (before !== "skipped" || unlisted !== "passed") note(name, suite, before, unlisted);
-    }
+  for (const [name, { suite, outcome }] of gone) {
+    if (come.has(name) || next.failures.has(name)) continue;
+    const after = unlistedAfter(suite);
+    if (outcome !== "skipped" || after !== "passed") note(name, suite, outcome, after);
   }
   return lists;
+}
+
+interface Stray {
+  readonly suite: string;
+  readonly outcome: Outcome;
+}
+
+/** The tests of `run` that `other` lacks, or has in another suite. Those that differ in place go to `onChange`. */
+function strays(
+  run: TestRun,
+  other: TestRun,
+  onChange?: (name: string, suite: string, theirs: Outcome, ours: Outcome) => void,
+): Map<string, Stray> {
+  const found = new Map<string, Stray>();
+  for (const [suite, { outcomes }] of run.suites) {
+    const twin = other.suites.get(suite)?.outcomes;
+    for (const [name, outcome] of outcomes) {
+      const theirs = twin?.get(name);
+      if (theirs === outcome) continue;
+      if (theirs === undefined) found.set(name, { suite, outcome });
+      else onChange?.(name, suite, other.failures.has(name) ? "failed" : theirs, outcome);
+    }
+  }
+  return found;
+}
+
+/** By suite, how a test stands in `run` that only `other` lists. */
+function unlistedStandings(run: TestRun, other: TestRun): (suite: string) => Standing {
+  const known = new Map<string, Standing>();
+  return (suite) => {
+    const standing = known.get(suite) ?? standingOf(fateOfUnlisted(run, suite, other.suites.get(suite)?.total));
+    known.set(suite, standing);
+    return standing;
+  };
 }
 
 function standingOf(fate: Fate): Standing {

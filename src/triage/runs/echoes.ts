@@ -21,8 +21,8 @@ export function withoutEchoes(runs: readonly TestRun[]): readonly TestRun[] {
     for (const { authority, failures } of tellings) {
       if (authority === best.authority || failures.length > best.failures.length) continue;
       failures.forEach((echo, position) => {
-        echoes.add(echo);
         const original = best.failures[position];
+        if (original?.name !== echo.name || original.suite !== echo.suite) echoes.add(echo);
         if (original?.excerpt.length === 0) excerpts.set(original, echo.excerpt);
       });
     }

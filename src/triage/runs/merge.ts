@@ -30,11 +30,14 @@ export function mergeRuns(runs: readonly TestRun[]): TestRun {
 function mergeSuites(told: readonly [Suite, ...Suite[]]): Suite {
   const worth = ({ isComplete, listsPasses }: Suite): number => (isComplete ? 2 : 0) + (listsPasses ? 1 : 0);
   const best = told.reduce((one, other) => (worth(other) > worth(one) ? other : one));
-  const filled = told.filter(({ outcomes }) => outcomes.size > 0);
-  if (filled.length <= 1) return { ...best, outcomes: (filled[0] ?? best).outcomes };
+  const fullest = told.reduce((one, other) => (other.outcomes.size > one.outcomes.size ? other : one)).outcomes;
+  const addsNothing = ({ outcomes }: Suite): boolean =>
+    outcomes === fullest ||
+    [...outcomes].every(([name, outcome]) => weightier(fullest.get(name), outcome) === fullest.get(name));
+  if (told.every(addsNothing)) return { ...best, outcomes: fullest };
 
   const outcomes = new Map<string, Outcome>();
-  for (const suite of filled) {
+  for (const suite of told) {
     for (const [name, outcome] of suite.outcomes) outcomes.set(name, weightier(outcomes.get(name), outcome));
   }
   return { ...best, outcomes };

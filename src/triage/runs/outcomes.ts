@@ -1,6 +1,6 @@
 import type { Outcome, TestRun } from "../../model/test-run.ts";
 
-const WEIGHT: Readonly<Record<Outcome, number>> = { skipped: 0, passed: 1, flaky: 2, failed: 3 };
+export const WEIGHT: Readonly<Record<Outcome, number>> = { skipped: 0, passed: 1, flaky: 2, failed: 3 };
 
 /** What to believe of a test that was reported twice. */
 export function weightier(known: Outcome | undefined, outcome: Outcome): Outcome {
@@ -17,24 +17,4 @@ export function outcomeOf(run: TestRun, name: string, likelySuite: string): Outc
     if (outcome) return outcome;
   }
   return undefined;
-}
-
-/** `outcomeOf` for many questions: the first one that misses its suite builds an index. */
-export function outcomeFinder(run: TestRun): (name: string, likelySuite: string) => Outcome | undefined {
-  let index: Map<string, Outcome> | undefined;
-  return (name, likelySuite) => {
-    if (run.failures.has(name)) return "failed";
-    const likely = run.suites.get(likelySuite)?.outcomes.get(name);
-    if (likely) return likely;
-    index ??= indexOf(run);
-    return index.get(name);
-  };
-}
-
-function indexOf(run: TestRun): Map<string, Outcome> {
-  const index = new Map<string, Outcome>();
-  for (const { outcomes } of run.suites.values()) {
-    for (const [name, outcome] of outcomes) index.set(name, outcome);
-  }
-  return index;
 }

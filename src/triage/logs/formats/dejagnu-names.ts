@@ -3,14 +3,14 @@
 export interface Named {
   readonly name: string;
   /** The line of GCC's test source that the name no longer mentions. */
-  readonly line?: number;
+  readonly line: number | undefined;
 }
 
 const BUG_NUMBER = /^\((?:PRMS|BUG)\b/;
-const GCC_DETAIL = / {2}|line \d|found/;
+const TIMES_FOUND = / \(found \d+ times\)$/;
 const SOURCE_LINE = /(?:,| at) line (-?\d+)(?=\)| \(test for )/;
 const PATTERN_LINES = /(?<=multiline pattern|dg-regexp) (?:lines )?(\d+)(?:-\d+)? (?:was|not) found/;
-const SPACES = / {2,}/g;
+const SPACES = / {2} */g;
 
 /** GDB's testsuite starts every name with its file, and treats a last group in parentheses as detail. */
 export function gdbName(text: string): string {
@@ -22,23 +22,26 @@ export function gdbName(text: string): string {
 
 export function gccName(text: string): Named {
   const name = withoutBugNumber(text);
-  if (!GCC_DETAIL.test(name)) return { name };
   const spaced = name.replace(SPACES, " ");
-  const place = SOURCE_LINE.exec(spaced) ?? PATTERN_LINES.exec(spaced);
-  if (!place) return { name: spaced.replace(/ \(found \d+ times\)$/, "") };
-  const rest = spaced.slice(place.index + place[0].length).replace(SOURCE_LINE, "");
-  return { name: spaced.slice(0, place.index) + rest, line: Number(place[1]) };
+  const hasFinding = name.includes("found");
+  const place = (name.includes("line ") && SOURCE_LINE.exec(spaced)) || (hasFinding && PATTERN_LINES.exec(spaced));
+  if (!place) return { name: hasFinding ? spaced.replace(TIMES_FOUND, "") : spaced, line: undefined };
+  const rest = spaced.slice(place.index + place[0].length);
+  return {
+    name: spaced.slice(0, place.index) + (rest === ")" ? rest : rest.replace(SOURCE_LINE, "")),
+    line: Number(place[1]),
+  };
 }
 
 function withoutBugNumber(text: string): string {
   const name = text.trim();
-  const start = lastGroupStart(name);
+  const start = name.includes("(PRMS") || name.includes("(BUG") ? lastGroupStart(name) : -1;
   return start >= 0 && BUG_NUMBER.test(name.slice(start)) ? name.slice(0, start).trimEnd() : name;
 }
 
 /** Where the parentheses that end the text open, if white space comes before them. Otherwise -1. */
 function lastGroupStart(text: string): number {
-  if (!text.endsWith(")")) return -1;
+  if (text.at(-1) !== ")") return -1;
   let depth = 0;
   for (let at = text.length - 1; at > 0; at--) {
     if (text[at] === ")") depth++;

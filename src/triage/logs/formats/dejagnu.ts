@@ -1,6 +1,5 @@
 // DejaGnu's .sum files, and what runtest prints, which is the same without the passes.
 import type { Outcome, TestRun } from "../../../model/test-run.ts";
-import { numbered } from "../../runs/repeats.ts";
 import { formatOf, type Invocation } from "../format.ts";
 import { type Allowance, keptName } from "../keeping.ts";
 import { CUT_SHORT, type SuiteTally, Tally, unnamedFailures } from "../tally.ts";
@@ -47,8 +46,6 @@ class DejaGnuRun implements Invocation {
   #hasEnded = false;
   readonly #allowance: Allowance;
   readonly #tally: Tally;
-  /** How often each name has come. A name that starts with its script is only here once it has repeated. */
-  readonly #occurrences = new Map<string, number>();
   #tool = "";
   #variant = DEFAULT_VARIANT;
   #script = "";
@@ -57,6 +54,7 @@ class DejaGnuRun implements Invocation {
   #ownPrefix: string | undefined;
   /** Results from one source file that differ by line number. Merged .sum files sort them as text: 106 before 14. */
   #byLine: (Result & { readonly line: number })[] = [];
+  #source = "";
   #seen = { results: 0, failures: 0, listsPasses: false, paths: false };
   #stated: { results: number; failures: number } | undefined;
 
@@ -90,22 +88,27 @@ class DejaGnuRun implements Invocation {
   }
 
   #readResult(line: string): void {
-    const colon = line.indexOf(":");
-    const [code, text] = [line.slice(0, colon), line.slice(colon + 2)];
+    // The literal is much cheaper to look up than a slice, and nearly every line has it.
+    const code = line.charAt(0) === "P" ? "PASS" : line.slice(0, line.indexOf(":"));
+    const text = line.slice(code.length + 2);
     if (code === "UNRESOLVED" && ABORTED.test(text)) {
       // DejaGnu's own name for it holds the script's whole path.
-      this.#record({ name: `${this.#script}: aborted due to Tcl error`, code, text }, true);
+      this.#record({ name: `${this.#script}: aborted due to Tcl error`, code, text });
       return;
     }
     if (this.#startsWithScript(text)) {
-      this.#record({ name: gdbName(text), code, text }, true);
+      this.#record({ name: gdbName(text), code, text });
       return;
     }
     const { name, line: sourceLine } = this.#tool === "gdb" ? { name: gdbName(text), line: undefined } : gccName(text);
-    const [first] = this.#byLine;
-    if (first && (this.#byLine.length >= MOST_RESULTS_SORTED || !isSameSource(first.name, name))) this.#recordByLine();
-    if (sourceLine === undefined) this.#record({ name, code, text }, false);
-    else this.#byLine.push({ name, code, text, line: sourceLine });
+    if (sourceLine === undefined) {
+      this.#record({ name, code, text });
+      return;
+    }
+    const source = name.slice(0, name.indexOf(" "));
+    if (source !== this.#source || this.#byLine.length >= MOST_RESULTS_SORTED) this.#recordByLine();
+    this.#source = source;
+    this.#byLine.push({ name, code, text, line: sourceLine });
   }
 
   /** Takes a line of the summary, or news of an error. */
@@ -150,8 +153,8 @@ class DejaGnuRun implements Invocation {
 
   /** The name is a better guide to the suite than the last "Running" line, which parallel jobs interleave. */
   #startsWithScript(text: string): boolean {
-    if (this.#ownPrefix !== undefined && text.startsWith(this.#ownPrefix)) return true;
-    const script = NAMES_ITS_SCRIPT.exec(text)?.[1];
+    if (this.#ownPrefix !== undefined && text.indexOf(this.#ownPrefix) === 0) return true;
+    const script = text.endsWith(".exp:", text.indexOf(" ")) ? NAMES_ITS_SCRIPT.exec(text)?.[1] : undefined;
     if (script === undefined) return false;
     const isCurrent = `/${this.#script}`.endsWith(`/${script}`);
     if (!isCurrent) {
@@ -177,35 +180,21 @@ class DejaGnuRun implements Invocation {
 
   #recordByLine(): void {
     if (this.#byLine.length === 0) return;
-    for (const result of this.#byLine.sort((one, other) => one.line - other.line)) this.#record(result, false);
+    for (const result of this.#byLine.sort((one, other) => one.line - other.line)) this.#record(result);
     this.#byLine = [];
   }
 
-  #record({ name: bareName, code, text }: Result, startsWithScript: boolean): void {
-    const suite = this.#currentSuite();
+  #record({ name, code, text }: Result): void {
     const outcome = OUTCOMES.get(code) ?? "skipped";
-    const first = keptName(this.#qualified(bareName));
-    let name = first;
-    if (!startsWithScript || suite.outcomes.has(first)) {
-      const occurrence = (this.#occurrences.get(first) ?? (startsWithScript ? 1 : 0)) + 1;
-      this.#occurrences.set(first, occurrence);
-      if (occurrence > 1) name = numbered(first, occurrence);
-    }
+    let excerpt: readonly string[] | undefined;
     this.#seen.results++;
-    if (outcome !== "failed") {
-      this.#seen.listsPasses = true;
-      suite.add(name, outcome);
-      return;
-    }
-    this.#seen.failures++;
-    this.#seen.paths ||= STARTS_WITH_PATH.test(text);
-    const hasDetail = text.trim() !== bareName;
-    suite.fail(name, code, hasDetail ? this.#allowance.excerpt().add(`${code}: ${text}`).lines : []);
+    if (outcome === "failed") {
+      this.#seen.failures++;
+      this.#seen.paths ||= STARTS_WITH_PATH.test(text);
+      if (text.trim() !== name) excerpt = this.#allowance.excerpt().add(`${code}: ${text}`).lines;
+    } else this.#seen.listsPasses = true;
+    this.#currentSuite().recordAnother(this.#qualified(name), outcome, code, excerpt);
   }
-}
-
-function isSameSource(one: string, other: string): boolean {
-  return other.startsWith(one.slice(0, one.indexOf(" ") + 1));
 }
 
 export const dejaGnu = formatOf(startsRun, DejaGnuRun);

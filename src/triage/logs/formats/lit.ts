@@ -7,6 +7,8 @@ import { LIT, LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const HEADER = /^\s*-- Testing: (\d+)(?: of (\d+))? tests, (?:\d+ (?:workers|threads)|single process) --/;
 const RESULT = /^([A-Z_]+): (\S.*) \(\d+ of (\d+)(?:, \d+ of \d+ attempts)?\)\s*$/;
+/** The same for nearly every line of a long log, with no backtracking and nothing captured. */
+const PLAIN_PASS = /^PASS: [^\s(][^(]*[^\d(] \(\d+ of \d+\)$/;
 const BANNER = /^\*{4,20} TEST '(.*)' FAILED \*{4}/;
 const MAY_START_RUN = /^(?:\s*-- Testing|[A-Z*])/;
 const RULE = /^\*{20}\s*$/;
@@ -47,7 +49,7 @@ interface LiveFailure {
 class LitRun implements Invocation {
   readonly #allowance: Allowance;
   readonly #tally: Tally;
-  #header: { readonly selected: number; readonly found: number } | undefined;
+  #header: { readonly selected: number; readonly found: number; readonly resultEnding: string } | undefined;
   /** Kept apart, because the closing lists have the last word. */
   readonly #live = new Map<string, LiveFailure>();
   readonly #listed = new Map<string, string>();
@@ -71,8 +73,15 @@ class LitRun implements Invocation {
   read(line: string, isWhole: boolean): boolean {
     if (this.#output) return !isWhole || this.#readOutput(this.#output, line);
     if (this.#hasEnded) return this.#readCounts(line);
+    if (this.#header && line.endsWith(this.#header.resultEnding) && PLAIN_PASS.test(line)) {
+      const name = line.slice("PASS: ".length, line.indexOf("(") - 1);
+      litSuite(this.#tally, name).record(name, "passed");
+      this.#results++;
+      this.#listsPasses = true;
+      return true;
+    }
     const result = RESULT.exec(line);
-    if (result) return this.#readResult(result);
+    if (result) return this.#readResult(result[1] ?? "", result[2] ?? "", Number(result[3]));
     const header = HEADER.exec(line);
     if (header) return this.#readHeader(Number(header[1]), Number(header[2] ?? header[1]));
     if (this.#list !== undefined && line.startsWith("  ") && line.includes(" :: ")) {
@@ -92,19 +101,20 @@ class LitRun implements Invocation {
   #readHeader(selected: number, found: number): boolean {
     if (this.#header) return this.#header.selected === selected && this.#header.found === found;
     if (this.#results > 0 || this.#listed.size > 0) return false;
-    this.#header = { selected, found };
+    this.#header = { selected, found, resultEnding: ` of ${selected})` };
     return true;
   }
 
-  #readResult([, code = "", name = "", outOf]: RegExpExecArray): boolean {
-    if (this.#header && Number(outOf) !== this.#header.selected) return true;
+  #readResult(code: string, name: string, outOf: number): boolean {
+    if (this.#header && outOf !== this.#header.selected) return true;
     this.#results++;
     this.#lastResult = { name, code };
     const outcome = litOutcome(code);
     const suite = litSuite(this.#tally, name);
-    if (SHARD.test(name)) suite.hidesPasses = true;
+    const isShard = SHARD.test(name);
+    if (isShard) suite.hidesPasses = true;
     if (outcome === "failed") this.#failLive(name, code);
-    else if (!SHARD.test(name)) suite.record(name, outcome);
+    else if (!isShard) suite.record(name, outcome);
     this.#listsPasses ||= code === "PASS";
     return true;
   }

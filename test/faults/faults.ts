@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { FarmEvent } from "../../src/demo/farm/records.ts";
 import type { CuttableLink } from "../support/cuttable-link.ts";
 import { HTTP_FAULTS } from "../support/simulated-farm.ts";
 import type { Dice } from "./dice.ts";
@@ -72,6 +73,14 @@ export function masterFaults(history: History, link: CuttableLink, dice: Dice): 
       () => set(false),
     );
   const someRequests = () => dice.pick([/./, /./, /builds\?/, /buildrequests|buildsets/]);
+  // Mostly finishes, which are the harder to notice: a skipped start leaves a hole in the ids.
+  const flicker = ({ name }: FarmEvent) => farm.muteSocket(dice.chance(name === "finished" ? 0.4 : 0.02));
+
+  function skipEvents(isOn: boolean) {
+    if (isOn) farm.rules.prependListener("news", flicker);
+    else farm.rules.off("news", flicker);
+    farm.muteSocket(false);
+  }
 
   return [
     fault("master restart", "builds", () => farm.rules.shutDownNow(), farm.restart),
@@ -79,6 +88,7 @@ export function masterFaults(history: History, link: CuttableLink, dice: Dice): 
     fault("master link cut", "master link", link.refuse, link.mend),
     fault("master link stalled", "master link", link.stall, link.mend),
     switched("socket mute", "socket", farm.muteSocket),
+    switched("socket skips events", "socket", skipEvents),
     switched("socket blocked", "socket", farm.blockSocket),
     switched("slow answers", "latency", (isOn) => farm.delayRequests(isOn ? dice.between(10, 80) : 0)),
     // A lost answer befalls only orders, and this test gives none.

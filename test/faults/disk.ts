@@ -1,10 +1,12 @@
 import { execFile } from "node:child_process";
-import { mkdtempSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import Libsql from "libsql";
 import type { Child } from "../support/child.ts";
 
+const DATABASE = "buildcrier.sqlite";
 const TMPFS_MAGIC = 0x01021994;
 const LARGEST_TMPFS_BYTES = 256 * 2 ** 20;
 
@@ -35,9 +37,10 @@ export function diskOnTmpfs(mountPoint: string): Disk {
       `${mountPoint} will be filled up, so it must be a tmpfs of at most 256 MB. Mount one for the test.`,
     );
   }
-  return diskIn(mountPoint, async (isFull, _bot, folder) => {
+  return diskIn(mountPoint, async (isFull, bot, folder) => {
     const ballast = join(folder, "ballast");
     if (!isFull) return rmSync(ballast, { force: true });
+    if (bot.isRunning() && !existsSync(ballast)) emptyLog(join(folder, DATABASE));
     try {
       writeFileSync(ballast, Buffer.alloc(blocks * bsize), { flag: "a" });
     } catch (error) {
@@ -46,10 +49,17 @@ export function diskOnTmpfs(mountPoint: string): Disk {
   });
 }
 
+/** SQLite writes over its log once that has grown, and so would not notice a full disk for a long time. */
+function emptyLog(database: string): void {
+  const connection = new Libsql(database, { timeout: 1000 });
+  connection.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+  connection.close();
+}
+
 function diskIn(parent: string, setFull: (isFull: boolean, bot: Child, folder: string) => Promise<void>): Disk {
   const folder = mkdtempSync(join(parent, "buildcrier-faults-"));
   return {
-    database: join(folder, "buildcrier.sqlite"),
+    database: join(folder, DATABASE),
     setFull: (isFull, bot) => setFull(isFull, bot, folder),
     close: () => rmSync(folder, { recursive: true, force: true }),
   };

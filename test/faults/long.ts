@@ -37,7 +37,7 @@ function printByKind(label: string, kinds: readonly string[]): void {
 print("seed", seed);
 // Two bots on one tmpfs would fill each other's disk.
 const outcomes = tmpfs ? [await trial(false), await trial(true)] : await Promise.all([trial(false), trial(true)]);
-const sum = (figure: "builds" | "due" | "messages" | "merged" | "takenByNumber") =>
+const sum = (figure: "builds" | "due" | "messages" | "merged" | "takenByNumber" | "timesUnableToSave") =>
   outcomes.reduce((total, outcome) => total + outcome[figure], 0);
 const all = <Item>(of: (outcome: Outcome) => Item[]) => outcomes.flatMap(of);
 const findings = all(({ findings }) => findings);
@@ -48,6 +48,7 @@ printByKind(
   "faults",
   all(({ faults }) => faults),
 );
+print("times the bot could not save", sum("timesUnableToSave"));
 print("announcements due", sum("due"));
 print("messages heard", sum("messages"));
 print("  merged", sum("merged"));

@@ -4,6 +4,7 @@ import type { Disk } from "./disk.ts";
 import { cameTrue } from "./waiting.ts";
 
 const START_TIMEOUT_MS = 60_000;
+const UNABLE_TO_SAVE = "Cannot write the database";
 
 export type SupervisedBot = ReturnType<typeof superviseBot>;
 
@@ -14,10 +15,11 @@ export function superviseBot(config: object, disk: Disk, chats: readonly ChatUnd
   let startedOnFullDisk = false;
   let launchedAt = Date.now();
   let lastStartMs = 0;
+  let timesUnableToSave = 0;
 
   const log = () => bot.process().output();
   const hasStarted = () => log().includes("buildcrier has started");
-  const isUnableToSave = () => log().lastIndexOf("Cannot write the database") > log().lastIndexOf("written again");
+  const isUnableToSave = () => log().lastIndexOf(UNABLE_TO_SAVE) > log().lastIndexOf("written again");
   const failure = (what: string) => new Error(`The bot ${what}. Its log ends:\n${log().slice(-3000)}`);
 
   function assertAlive() {
@@ -40,10 +42,13 @@ export function superviseBot(config: object, disk: Disk, chats: readonly ChatUnd
     assertAlive,
     /** How long the last whole start took. */
     lastStartMs: () => lastStartMs,
+    /** Shows that the full disk was felt. */
+    timesUnableToSave: () => timesUnableToSave,
     async stop(signal: "SIGKILL" | "SIGTERM") {
       assertAlive();
       const { code } = await bot.process().stop(signal);
       if (signal === "SIGTERM" && hasStarted() && code !== 0) throw failure("did not stop cleanly on SIGTERM");
+      timesUnableToSave += log().split(UNABLE_TO_SAVE).length - 1;
       const name = signal === "SIGKILL" ? "kill -9" : signal;
       if (isUnableToSave()) for (const chat of chats) chat.botDied(`${name} on a full disk`, true);
       else if (signal === "SIGKILL") for (const chat of chats) chat.botDied(name, false);

@@ -44,9 +44,9 @@ function deal(pack: readonly Fault[], { faults, seed }: Trial, ownSeed: string):
   return packs.flat().slice(0, faults);
 }
 
-function judge({ history, chats }: Stage, mayMerge: boolean) {
+function judge({ history, chats, bot }: Stage, mayMerge: boolean) {
   const { builds, takenByNumber } = orderTaken(history.finished, chats[0]?.heard(WITNESS) ?? []);
-  const totals = { due: 0, messages: 0, merged: 0, takenByNumber };
+  const totals = { due: 0, messages: 0, merged: 0, takenByNumber, timesUnableToSave: bot.timesUnableToSave() };
   const findings: Finding[] = [];
   const repeats: string[] = [];
   for (const destination of DESTINATIONS) {

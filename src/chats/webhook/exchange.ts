@@ -1,6 +1,6 @@
 import http, { type IncomingHttpHeaders } from "node:http";
 import https from "node:https";
-import got, { type Agents, type PlainResponse } from "got";
+import type { Agents, PlainResponse } from "got";
 import { HttpProxyAgent, HttpsProxyAgent } from "hpagent";
 import { VERSION } from "../../runtime/version.ts";
 import { describeFault } from "../../servers/buildbot/network-faults.ts";
@@ -24,7 +24,9 @@ export interface Answer {
 }
 
 /** One request on a connection of its own. Any status is an answer, and no redirect is followed. */
-export function exchange(call: Call, options: WebhookOptions, signal: AbortSignal): Promise<Answer> {
+export async function exchange(call: Call, options: WebhookOptions, signal: AbortSignal): Promise<Answer> {
+  // It takes about 20 MB, which a bot without webhooks is spared.
+  const { default: got } = await import("got");
   return new Promise((resolve, reject) => {
     const stream = got.stream(call.url, {
       method: call.method,

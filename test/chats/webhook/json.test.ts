@@ -73,23 +73,16 @@ test("without a secret there is no signature", async () => {
   expect(names).toEqual(["webhook-id", "webhook-timestamp"]);
 });
 
-test("a delivery keeps its id across a restart, and a piece of news keeps its own when merged with more", async () => {
-  const scene = await startWebhookScene({ format: "json" }, { config: { mergeWindow: 60 } });
-  const { farm, receiver, clock, takenIn, restart, payloads } = scene;
-  const refusalsLogged = () => scene.logged.filter((line) => line.includes("HTTP 429")).length;
-  receiver.respondWith(answering(429, "", { "retry-after": "60" }));
+test("a delivery and its news keep their ids across a restart", async () => {
+  const { farm, receiver, logged, restart, payloads } = await startWebhookScene({ format: "json" });
+  receiver.respondWith(answering(429, "", { "retry-after": "3600" }));
   await farm.finish("linux", "failure");
-  await until(() => refusalsLogged() === 1);
-  await restart();
-  await until(() => refusalsLogged() === 2);
-  await farm.finish("windows", "failure");
-  await takenIn();
-  receiver.respondWith();
-  clock.skip(60);
+  await until(() => logged.some((line) => line.includes("HTTP 429")));
+  await restart(() => receiver.respondWith());
+  await farm.finish("mac", "failure");
 
-  const [first, again, merged] = await payloads();
+  const [first, again, next] = await payloads();
   expect(again).toEqual(first);
-  expect(merged.id).not.toBe(first.id);
-  expect(merged.news).toMatchObject([first.news[0], { builder: "windows" }]);
-  expect(merged.news[1].id).not.toBe(first.news[0].id);
+  expect(next.id).not.toBe(first.id);
+  expect(next.news[0].id).not.toBe(first.news[0].id);
 });

@@ -1,19 +1,17 @@
-// Wires the parts together. The only file that knows them all.
+// Puts the parts together, and starts, reloads and stops them.
 import { Announcer } from "./announce/announcer.ts";
 import type { Chat, ChatMemory } from "./chats/chat.ts";
-import { createDiscordChat } from "./chats/discord/discord-chat.ts";
-import { createIrcChat } from "./chats/irc/irc-chat.ts";
-import { createMailChat } from "./chats/mail/mail-chat.ts";
-import { createWebhookChat } from "./chats/webhook/webhook-chat.ts";
 import { COMMANDS } from "./commands/catalogue.ts";
+import type { Command } from "./commands/command.ts";
 import { Dispatcher } from "./commands/dispatcher.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
 import { within } from "./runtime/deadline.ts";
 import { type Runtime, stoppable } from "./runtime/runtime.ts";
-import { connectBuildbot } from "./servers/buildbot/buildbot.ts";
 import type { Settings } from "./settings.ts";
 import { openStore, type Store } from "./store/store.ts";
 import { Fleet } from "./tracking/fleet.ts";
+import { Triage } from "./triage/triage.ts";
+import { chatKinds, serverPlans } from "./wiring.ts";
 
 /** A master that hangs must not keep the bot out of its chats. */
 const FIRST_CONTACT_MS = 10 * SECOND_MS;
@@ -25,46 +23,44 @@ export interface Bot {
   readonly started: Promise<void>;
   /** Resolves when every command heard so far has been answered. */
   idle(): Promise<void>;
+  /** Takes on new settings, all but `database`. Servers and chats whose own are unchanged stay connected. */
+  reload(settings: Settings): Promise<void>;
   stop(): Promise<void>;
 }
 
+/** What a program adds to the config's own. */
+export interface Additions {
+  readonly chats?: readonly Chat[];
+  readonly commands?: readonly Command[];
+}
+
 /** Throws a `StoreError`, before anything is contacted, if the database cannot be used. */
-export function startBot(settings: Settings, outer: Runtime, moreChats: readonly Chat[] = []): Bot {
+export function startBot(initial: Settings, outer: Runtime, additions: Additions = {}): Bot {
+  let settings = initial;
   const { runtime, abort } = stoppable(outer);
   const store = openStore(settings.database, runtime);
-  const chats = [...configuredChats(settings, store, runtime), ...moreChats];
-  const servers = Object.entries(settings.servers).map(([name, { buildbot, following }]) => ({
-    name,
-    following,
-    server: connectBuildbot(buildbot, { ...runtime, log: runtime.log.child({ server: name }) }),
-  }));
+  const commands = [...COMMANDS, ...(additions.commands ?? [])];
+  const { fleet, triage, announcer, dispatcher } = assemble(() => settings, commands, store, runtime);
+  const kinds = chatKinds(commands);
+  const memoryOf = memoriesIn(store);
 
-  const { flapping, summariseAfterMs, commandsPerMinute } = settings;
-  const fleet: Fleet = new Fleet(
-    { servers, flapping, staleAfterMs: summariseAfterMs, publish: (news, isStale) => announcer.publish(news, isStale) },
-    store,
-    runtime,
-  );
-  const announcer = new Announcer({ ...settings, chats, fleet }, store, runtime);
-  const dispatcher = new Dispatcher(
-    { commands: COMMANDS, fleet, announcer, commandsPerMinute: () => commandsPerMinute },
-    store,
-    runtime,
-  );
-
-  async function start(): Promise<void> {
-    announcer.start();
+  async function apply(ownChats: readonly Chat[]): Promise<void> {
+    const followers = fleet.configure(serverPlans(settings));
+    const turnovers = kinds.map((kind) => kind(settings, { runtime, memoryOf }));
+    announcer.configure([...turnovers.flatMap(({ chats }) => chats), ...(additions.chats ?? [])], settings.people);
+    for (const follower of followers) triage.of(follower);
     // The line between history and news is drawn, and saved, before anybody can see the bot and expect news of it.
-    await within(runtime.clock, FIRST_CONTACT_MS, Promise.all(fleet.followers.map((follower) => follower.start())));
+    await within(runtime.clock, FIRST_CONTACT_MS, Promise.all(followers.map((follower) => follower.start())));
+    await Promise.all(turnovers.map(({ closed }) => closed));
     if (runtime.signal.aborted) return;
     store.writer.saveNow();
-    for (const chat of chats) chat.start(dispatcher.deskFor(chat));
+    for (const chat of [...turnovers.flatMap(({ added }) => added), ...ownChats]) chat.start(dispatcher.deskFor(chat));
   }
 
   async function tidyUp(): Promise<void> {
     while (!runtime.signal.aborted) {
-      for (const keeper of [fleet, announcer, store.audit])
-        keeper.forgetBefore(runtime.clock.now() - settings.retentionMs);
+      const time = runtime.clock.now() - settings.retentionMs;
+      for (const keeper of [fleet, triage, announcer, store.audit]) keeper.forgetBefore(time);
       await runtime.clock.sleep(Math.min(HOUR_MS, settings.retentionMs), runtime.signal);
     }
   }
@@ -72,31 +68,66 @@ export function startBot(settings: Settings, outer: Runtime, moreChats: readonly
   async function stop(): Promise<void> {
     await within(runtime.clock, LAST_ANSWERS_MS, dispatcher.idle());
     abort();
-    await Promise.all(chats.map((chat) => chat.stop()));
+    await Promise.all(announcer.roll.all().map((chat) => chat.stop()));
     // Lets the couriers note what the chats confirmed as they closed.
     await new Promise(setImmediate);
     store.close();
   }
 
-  const started = start();
+  const started = apply(additions.chats ?? []);
+  void triage.recomputeWeekly();
   void tidyUp();
+  let applied = started;
   let stopping: Promise<void> | undefined;
-  return { started, idle: () => dispatcher.idle(), stop: () => (stopping ??= stop()) };
+  const reload = (next: Settings): Promise<void> => {
+    applied = applied.then(() => {
+      settings = next;
+      return runtime.signal.aborted ? undefined : apply([]);
+    });
+    return applied;
+  };
+  return { started, idle: () => dispatcher.idle(), reload, stop: () => (stopping ??= stop()) };
 }
 
-type ChatFactory<Options> = (name: string, options: Options, memory: ChatMemory, runtime: Runtime) => Chat;
+interface Parts {
+  readonly fleet: Fleet;
+  readonly triage: Triage;
+  readonly announcer: Announcer;
+  readonly dispatcher: Dispatcher;
+}
 
-function configuredChats(settings: Settings, store: Store, runtime: Runtime): Chat[] {
-  const dangerous = COMMANDS.filter(({ isDangerous }) => isDangerous).map(({ name }) => name);
-  const each = <Options>(kind: string, entries: Record<string, Options>, create: ChatFactory<Options>): Chat[] =>
-    Object.entries(entries).map(([entry, options]) => {
-      const name = `${kind}/${entry}`;
-      return create(name, options, store.chatNotes(name), { ...runtime, log: runtime.log.child({ chat: name }) });
-    });
-  return [
-    ...each("irc", settings.irc, (...given) => createIrcChat(...given, dangerous)),
-    ...each("discord", settings.discord, createDiscordChat),
-    ...each("mail", settings.mail, createMailChat),
-    ...each("webhook", settings.webhooks, createWebhookChat),
-  ];
+/** News flows from the fleet through triage to the announcer. Commands read all three. */
+function assemble(settings: () => Settings, commands: readonly Command[], store: Store, runtime: Runtime): Parts {
+  const fleet: Fleet = new Fleet(
+    {
+      rules: settings,
+      publish: (news, isStale = false) => announcer.newsroom.publish(news, isStale, triage.take(news, isStale)),
+      wantsChanges: () => announcer.isAnybodySubscribed("change"),
+      onReset: (server) => announcer.forgetServer(server),
+    },
+    store,
+    runtime,
+  );
+  const announcer = new Announcer({ fleet, pacing: settings }, store, runtime);
+  const triage = new Triage(
+    {
+      fleet,
+      settings: () => settings().triage,
+      wantsOwners: () => announcer.callouts.canReachAnybody,
+      conclude: (news, isStale) => announcer.newsroom.conclude(news, isStale),
+    },
+    runtime,
+  );
+  const commandsPerMinute = (): number => settings().commandsPerMinute;
+  const dispatcher = new Dispatcher({ commands, fleet, triage, announcer, commandsPerMinute }, store, runtime);
+  return { fleet, triage, announcer, dispatcher };
+}
+
+function memoriesIn(store: Store): (chat: string) => ChatMemory {
+  const memories = new Map<string, ChatMemory>();
+  return (chat) => {
+    const memory = memories.get(chat) ?? store.chatNotes(chat);
+    memories.set(chat, memory);
+    return memory;
+  };
 }

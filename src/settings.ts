@@ -14,6 +14,7 @@ import type { Environment, SchemaContext } from "./config/context.ts";
 import { duration, flag, glob, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "./config/fields.ts";
 import { filePath } from "./config/file-fields.ts";
 import { loadConfig } from "./config/load.ts";
+import { peopleSection } from "./config/people.ts";
 import {
   byLook,
   convert,
@@ -25,10 +26,12 @@ import {
   section,
 } from "./config/structure.ts";
 import { DEFAULT_FLAPPING, type Flapping, VERDICTS_KEPT } from "./model/flapping.ts";
+import type { Person } from "./model/people.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "./runtime/clock.ts";
 import type { BuildbotOptions } from "./servers/buildbot/options.ts";
 import { buildbotConflicts, buildbotKeys, buildbotOptions } from "./servers/buildbot/settings.ts";
 import { DEFAULT_FOLLOWING, type Following } from "./tracking/following.ts";
+import { type TriageSettings, triageSection } from "./triage/settings.ts";
 
 export interface ServerSettings {
   readonly buildbot: BuildbotOptions;
@@ -46,6 +49,8 @@ export interface Settings {
   readonly commandsPerMinute: number;
   /** Undefined when turned off. */
   readonly flapping: Flapping | undefined;
+  readonly triage: TriageSettings;
+  readonly people: readonly Person[];
   readonly logLevel: "debug" | "info" | "warn" | "error";
   readonly servers: Record<string, ServerSettings>;
   readonly irc: Record<string, IrcOptions>;
@@ -119,6 +124,8 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     queueLimit: wholeNumber(1, 1_000_000).default(500),
     commandsPerMinute: wholeNumber(1, 1_000_000).default(30),
     flapping: flapping.default(DEFAULT_FLAPPING),
+    triage: triageSection,
+    people: peopleSection.default([]),
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),
     irc: namedSections(ircNetwork(context), "host").default({}),

@@ -1,157 +1,160 @@
 import QuickLRU from "quick-lru";
 import type { Chat } from "../chats/chat.ts";
 import type { Audience } from "../model/audience.ts";
-import type { BuildNews, FarmNews } from "../model/news.ts";
+import type { EventName } from "../model/event.ts";
+import type { FarmNews, News } from "../model/news.ts";
+import type { Person } from "../model/people.ts";
 import type { Destination } from "../model/records.ts";
+import { DAY_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Store } from "../store/store.ts";
 import type { Fleet } from "../tracking/fleet.ts";
-import { Triage } from "../triage/triage.ts";
-import { Backlog, canBeSummarised } from "./backlog.ts";
-import { Courier, type Depot } from "./courier.ts";
-import { decide, isInForce, topicOf } from "./decide.ts";
-import { Destinations, destinationKey, type Whereabouts } from "./destinations.ts";
-import { Outbox, type Queued } from "./outbox.ts";
-import { watcherAt } from "./word-news.ts";
+import { Backlog } from "./backlog.ts";
+import { Callouts } from "./callouts.ts";
+import { Courier } from "./courier.ts";
+import { decide, isInForce, silenceOf, subscriptionsOf, topicOf } from "./decide.ts";
+import type { Depot, Pacing } from "./depot.ts";
+import { Destinations, type Whereabouts } from "./destinations.ts";
+import { queueDueDigests, runDigests } from "./digests.ts";
+import { Journal } from "./journal.ts";
+import { Newsroom } from "./newsroom.ts";
+import { Outbox } from "./outbox.ts";
+import { People } from "./people.ts";
+import { calloutsAt, watcherAt } from "./reader.ts";
+import { Roll } from "./roll.ts";
 
-/** A forced build can be over before its watch begins. This many finishes are remembered, so as not to tell one twice. */
-const FINISHES_REMEMBERED = 500;
+/** Somebody who cannot be reached for this long has found out by other means. */
+const PRIVATE_NEWS_KEPT_MS = 3 * DAY_MS;
 
 export interface AnnouncerSetup {
-  readonly chats: readonly Chat[];
   readonly fleet: Fleet;
-  readonly queueLimit: number;
-  readonly mergeWindowMs: number;
-  readonly summariseAfterMs: number;
+  pacing(): Pacing;
 }
 
-/** Takes news, works out who hears it, and queues it for them. */
+/** The destinations, what each subscribes to, and the couriers that serve them. */
 export class Announcer {
   readonly destinations: Destinations;
-  readonly #setup: AnnouncerSetup;
+  readonly people: People;
+  readonly journal: Journal;
+  readonly outbox: Outbox;
+  readonly roll = new Roll();
+  readonly newsroom: Newsroom;
+  readonly callouts: Callouts;
   readonly #depot: Depot;
-  readonly #triage: Triage;
   readonly #couriers = new Map<string, Courier>();
-  readonly #toldOfFinish = new QuickLRU<string, readonly string[]>({ maxSize: FINISHES_REMEMBERED });
 
   constructor(setup: AnnouncerSetup, store: Store, runtime: Runtime) {
-    const { fleet, mergeWindowMs, summariseAfterMs } = setup;
-    const outbox = new Outbox(store.outbox);
-    this.destinations = new Destinations(store.destinations);
-    const backlog = new Backlog(this.destinations, outbox, fleet);
-    this.#setup = setup;
+    const [destinations, outbox] = [new Destinations(store.destinations), new Outbox(store.outbox)];
+    const journal = new Journal(store.rulings);
+    const backlog = new Backlog({ destinations, outbox, journal, fleet: setup.fleet });
+    const wake = (key: string): void => this.#wake(key);
     this.#depot = {
-      destinations: this.destinations,
+      ...setup,
+      roll: this.roll,
+      destinations,
       outbox,
       backlog,
+      journal,
       writer: store.writer,
       refusals: new QuickLRU({ maxSize: 1000 }),
-      mergeWindowMs,
-      summariseAfterMs,
       runtime,
+      wake,
     };
-    this.#triage = new Triage(fleet, runtime);
+    this.destinations = destinations;
+    this.outbox = outbox;
+    this.journal = journal;
+    this.people = new People(store.preferences);
+    this.callouts = new Callouts(this.people, store.summonses, this.#depot);
+    this.newsroom = new Newsroom(this.#depot, this.callouts);
+    void runDigests(this.#depot);
   }
 
-  /** Turns the config's events on, and takes up what was left in the outbox. */
-  start(): void {
-    for (const chat of this.#setup.chats)
+  /** Turns the config's events on, and takes up what waits in the outbox. Call it again when the config changes. */
+  configure(chats: readonly Chat[], people: readonly Person[]): void {
+    this.roll.set(chats);
+    this.people.set(people);
+    for (const chat of chats)
       for (const address of chat.standingAddresses()) this.welcome({ chat: chat.name, address });
-    for (const destination of this.destinations.all()) this.#wake(destination);
+    for (const { key } of this.destinations.all()) this.#wake(key);
+    queueDueDigests(this.#depot);
   }
 
   /** Turns on the events that the config gives a place. */
   welcome(where: Whereabouts): void {
-    this.#wake(this.destinations.subscribe(where, this.#audienceAt(where)?.notifyEvents ?? []));
+    this.#wake(this.destinations.subscribe(where, this.roll.audienceAt(where)?.notifyEvents ?? []).key);
   }
 
-  publish(news: FarmNews, isStale = false): void {
-    const { outbox, backlog } = this.#depot;
-    const topic = topicOf(news, this.#setup.fleet.buildersIn(news));
-    const finish =
-      news.type === "build" && news.build.end ? `${news.server} ${news.build.id} ${news.build.startedAt}` : undefined;
-    const toldBefore = finish === undefined ? undefined : this.#toldOfFinish.get(finish);
-    const recipients: string[] = [];
-    const audiences = new Set<Audience>();
-
-    for (const destination of this.destinations.all()) {
-      const { key } = destination;
-      const audience = this.#audienceAt(destination);
-      if (!audience || toldBefore?.includes(key)) continue;
-      if (!watcherAt(news, key) && (toldBefore || !decide(topic, destination, audience, news.at).tell)) continue;
-
-      const isFull = outbox.queueOf(key).length >= this.#setup.queueLimit;
-      if (isFull) backlog.trim(key);
-      if (canBeSummarised(news, key) && (isStale || isFull || destination.behindSince !== undefined)) {
-        backlog.fallBehind(key, news.at);
-      } else {
-        recipients.push(key);
-        audiences.add(audience);
-      }
-      this.#wake(destination);
-    }
-
-    if (finish) this.#toldOfFinish.set(finish, [...(toldBefore ?? []), ...recipients]);
-    if (recipients.length === 0) return;
-    const queued = outbox.add(news, recipients);
-    if (news.type === "build") void this.#lookInto(queued, news, [...audiences]);
+  isAnybodySubscribed(event: EventName): boolean {
+    return this.destinations.all().some((one) => one.events.includes(event) && this.roll.audienceAt(one));
   }
 
   /** Drops what is queued for a place but would no longer be told there, after a `mute`, `notify off` or `leave`. */
   reconsider(where: Whereabouts): void {
     const destination = this.destinations.at(where);
-    const audience = this.#audienceAt(where);
+    const audience = this.roll.audienceAt(where);
     const now = this.#depot.runtime.clock.now();
-    const isDeaf =
-      !audience ||
-      destination.events.length === 0 ||
-      destination.mutes.some((mute) => !mute.pattern && isInForce(mute, now));
+    const isMuted = destination.mutes.some((mute) => !mute.pattern && isInForce(mute, now));
+    const isDeaf = !audience || isMuted || subscriptionsOf(destination).length === 0;
     if (isDeaf && destination.behindSince !== undefined) this.destinations.update(where, { behindSince: undefined });
-    this.#depot.outbox.remove(destination.key, ({ news }) => {
+    const isUnwanted = (news: News): boolean => {
       if (!audience) return true;
-      if (news.type === "summary") return isDeaf;
-      const topic = topicOf(news, this.#setup.fleet.buildersIn(news));
-      return !watcherAt(news, destination.key) && !decide(topic, destination, audience, now).tell;
-    });
+      if (news.type === "summary" || news.type === "digest") return news.type === "summary" ? isDeaf : isMuted;
+      return !this.#isStillDue(news, destination, audience, now);
+    };
+    for (const { news } of this.outbox.remove(destination.key, ({ news }) => isUnwanted(news))) {
+      this.journal.note(news, { withdrawn: [destination.key] });
+    }
   }
 
   /** Forgets the destinations that hear nothing, and old news for places where the bot no longer is. */
   forgetBefore(time: number): void {
-    const { outbox, runtime } = this.#depot;
-    const watches = this.#setup.fleet.followers.flatMap(({ watches }) => watches.all());
+    const now = this.#depot.runtime.clock.now();
+    const watches = this.#depot.fleet.followers.flatMap(({ watches }) => watches.all());
     const watching = new Set(watches.flatMap(({ watchers }) => watchers.map(({ destination }) => destination)));
     for (const destination of this.destinations.all()) {
-      const { key, events, mutes } = destination;
-      if (!this.#audienceAt(destination)) outbox.remove(key, ({ news }) => news.at < time);
-      const isInUse = events.length > 0 || watching.has(key) || outbox.queueOf(key).length > 0;
-      if (!isInUse && !mutes.some((mute) => isInForce(mute, runtime.clock.now()))) this.destinations.delete(key);
+      const { key, mutes, digested } = destination;
+      const isGone = !this.roll.audienceAt(destination);
+      const isOld = (news: News): boolean =>
+        isGone
+          ? news.at < time
+          : news.at < now - PRIVATE_NEWS_KEPT_MS && calloutsAt(news, key).some((one) => one.isPrivate);
+      this.outbox.remove(key, ({ news }) => isOld(news));
+      const isInUse =
+        subscriptionsOf(destination).length > 0 || watching.has(key) || this.outbox.queueOf(key).length > 0;
+      const isKept = isInUse || (digested !== undefined && !isGone) || mutes.some((mute) => isInForce(mute, now));
+      if (!isKept) this.destinations.delete(key);
+    }
+    this.journal.forgetBefore(time);
+    this.callouts.forgetBefore(time);
+  }
+
+  /** A server's database was replaced, so its build numbers mean other builds now. */
+  forgetServer(server: string): void {
+    this.newsroom.abandon(server);
+    this.journal.forgetServer(server);
+    this.callouts.forgetServer(server);
+    for (const destination of this.destinations.all().filter(({ alarms }) => alarms?.length)) {
+      const alarms = destination.alarms?.filter((alarm) => !alarm.startsWith(`${server} `));
+      this.destinations.update(destination, { alarms });
     }
   }
 
-  async #lookInto(queued: Queued, news: BuildNews, audiences: readonly Audience[]): Promise<void> {
-    const inquiry = this.#triage.inquire(news, audiences);
-    if (!inquiry) return;
-    queued.isHeld = true;
-    this.#depot.outbox.amend(queued, { ...news, findings: await inquiry });
-    queued.isHeld = false;
-    for (const key of queued.waiting) this.#couriers.get(key)?.wake();
+  #isStillDue(news: FarmNews, destination: Destination, audience: Audience, now: number): boolean {
+    if (watcherAt(news, destination.key)) return true;
+    const topic = topicOf(news, this.#depot.fleet.buildersIn(news));
+    if (calloutsAt(news, destination.key).length > 0) return silenceOf(topic, destination, audience, now) !== "muted";
+    // Queueing it may have raised or cleared an alarm, so it counts if it would be told at once or after waiting.
+    const atOnce = decide(topic, destination, { ...audience, afterFailures: 1 }, now);
+    return atOnce.tell || decide(topic, { ...destination, alarms: [] }, audience, now).tell;
   }
 
-  #chatOf(where: Whereabouts): Chat | undefined {
-    return this.#setup.chats.find(({ name }) => name === where.chat);
-  }
-
-  #audienceAt(where: Whereabouts): Audience | undefined {
-    return this.#chatOf(where)?.audienceAt(where.address);
-  }
-
-  #wake(destination: Destination): void {
-    const working = this.#couriers.get(destination.key);
+  #wake(key: string): void {
+    const working = this.#couriers.get(key);
     working?.wake();
-    const chat = working ? undefined : this.#chatOf(destination);
-    if (!chat) return;
-    const courier = new Courier(destination, chat, this.#depot);
-    this.#couriers.set(destination.key, courier);
-    queueMicrotask(() => void courier.run(() => this.#couriers.delete(destinationKey(destination))));
+    const destination = working ? undefined : this.destinations.get(key);
+    if (!destination || !this.roll.chatOf(destination)) return;
+    const courier = new Courier(destination, this.#depot);
+    this.#couriers.set(key, courier);
+    queueMicrotask(() => void courier.run(() => this.#couriers.delete(key)));
   }
 }

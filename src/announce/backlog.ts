@@ -3,16 +3,24 @@ import type { News } from "../model/news.ts";
 import type { Fleet } from "../tracking/fleet.ts";
 import { Outlook } from "../tracking/outlook.ts";
 import type { Destinations } from "./destinations.ts";
+import type { Journal } from "./journal.ts";
 import type { Outbox } from "./outbox.ts";
+import { isPersonal } from "./reader.ts";
 import { summarise } from "./summary.ts";
-import { watcherAt } from "./word-news.ts";
 
 /** Results that people asked for outlast a summary, up to this many in a queue. */
 const MOST_WATCHED_KEPT = 100;
 
 /** Whether a summary may stand in for this news. It cannot for a result that somebody waits for. */
 export function canBeSummarised(news: News, destination: string): boolean {
-  return news.type !== "server" && !watcherAt(news, destination);
+  return news.type !== "server" && news.type !== "digest" && !isPersonal(news, destination);
+}
+
+interface Parts {
+  readonly destinations: Destinations;
+  readonly outbox: Outbox;
+  readonly journal: Journal;
+  readonly fleet: Fleet;
 }
 
 /**
@@ -22,9 +30,11 @@ export function canBeSummarised(news: News, destination: string): boolean {
 export class Backlog {
   readonly #destinations: Destinations;
   readonly #outbox: Outbox;
+  readonly #journal: Journal;
   readonly #fleet: Fleet;
 
-  constructor(destinations: Destinations, outbox: Outbox, fleet: Fleet) {
+  constructor({ destinations, outbox, journal, fleet }: Parts) {
+    this.#journal = journal;
     this.#destinations = destinations;
     this.#outbox = outbox;
     this.#fleet = fleet;
@@ -35,6 +45,7 @@ export class Backlog {
     const destination = this.#destinations.get(key);
     if (!destination || destination.behindSince !== undefined) return;
     const dropped = this.#outbox.remove(key, ({ news }) => canBeSummarised(news, key));
+    for (const { news } of dropped) this.#journal.note(news, { summarised: [key] });
     const times = dropped.map(({ news }) => (news.type === "summary" ? news.since : news.at));
     this.#destinations.update(destination, { behindSince: times.reduce((one, other) => Math.min(one, other), since) });
   }
@@ -43,9 +54,11 @@ export class Backlog {
   trim(key: string): void {
     const queue = this.#outbox.queueOf(key);
     const latest = new Map(
-      queue.filter(({ news }) => news.type === "server").map((queued) => [queued.subject, queued]),
+      queue
+        .filter(({ news }) => news.type === "server" || news.type === "digest")
+        .map((queued) => [queued.subject, queued]),
     );
-    const watched = queue.filter(({ news }) => watcherAt(news, key)).slice(-MOST_WATCHED_KEPT);
+    const watched = queue.filter(({ news }) => isPersonal(news, key)).slice(-MOST_WATCHED_KEPT);
     const kept = new Set([...latest.values(), ...watched]);
     this.#outbox.remove(key, (queued) => !kept.has(queued) && !canBeSummarised(queued.news, key));
   }

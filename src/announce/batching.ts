@@ -1,5 +1,6 @@
+import { MINUTE_MS } from "../runtime/clock.ts";
 import type { Queued } from "./outbox.ts";
-import { watcherAt } from "./word-news.ts";
+import { watcherAt } from "./reader.ts";
 
 /** When a kind of news was last told at a destination, and of which subject, if of one alone. */
 export type LastTold = ReadonlyMap<string, { readonly at: number; readonly subject: string | undefined }>;
@@ -27,9 +28,13 @@ export function nextBatch(queue: readonly Queued[], situation: Situation): Batch
   const { destination, lastTold, mergeWindowMs, now } = situation;
   const kindOf = ({ kind, news }: Queued): string | undefined =>
     mergeWindowMs > 0 && !watcherAt(news, destination) ? kind : undefined;
-  const candidates = firstOfEachSubject(queue).filter((queued) => !queued.isHeld);
+  // A hold that would last longer than any can be set to means that the clock was set back.
+  const isHeld = ({ awaited, heldUntil }: Queued): boolean =>
+    awaited > 0 && now < heldUntil && heldUntil <= now + MINUTE_MS;
+  const firsts = firstOfEachSubject(queue);
+  const candidates = firsts.filter((queued) => !isHeld(queued));
 
-  let waitUntil = Number.POSITIVE_INFINITY;
+  let waitUntil = firsts.find(isHeld)?.heldUntil ?? Number.POSITIVE_INFINITY;
   for (const queued of candidates) {
     const kind = kindOf(queued);
     const last = kind === undefined ? undefined : lastTold.get(kind);

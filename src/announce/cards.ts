@@ -1,10 +1,13 @@
-import { code, joined, type Line, line, linkedTo, person } from "../model/message.ts";
+import { newlyFailing } from "../model/findings.ts";
+import { code, joined, type Line, line, linkedTo } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
 import type { Card, Fact } from "../model/post.ts";
 import { onBranch, revisionsOf } from "../wording/builds.ts";
-import { clipped, duration, listed, shortRevision } from "../wording/phrases.ts";
+import { wordFailures, wordSuspect } from "../wording/findings.ts";
+import { clipped, counted, duration, shortRevision } from "../wording/phrases.ts";
+import type { Reader } from "./reader.ts";
 import { blamedIn, nameOf, sharedBy, wordHappening, wordLead } from "./word-build.ts";
-import type { Reader } from "./word-news.ts";
+import { wordConcern } from "./word-news.ts";
 
 const MOST_LISTED = 15;
 
@@ -17,27 +20,32 @@ function commitsOf({ sources }: BuildNews): Line {
   return joined([...revisions, sources.some((source) => source.hasPatch) ? "with a patch" : ""], " ");
 }
 
-function blameIn(all: readonly BuildNews[], { audience }: Reader): Record<string, Line> {
-  const { names, isEarlier } = blamedIn(all, audience);
-  return { [isEarlier ? "Broken earlier by" : "By"]: listed(names, (name) => [person(name)]) };
+function blameIn(all: readonly BuildNews[], { audience }: Reader): Fact[] {
+  const blame = blamedIn(all, audience);
+  if (!blame) return [];
+  const label = blame.since === undefined ? (blame.count > 1 ? "Suspects" : "Suspect") : `Broken in #${blame.since} by`;
+  const value = blame.suspects.slice(0, MOST_LISTED).map(wordSuspect);
+  return [{ label, value: value.length > 0 ? value : [[counted(blame.count, "commit")]] }];
 }
 
 export function buildCard(news: BuildNews, reader: Reader): Card {
-  const { build, place } = news;
+  const { build, place, findings } = news;
   const { end } = build;
   const bare = end ? { ...news, build: { ...build, end: { ...end, cause: "" } } } : news;
   return {
     result: end?.result,
-    title: line`${nameOf(news, reader.audience)} ${wordHappening(bare)}`,
+    title: line`${nameOf(news, reader.audience)} ${wordHappening(bare, reader.audience)}`,
     url: build.url,
-    body: [],
+    body: [wordConcern([news], reader)].filter((words) => words.length > 0),
     facts: facts({
       Branch: place.label ? [code(clipped(place.label, 100))] : [],
       Commit: commitsOf(news),
       Took: end ? [duration(end.at - build.startedAt)] : [],
       Step: end?.cause ? [clipped(end.cause, 160)] : [],
-      ...blameIn([news], reader),
-    }),
+      [findings?.error && !newlyFailing(findings).count ? "Error" : "Tests"]: findings
+        ? wordFailures(findings, 5, 400)
+        : [],
+    }).concat(blameIn([news], reader)),
   };
 }
 
@@ -46,18 +54,25 @@ export function buildsCard(all: readonly [BuildNews, ...BuildNews[]], reader: Re
   const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
   const row = (news: BuildNews): Line => {
     const name = line`${linkedTo(news.build.url, nameOf(news, reader.audience))}${onBranch(news.place)}`;
-    return joined([name, cause ? "" : clipped(news.build.end?.cause ?? "", 80)], ": ");
+    const why = joined(
+      [cause ? "" : clipped(news.build.end?.cause ?? "", 80), news.findings ? wordFailures(news.findings, 1, 80) : ""],
+      ", ",
+    );
+    return joined([name, why], ": ");
   };
   const rest = all.length - MOST_LISTED;
   return {
     result: first.build.end?.result,
     title: wordLead(all, reader.isSequel).lead,
     url: first.build.url,
-    body: [...all.slice(0, MOST_LISTED).map(row), ...(rest > 0 ? [[`and ${rest} more`]] : [])],
+    body: [
+      wordConcern(all, reader),
+      ...all.slice(0, MOST_LISTED).map(row),
+      rest > 0 ? [`and ${rest} more`] : [],
+    ].filter((words) => words.length > 0),
     facts: facts({
       Commit: sharedBy(all, ({ sources }) => revisionsOf(sources).join()) ? commitsOf(first) : [],
       Step: cause ? [clipped(cause, 160)] : [],
-      ...blameIn(all, reader),
-    }),
+    }).concat(blameIn(all, reader)),
   };
 }

@@ -4,46 +4,29 @@ import type { Destination } from "../model/records.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import { Doorbell } from "../runtime/doorbell.ts";
 import { causeOf } from "../runtime/log.ts";
-import type { Runtime } from "../runtime/runtime.ts";
-import type { Writer } from "../store/writer.ts";
-import { type Backlog, canBeSummarised } from "./backlog.ts";
+import { canBeSummarised } from "./backlog.ts";
 import { type Batch, nextBatch } from "./batching.ts";
-import type { Destinations } from "./destinations.ts";
-import type { Outbox } from "./outbox.ts";
+import type { Depot } from "./depot.ts";
+import type { Whereabouts } from "./destinations.ts";
 import { richPost } from "./post.ts";
 import { wordNews } from "./word-news.ts";
 
 const FIRST_RETRY_MS = SECOND_MS / 2;
 const LONGEST_RETRY_MS = MINUTE_MS;
 
-/** What all couriers share. */
-export interface Depot {
-  readonly destinations: Destinations;
-  readonly outbox: Outbox;
-  readonly backlog: Backlog;
-  readonly writer: Writer;
-  /** Why each destination last refused a message for good, so that this is logged once. */
-  readonly refusals: Map<string, string>;
-  readonly mergeWindowMs: number;
-  readonly summariseAfterMs: number;
-  readonly runtime: Runtime;
-}
-
 /** Delivers one destination's queue, a message at a time. Each has its own, so that a dead one delays no other. */
 export class Courier {
   readonly #key: string;
-  readonly #address: string;
-  readonly #chat: Chat;
+  readonly #where: Whereabouts;
   readonly #depot: Depot;
   readonly #bell: Doorbell;
   readonly #lastTold = new Map<string, { at: number; subject: string | undefined }>();
   #toldAt = Number.NEGATIVE_INFINITY;
   #failures = 0;
 
-  constructor({ key, address }: Destination, chat: Chat, depot: Depot) {
+  constructor({ key, chat, address }: Destination, depot: Depot) {
     this.#key = key;
-    this.#address = address;
-    this.#chat = chat;
+    this.#where = { chat, address };
     this.#depot = depot;
     this.#bell = new Doorbell(depot.runtime);
   }
@@ -54,11 +37,11 @@ export class Courier {
 
   /** Calls `onIdle` and returns when there is nothing to tell, and nothing recent enough to merge with. */
   async run(onIdle: () => void): Promise<void> {
-    const { runtime, mergeWindowMs } = this.#depot;
+    const { runtime, roll, pacing } = this.#depot;
     while (!runtime.signal.aborted) {
-      const audience = this.#chat.audienceAt(this.#address);
-      const lingerMs = this.#toldAt + 2 * mergeWindowMs - runtime.clock.now();
-      if (audience && this.#hasWork()) await this.#turn(audience);
+      const [chat, audience] = [roll.chatOf(this.#where), roll.audienceAt(this.#where)];
+      const lingerMs = this.#toldAt + 2 * pacing().mergeWindowMs - runtime.clock.now();
+      if (chat && audience && this.#hasWork()) await this.#turn(chat, audience);
       else if (lingerMs > 0) await this.#bell.wait(lingerMs);
       else break;
     }
@@ -73,10 +56,11 @@ export class Courier {
     return this.#depot.destinations.get(this.#key)?.behindSince !== undefined;
   }
 
-  async #turn(audience: Audience): Promise<void> {
-    const { outbox, backlog, mergeWindowMs, summariseAfterMs, writer, runtime } = this.#depot;
+  async #turn(chat: Chat, audience: Audience): Promise<void> {
+    const { outbox, backlog, writer, runtime } = this.#depot;
+    const { mergeWindowMs, summariseAfterMs } = this.#depot.pacing();
     // What to say is chosen as late as can be, so that all that came in meanwhile is merged.
-    await this.#chat.whenReady(this.#address);
+    await chat.whenReady(this.#where.address);
     await writer.saved();
     if (runtime.signal.aborted) return;
 
@@ -92,26 +76,30 @@ export class Courier {
       mergeWindowMs,
       now,
     });
-    if ("items" in next) await this.#deliver(next, audience);
+    if ("items" in next) await this.#deliver(chat, next, audience);
     else await this.#bell.wait(Math.min(next.waitUntil - now, SECOND_MS));
   }
 
-  async #deliver({ items, kind, isSequel }: Batch, audience: Audience): Promise<void> {
+  async #deliver(chat: Chat, { items, kind, isSequel }: Batch, audience: Audience): Promise<void> {
     const { outbox, writer, runtime } = this.#depot;
     const [first, ...more] = items;
-    const post = (this.#chat.isRich ? richPost : wordNews)([first.news, ...more.map(({ news }) => news)], {
+    const post = (chat.isRich ? richPost : wordNews)([first.news, ...more.map(({ news }) => news)], {
       destination: this.#key,
       audience,
       isSequel,
     });
+    const bare = items.filter(({ news }) => news.type === "build" && news.build.end && !news.findings);
+    for (const { toldAlone, toldMerged } of bare) (more.length === 0 ? toldAlone : toldMerged).add(this.#key);
     // Nothing is told that is not on disk, or a restart would find it news again.
     await writer.saved();
     if (runtime.signal.aborted) return;
     try {
-      await this.#chat.deliver(this.#address, post, `${this.#key} ${first.news.at} ${items.map(({ id }) => id)}`);
+      await chat.deliver(this.#where.address, post, `${this.#key} ${first.news.at} ${items.map(({ id }) => id)}`);
+      runtime.meter?.time("delivery", { chat: chat.name }, runtime.clock.now() - first.news.at);
     } catch (error) {
+      for (const queued of bare) for (const told of [queued.toldAlone, queued.toldMerged]) told.delete(this.#key);
       if (!(error instanceof Undeliverable)) return this.#backOff(error);
-      this.#giveUp(error.message);
+      this.#giveUp(items, error.message);
     }
     const told = new Set(items);
     outbox.remove(this.#key, (queued) => told.has(queued));
@@ -120,8 +108,9 @@ export class Courier {
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
   }
 
-  #giveUp(cause: string): void {
-    const { refusals, runtime } = this.#depot;
+  #giveUp(items: Batch["items"], cause: string): void {
+    const { refusals, journal, runtime } = this.#depot;
+    for (const { news } of items) journal.note(news, { refused: [this.#key] });
     const isKnown = refusals.get(this.#key) === cause;
     runtime.log[isKnown ? "debug" : "error"]({ destination: this.#key, cause }, "A message was refused for good");
     refusals.set(this.#key, cause);

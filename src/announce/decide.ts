@@ -1,47 +1,87 @@
-import { type Audience, coversBuilder, coversPlace, coversServer, coversWorker } from "../model/audience.ts";
+import {
+  type Audience,
+  coversBuilder,
+  coversPlace,
+  coversProject,
+  coversServer,
+  coversWorker,
+} from "../model/audience.ts";
+import type { Silence } from "../model/decision.ts";
 import { type EventName, TRANSITION_EVENTS } from "../model/event.ts";
 import type { Builder } from "../model/farm.ts";
 import { matchesName } from "../model/glob.ts";
 import { eventsOf, type FarmNews } from "../model/news.ts";
 import type { Destination, Mute } from "../model/records.ts";
+import { withPatience } from "./patience.ts";
 
 /** A piece of news, with what is the same for every destination worked out once. */
 export interface Topic {
   readonly news: FarmNews;
   /** Whoever subscribes to one of these wants it. Undefined for news that goes with any subscription. */
   readonly events: ReadonlySet<EventName> | undefined;
+  /** Those that it would have if its lane were not flapping. */
+  readonly hushed?: ReadonlySet<EventName>;
   readonly builders: readonly Builder[];
 }
 
-export type Decision =
-  { readonly tell: true } | { readonly tell: false; readonly because: "not-subscribed" | "filtered" | "muted" };
+export type Decision = { readonly tell: true } | { readonly tell: false; readonly because: Silence };
 
 export function topicOf(news: FarmNews, builders: readonly Builder[]): Topic {
   if (news.type === "server") return { news, builders, events: undefined };
-  if (news.type === "worker") return { news, builders, events: new Set(["worker"]) };
   if (news.type === "request") return { news, builders, events: new Set() };
+  if (news.type !== "build") return { news, builders, events: new Set([news.type]) };
+  const events = eventsOf(news);
+  if (!news.flapping) return { news, builders, events: new Set(events) };
   // Whoever would miss a transition while a lane flaps hears when that begins and ends.
-  const isFlappingNews = news.flapping !== undefined && news.flapping.phase !== "continues";
-  return { news, builders, events: new Set([...eventsOf(news), ...(isFlappingNews ? TRANSITION_EVENTS : [])]) };
+  if (news.flapping.phase !== "continues")
+    return { news, builders, events: new Set([...events, ...TRANSITION_EVENTS]) };
+  return { news, builders, events: new Set(events), hushed: new Set(eventsOf({ ...news, flapping: undefined })) };
 }
 
 /** Whether a destination is told because of its subscriptions. What somebody there watches is told regardless. */
 export function decide(topic: Topic, destination: Destination, audience: Audience, now: number): Decision {
-  if (!destination.events.some((event) => topic.events?.has(event) ?? true))
-    return { tell: false, because: "not-subscribed" };
-  if (!isCovered(topic, audience)) return { tell: false, because: "filtered" };
-  const builder = topic.news.type === "build" ? topic.builders[0] : undefined;
-  return isMuted(destination.mutes, topic.news.server, builder, now)
-    ? { tell: false, because: "muted" }
-    : { tell: true };
+  const { events, hushed, because } = withPatience(topic, destination, audience) ?? { ...topic, because: "flapping" };
+  const isWanted = wants(destination, topic, events);
+  if (!isWanted && !(hushed && wants(destination, topic, hushed))) return { tell: false, because: "not-subscribed" };
+  const silence = silenceOf(topic, destination, audience, now) ?? (isWanted ? undefined : because);
+  return silence ? { tell: false, because: silence } : { tell: true };
+}
+
+/** Why a destination would not hear this, whatever it had subscribed to. */
+export function silenceOf(topic: Topic, { mutes }: Destination, audience: Audience, now: number): Silence | undefined {
+  const { news, builders } = topic;
+  if (!isCovered(topic, audience)) {
+    return isCovered(topic, { ...audience, tryBuilds: true }) ? "try-build" : "filtered";
+  }
+  return isMuted(mutes, news.server, news.type === "build" ? builders[0] : undefined, now) ? "muted" : undefined;
+}
+
+/** All that a destination subscribes to, for all builders or for some. */
+export function subscriptionsOf({ events, scopes = [] }: Destination): EventName[] {
+  return [...events, ...scopes.flatMap((scope) => scope.events)];
+}
+
+function wants({ events: general, scopes }: Destination, { news, builders }: Topic, events: Topic["events"]): boolean {
+  const isAmong = (event: EventName): boolean => events?.has(event) ?? true;
+  const isInScope = (pattern: string): boolean =>
+    news.type === "server" || builders.some(({ name }) => matchesName(pattern, news.server, name));
+  return (
+    general.some(isAmong) || (scopes?.some((scope) => scope.events.some(isAmong) && isInScope(scope.pattern)) ?? false)
+  );
 }
 
 function isCovered({ news, builders }: Topic, audience: Audience): boolean {
+  if (!coversServer(audience, news.server)) return false;
   if (news.type === "worker") return coversWorker(audience, news.server, builders);
-  if (news.type !== "build") return coversServer(audience, news.server);
-  return (
-    coversPlace(audience, news.place) && builders.every((builder) => coversBuilder(audience, news.server, builder))
-  );
+  if (news.type === "change") {
+    // A pull request's arrival is what `change` is for; only its builds are kept for those who ask.
+    const { branch } = news.changes[0].commit;
+    const place = { label: branch, branches: [branch.replace(/^refs\/heads\//, "")], isTry: false };
+    return coversPlace(audience, place) && coversProject(audience, news.changes);
+  }
+  if (news.type !== "build") return true;
+  const isOfInterest = coversPlace(audience, news.place) && coversProject(audience, news.sources);
+  return isOfInterest && builders.every((builder) => coversBuilder(audience, news.server, builder));
 }
 
 export function isInForce({ until }: Mute, now: number): boolean {

@@ -31,10 +31,15 @@ export class Destinations {
     return this.get(key) ?? { key, chat, address, events: [], mutes: [] };
   }
 
-  update(where: Whereabouts, change: Partial<Pick<Destination, "events" | "mutes" | "behindSince">>): Destination {
+  update(where: Whereabouts, change: Partial<Omit<Destination, keyof Whereabouts | "key">>): Destination {
     const updated = { ...this.at(where), ...change };
     this.#records.put(updated);
     return updated;
+  }
+
+  /** Makes it known, so that news can be queued for it. */
+  ensure(where: Whereabouts): Destination {
+    return this.get(destinationKey(where)) ?? this.update(where, {});
   }
 
   subscribe(where: Whereabouts, events: readonly EventName[]): Destination {

@@ -10,10 +10,14 @@ export interface Queued {
   /** News of one subject goes out in order, and is never merged. */
   readonly subject: string;
   /** News of one kind may be merged. */
-  readonly kind: string | undefined;
-  /** It waits while triage looks into it. After a restart it goes out as it is. */
-  isHeld: boolean;
+  kind: string | undefined;
+  /** How many details are still being read. It waits for them until `heldUntil`, and not at all after a restart. */
+  awaited: number;
+  heldUntil: number;
   readonly waiting: Set<string>;
+  /** Where it has gone out without its findings, in a message of its own or with others. */
+  readonly toldAlone: Set<string>;
+  readonly toldMerged: Set<string>;
 }
 
 /** What is still to be told. Each piece of news is stored once, however many wait for it. */
@@ -40,7 +44,31 @@ export class Outbox {
 
   amend(queued: Queued, news: News): void {
     queued.news = news;
+    queued.kind = labelsOf(news).kind;
     this.#save(queued);
+  }
+
+  /** Queues it for more destinations, in the place that it would have had from the start. */
+  extend(queued: Queued, destinations: readonly string[]): void {
+    for (const destination of destinations.filter((one) => !queued.waiting.has(one))) {
+      const queue = this.queueOf(destination);
+      queued.waiting.add(destination);
+      this.#queues.set(destination, queue.toSpliced(queue.findLastIndex(({ id }) => id < queued.id) + 1, 0, queued));
+    }
+    this.#save(queued);
+  }
+
+  find(isWanted: (queued: Queued) => boolean): Queued | undefined {
+    return [...this.#queues.values()].flat().find(isWanted);
+  }
+
+  /** How many messages wait at each destination that has any, and since when. */
+  depths(): { destination: string; count: number; oldestAt: number }[] {
+    return [...this.#queues].map(([destination, queue]) => ({
+      destination,
+      count: queue.length,
+      oldestAt: queue[0]?.news.at ?? 0,
+    }));
   }
 
   /** Takes news out of one queue, and returns it. */
@@ -57,7 +85,8 @@ export class Outbox {
   }
 
   #enqueue({ id, news, waiting }: OutboxEntry): Queued {
-    const queued = { id, news, ...labelsOf(news), isHeld: false, waiting: new Set(waiting) };
+    const told = { toldAlone: new Set<string>(), toldMerged: new Set<string>() };
+    const queued = { id, news, ...labelsOf(news), ...told, awaited: 0, heldUntil: 0, waiting: new Set(waiting) };
     this.#lastId = id;
     for (const destination of waiting) {
       const queue = this.#queues.get(destination);
@@ -108,7 +137,10 @@ function labelsOf(news: News): Pick<Queued, "subject" | "kind"> {
       return { subject: `worker ${news.server}/${news.workerId}`, kind: news.isMissing ? "missing" : "back" };
     case "server":
       return { subject: `server ${news.server}`, kind: undefined };
+    case "change":
+      return { subject: `branch ${news.server}/${news.changes[0].commit.branch}`, kind: "change" };
     case "summary":
-      return { subject: "summary", kind: undefined };
+    case "digest":
+      return { subject: news.type, kind: undefined };
   }
 }

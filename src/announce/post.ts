@@ -4,8 +4,11 @@ import type { BuildNews, News } from "../model/news.ts";
 import type { Action, Card, Post, Strand } from "../model/post.ts";
 import { isRed, isVerdict, type Result } from "../model/result.ts";
 import { muteAction, rebuildAction, stopAction, watchAction, whyAction } from "../wording/actions.ts";
+import { hasDetails } from "../wording/findings.ts";
 import { buildCard, buildsCard } from "./cards.ts";
-import { type Reader, watcherAt, wordNews } from "./word-news.ts";
+import { asSeenBy } from "./patience.ts";
+import { type Reader, watcherAt } from "./reader.ts";
+import { wordNews } from "./word-news.ts";
 
 export function richPost(all: readonly [News, ...News[]], reader: Reader): Post {
   const [first, ...more] = all;
@@ -14,7 +17,11 @@ export function richPost(all: readonly [News, ...News[]], reader: Reader): Post 
   if (first.type !== "build") return { ...post, card: plainCard(lines, resultOf(first)) };
   const others = more.filter((news) => news.type === "build");
   if (others.length > 0) return { ...post, card: buildsCard([first, ...others], reader) };
-  return { ...post, card: buildCard(first, reader), actions: actionsOn(first, post.live !== undefined) };
+  return {
+    ...post,
+    card: buildCard(asSeenBy(first, reader.audience), reader),
+    actions: actionsOn(first, post.live !== undefined),
+  };
 }
 
 function plainCard([title = [], ...body]: readonly Line[], result: Result | undefined): Card {
@@ -27,9 +34,10 @@ function resultOf(news: News): Result | undefined {
   return news.type === "request" && news.fate !== "collapsed" && news.fate !== "vanished" ? news.fate : undefined;
 }
 
-function actionsOn({ name, build: { number, end } }: BuildNews, isWatched: boolean): Action[] {
+function actionsOn({ name, build: { number, end }, findings }: BuildNews, isWatched: boolean): Action[] {
   if (!end) return isWatched ? [stopAction(name, number)] : [watchAction(name), stopAction(name, number)];
-  if (isRed(end.result)) return [whyAction(name, number), rebuildAction(name, number), muteAction(name)];
+  if (isRed(end.result) || (findings && hasDetails(findings)))
+    return [whyAction(name, number), rebuildAction(name, number), muteAction(name)];
   return end.result === "cancelled" ? [rebuildAction(name, number)] : [];
 }
 

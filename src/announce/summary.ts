@@ -1,3 +1,5 @@
+import type { EventName } from "../model/event.ts";
+import { matchesName } from "../model/glob.ts";
 import type { Lane } from "../model/lane.ts";
 import { joined, type Line, line, link, type Message, named, painted } from "../model/message.ts";
 import type { Destination } from "../model/records.ts";
@@ -5,22 +7,31 @@ import { isRed } from "../model/result.ts";
 import type { FoundBuilder, Outlook } from "../tracking/outlook.ts";
 import { laneName } from "../wording/builds.ts";
 import { counted, dotted, listed } from "../wording/phrases.ts";
-import { isMuted } from "./decide.ts";
+import { isMuted, subscriptionsOf } from "./decide.ts";
 
 type Entry = { readonly builder: FoundBuilder; readonly lane: Lane };
 
 /** What changed since a time and what is still broken, in at most three lines. */
 export function summarise(outlook: Outlook, destination: Destination, since: number, now: number): Message {
-  const { events } = destination;
-  const builds = events.some((event) => event !== "worker") ? summariseLanes(outlook, destination, since, now) : [];
+  const events = subscriptionsOf(destination);
+  const builds = events.some(isOfBuilds) ? summariseLanes(outlook, destination, since, now) : [];
   const workers = events.includes("worker") ? summariseWorkers(outlook) : [];
-  const [first = ["no worker is missing"], ...rest] = [...builds, ...workers];
+  const changes = events.includes("change") ? [["changes that came in meanwhile are on the master's page"]] : [];
+  const [first = ["no worker is missing"], ...rest] = [...builds, ...workers, ...(builds.length > 0 ? [] : changes)];
   return { lines: [line`Summary of the news that I could not tell in time: ${first}`, ...rest] };
 }
 
-function summariseLanes(outlook: Outlook, { mutes }: Destination, since: number, now: number): Line[] {
+function isOfBuilds(event: EventName): boolean {
+  return event !== "worker" && event !== "change";
+}
+
+function summariseLanes(outlook: Outlook, destination: Destination, since: number, now: number): Line[] {
+  const { events, scopes = [], mutes } = destination;
+  const isFollowed = ({ follower, item }: FoundBuilder): boolean =>
+    events.some(isOfBuilds) || scopes.some(({ pattern }) => matchesName(pattern, follower.farm.name, item.name));
   const entries = outlook
     .builders()
+    .filter(isFollowed)
     .filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now))
     .flatMap((builder) => outlook.lanesOf(builder).map((lane) => ({ builder, lane })));
   const having = (red: boolean, changed: boolean): Entry[] =>

@@ -1,12 +1,16 @@
 import type { Audience } from "../model/audience.ts";
 import type { BuildEnd } from "../model/farm.ts";
+import { type Blame, newlyFailing } from "../model/findings.ts";
 import type { PassedOver } from "../model/lane.ts";
-import { code, joined, type Line, line, link, named, painted, person } from "../model/message.ts";
+import { code, joined, type Line, line, link, named, painted } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
 import { isRed } from "../model/result.ts";
 import { buildName, ending, onBranch, RESULT_WORDS, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
-import { authorName, clipped, counted, dotted, duration, listed, shortRevision } from "../wording/phrases.ts";
+import { jointBlame, wordBlame, wordFailures } from "../wording/findings.ts";
+import { clipped, counted, dotted, duration, listed, shortRevision } from "../wording/phrases.ts";
 import { type Headline, headlineOf } from "./headline.ts";
+import { failuresInARow } from "./patience.ts";
+import type { Reader } from "./reader.ts";
 
 const PASSED_OVER: Readonly<Record<PassedOver, string>> = {
   "no-verdict": "",
@@ -24,36 +28,48 @@ const MERGED: Readonly<Record<Headline, string>> = {
   better: "got better",
   flapping: "are flapping",
   settled: "have stopped flapping",
+  regressed: "have newly failing tests",
+  explained: "have been looked into",
   cancelled: "had a build cancelled",
   skipped: "had a build skipped",
   retry: "were interrupted and will retry",
 };
 
-/** "linux #3 broke: test failed · main a87b2c4 by Ada · https://…" */
+/** "linux #3 broke: test failed, 2 new (a, +1) · main a87b2c4 by Ada · https://…" */
 export function wordBuild(news: BuildNews, audience: Audience, addressees: Line): Line {
-  const { build, place, sources } = news;
+  const { build, place, sources, findings, isFollowUp } = news;
   const built = whatWasBuilt(place, audience.useRevisions ? [] : revisionsOf(sources), sources);
+  const name = nameOf(news, audience);
+  const failures = findings ? wordFailures(findings) : [];
+  const told = isFollowUp && failures.length > 0 ? line`${name}: ${failures}` : undefined;
   return dotted(
-    line`${nameOf(news, audience)} ${wordHappening(news)}`,
-    joined([built, wordBlame([news], audience)], " "),
+    told ?? joined([line`${name} ${wordHappening(news, audience)}`, failures], ", "),
+    joined([built, blameOf([news], audience)], " "),
     addressees,
     [link(build.url)],
   );
 }
 
-export function wordHappening(news: BuildNews): Line {
+export function wordHappening(news: BuildNews, { afterFailures }: Audience): Line {
   const { end } = news.build;
-  return end ? line`${wordEnd(news, end)}${PASSED_OVER[news.passedOver ?? "no-verdict"]}` : ["started"];
+  if (!end) return ["started"];
+  const inARow = afterFailures > 1 ? failuresInARow(news) : 0;
+  if (inARow > 1) return ending(end, `${RESULT_WORDS[end.result]}, ${inARow} builds in a row`);
+  return line`${wordEnd(news, end)}${PASSED_OVER[news.passedOver ?? "no-verdict"]}`;
 }
 
 /** "a87b2c4 broke 97 more builders (a #3, b #9, +95), all with compile failed · https://…" */
-export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], audience: Audience, isSequel: boolean): Line {
+export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], reader: Reader, addressees: Line): Line {
+  const { audience, isSequel } = reader;
   const { lead, revision } = wordLead(all, isSequel);
   const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
-  const names = listed(all, (news) => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`);
+  const test = sharedBy(all, ({ findings }) => (findings && newlyFailing(findings).names[0]) ?? "");
+  const word = (news: BuildNews): Line => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`;
+  const names = listed(all, word, test ? 100 : 160);
   return dotted(
-    line`${lead} (${names})${cause && `, all with ${clipped(cause, 60)}`}`,
-    joined([revision && code(revision), wordBlame(all, audience)], " "),
+    line`${lead} (${names})${cause && `, all with ${clipped(cause, 60)}`}${test ? line`, all failing ${code(clipped(test, 80))}` : ""}`,
+    joined([revision && code(revision), blameOf(all, audience)], " "),
+    addressees,
     [link(all[0].build.url)],
   );
 }
@@ -81,8 +97,13 @@ export function sharedBy(all: readonly [BuildNews, ...BuildNews[]], of: (news: B
   return all.every((news) => of(news) === text) ? text : "";
 }
 
-function isSuspected({ suspects }: BuildNews): boolean {
-  return suspects !== undefined && revisionsOf(suspects.after).join() !== revisionsOf(suspects.through).join();
+/** Whether all that is known points to the very commit that it built. */
+function isSuspected({ suspects, findings, sources }: BuildNews): boolean {
+  if (!suspects || revisionsOf(suspects.after).join() === revisionsOf(suspects.through).join()) return false;
+  const blame = findings?.blame;
+  if (!blame) return !findings?.hasTests;
+  const [only] = blame.count === 1 && blame.since === undefined ? blame.suspects : [];
+  return only !== undefined && revisionsOf(sources).includes(only.revision);
 }
 
 /** Where the headline leaves the result open. */
@@ -91,26 +112,24 @@ function noteOn(news: BuildNews): string {
   return isOpen && news.build.end ? `: ${news.build.end.result}` : "";
 }
 
-export function nameOf({ name, build, sources, findings }: BuildNews, { useRevisions }: Audience): Line {
-  const revisions = findings?.revisions?.length ? findings.revisions : revisionsOf(sources);
+export function nameOf({ name, build, sources, revisions: read }: BuildNews, { useRevisions }: Audience): Line {
+  const revisions = read?.length ? read : revisionsOf(sources);
   if (!useRevisions || revisions.length === 0) return buildName(name, build.number);
   return line`${named(name)} [${listed(revisions, (revision) => [code(shortRevision(revision))], 60)}]`;
 }
 
-export function blamedIn(all: readonly BuildNews[], audience: Audience): { names: string[]; isEarlier: boolean } {
-  const authors = audience.showBlameList ? all.flatMap(({ findings }) => findings?.authors ?? []) : [];
-  return {
-    names: [...new Set(authors.map(authorName))].filter(Boolean),
-    isEarlier: all.every(({ previous }) => previous && isRed(previous.verdict)),
-  };
+export function blamedIn(all: readonly BuildNews[], { showBlameList }: Audience): Blame | undefined {
+  return showBlameList ? jointBlame(all.flatMap(({ findings }) => findings?.blame ?? [])) : undefined;
 }
 
-function wordBlame(all: readonly BuildNews[], audience: Audience): Line {
-  const { names, isEarlier } = blamedIn(all, audience);
-  if (names.length === 0) return [];
-  const people = listed(names, (name) => [person(name)], 60);
-  // The revision that stands before the names is this build's, and need not be theirs.
-  return isEarlier ? line`(broken earlier by ${people})` : line`by ${people}`;
+function blameOf(all: readonly BuildNews[], audience: Audience): Line {
+  const blame = blamedIn(all, audience);
+  return blame
+    ? wordBlame(
+        blame,
+        all.flatMap(({ sources }) => revisionsOf(sources)),
+      )
+    : [];
 }
 
 function wordEnd(news: BuildNews, end: BuildEnd): Line {

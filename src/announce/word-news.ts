@@ -1,44 +1,66 @@
-import type { Audience } from "../model/audience.ts";
-import { type Line, line, type Message, mention, named, painted } from "../model/message.ts";
-import type { News, RequestNews, ServerNews, Watcher, WorkerNews } from "../model/news.ts";
+import { joined, type Line, line, type Message, mention, named, painted } from "../model/message.ts";
+import type { News, RequestNews, ServerNews, WorkerNews } from "../model/news.ts";
+import type { Callout } from "../model/people.ts";
 import { RESULT_WORDS } from "../wording/builds.ts";
 import { clipped, dotted, duration, listed } from "../wording/phrases.ts";
+import { asSeenBy } from "./patience.ts";
+import { calloutsAt, type Reader, watcherAt } from "./reader.ts";
 import { wordBuild, wordBuilds } from "./word-build.ts";
-
-export interface Reader {
-  readonly destination: string;
-  readonly audience: Audience;
-  /** The same kind of news has just been told there. */
-  readonly isSequel: boolean;
-}
-
-export function watcherAt(news: News, destination: string): Watcher | undefined {
-  return "watchers" in news ? news.watchers.find((watcher) => watcher.destination === destination) : undefined;
-}
+import { wordChange, wordChanges } from "./word-change.ts";
 
 /** One piece of news, or several of one kind as one line. */
 export function wordNews([first, ...more]: readonly [News, ...News[]], reader: Reader): Message {
-  const asker = watcherAt(first, reader.destination);
-  const watcher = asker ? line`for ${mention(asker.person, asker.handle)}` : [];
+  const addressees = wordAddressees([first, ...more], reader);
   switch (first.type) {
     case "summary":
+    case "digest":
       return first.message;
     case "server":
       return { lines: [wordServer(first)] };
     case "request":
-      return { lines: [dotted(wordRequest(first), watcher)] };
+      return { lines: [dotted(wordRequest(first), addressees)] };
     case "worker":
       return { lines: [wordWorkers([first, ...more.filter((news) => news.type === "worker")])] };
+    case "change": {
+      const others = more.filter((news) => news.type === "change");
+      return { lines: [others.length > 0 ? wordChanges([first, ...others]) : wordChange(first)] };
+    }
     case "build": {
       const others = more.filter((news) => news.type === "build");
-      const { audience, isSequel } = reader;
-      return {
-        lines: [
-          others.length > 0 ? wordBuilds([first, ...others], audience, isSequel) : wordBuild(first, audience, watcher),
-        ],
-      };
+      const { audience } = reader;
+      if (others.length > 0) return { lines: [wordBuilds([first, ...others], reader, addressees)] };
+      return { lines: [wordBuild(asSeenBy(first, audience), audience, addressees)] };
     }
   }
+}
+
+const IN_PRIVATE: Readonly<Record<Callout["why"], string>> = {
+  suspect: "a commit of yours is a suspect",
+  fixed: "the break that I told you of is fixed",
+  owner: "your try build",
+};
+
+/** Why a message to one person is written to them. Nothing in a channel. */
+export function wordConcern(all: readonly News[], { destination }: Reader): Line {
+  const callouts = all.flatMap((news) => calloutsAt(news, destination)).filter(({ isPrivate }) => isPrivate);
+  return joined([...new Set(callouts.map(({ why }) => IN_PRIVATE[why]))], "; ");
+}
+
+function wordAddressees(all: readonly [News, ...News[]], reader: Reader): Line {
+  const watcher = watcherAt(all[0], reader.destination);
+  const callouts = all.flatMap((news) => calloutsAt(news, reader.destination)).filter(({ isPrivate }) => !isPrivate);
+  const mentions = (why: Callout["why"], lead: string): Line => {
+    const people = new Map(
+      callouts.filter((one) => one.why === why).map(({ name, handle }) => [handle, mention(name, handle)]),
+    );
+    return people.size > 0 ? line`${lead} ${joined([...people.values()], ", ")}` : [];
+  };
+  return dotted(
+    watcher ? line`for ${mention(watcher.person, watcher.handle)}` : "",
+    mentions("suspect", "cc"),
+    mentions("fixed", "fixed, cc"),
+    wordConcern(all, reader),
+  );
 }
 
 function wordWorkers(all: readonly [WorkerNews, ...WorkerNews[]]): Line {

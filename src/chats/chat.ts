@@ -84,6 +84,8 @@ export interface Directory {
   readonly events?: readonly EventName[];
   /** Where to write to somebody who is listed in `people`. */
   addressOf(handle: string): string | undefined;
+  /** Whether an address is one person's. */
+  isPrivate?(address: string): boolean;
   /** Where to write to an author who is not, by the address in their commit. */
   addressOfStranger?(email: string): string | undefined;
 }

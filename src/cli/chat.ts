@@ -15,7 +15,7 @@ export async function chatInTerminal(settings: Settings, runtime: Runtime, greet
   console.log(greeting);
   const terminal = new TerminalChat({ input: process.stdin, output: process.stdout });
   const stopping = askedToStop();
-  const bot = startBot({ ...settings, database: IN_MEMORY }, runtime, [terminal]);
+  const bot = startBot({ ...settings, database: IN_MEMORY }, runtime, { chats: [terminal] });
   await Promise.race([terminal.ended.then(bot.idle), stopping]);
   await bot.stop();
 }

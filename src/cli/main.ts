@@ -53,6 +53,21 @@ program
   .argument("<run...>", "two or more logs")
   .action(async (runs) => (await import("./racy.ts")).racy(runs));
 
+program
+  .command("advise")
+  .description(
+    "sort the failures in test logs into new, flaky, and already failing at their base; exit 1 if any is new",
+  )
+  .argument("<log...>", "the logs of one run")
+  .requiredOption("--config <file>", "the config file of the bot, which may be running")
+  .requiredOption("--base <revision>", "the commit that the change is based on")
+  .option("--builder <glob>", "compare only with these builders; may be repeated", (glob, all: string[] = []) => [
+    ...all,
+    glob,
+  ])
+  .option("--json", "print JSON")
+  .action(async (logs, options) => (await import("./advise.ts")).advise(logs, options));
+
 try {
   await program.parseAsync();
 } catch (error) {

@@ -7,6 +7,7 @@ import type { Post } from "../model/post.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Fleet } from "../tracking/fleet.ts";
 import type { Outlook } from "../tracking/outlook.ts";
+import type { Triage } from "../triage/triage.ts";
 import type { Pager } from "./pager.ts";
 
 export interface Command<Key extends string = string> extends Form<Key> {
@@ -29,6 +30,7 @@ export type Answer = readonly Line[];
 export interface Services {
   readonly commands: readonly Command[];
   readonly fleet: Fleet;
+  readonly triage: Triage;
   readonly announcer: Announcer;
 }
 

@@ -1,42 +1,93 @@
 import { destinationKey } from "../announce/destinations.ts";
 import { EVENT_NAMES, type EventName, eventNamed, MAIN_EVENTS } from "../model/event.ts";
+import { foldName } from "../model/glob.ts";
+import type { Destination, Scope } from "../model/records.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { quoted } from "../wording/phrases.ts";
-import { CommandError, type Context, command } from "./command.ts";
+import { type Answer, CommandError, type Context, command } from "./command.ts";
+import { findBuilders } from "./targets.ts";
 
 const MOST_DESTINATIONS = 500;
+const MOST_SCOPES = 50;
 const USUAL_EVENTS: readonly EventName[] = ["started", "finished"];
 
 export const notify = command({
   name: "notify",
-  summary: `Changes or lists the events told here: ${MAIN_EVENTS.join(", ")}, or pairs such as successToFailure. Alone, on means started and finished, and off means all.`,
+  summary: `Changes or lists the events told here, of all builders or of some: ${MAIN_EVENTS.join(", ")}. Alone, on means started and finished, and off means all.`,
   parameters: {
     action: { kind: "choice", choices: ["on", "off", "list", "on-quiet", "off-quiet"] },
     events: { kind: "text", shownAs: "EVENT…", suggests: "events", isOptional: true },
+    builders: { kind: "clause", keyword: "for" },
   },
   changesChannel: ({ action }) => action !== "list",
   run(context, given) {
-    const { announcer, here } = context;
     const named = given.events
       .split(/[\s,]+/)
       .filter(Boolean)
       .map(eventOrError);
-    if (given.action.startsWith("on")) {
-      checkRoomForDestination(context);
-      announcer.destinations.subscribe(here, named.length > 0 ? named : USUAL_EVENTS);
-    }
-    const before = announcer.destinations.at(here).events;
-    if (given.action.startsWith("off") && before.length > 0) {
-      announcer.destinations.update(here, {
-        events: named.length > 0 ? before.filter((event) => !named.includes(event)) : [],
-      });
-      announcer.reconsider(here);
-    }
-    if (given.action.endsWith("-quiet")) return [];
-    const events = EVENT_NAMES.filter((event) => announcer.destinations.at(here).events.includes(event));
-    return [[events.length > 0 ? `Events told here: ${events.join(", ")}.` : "No events are told here."]];
+    if (given.action.startsWith("on")) turnOn(context, named.length > 0 ? named : USUAL_EVENTS, given.builders);
+    if (given.action.startsWith("off")) turnOff(context, named.length > 0 ? named : EVENT_NAMES, given.builders);
+    return given.action.endsWith("-quiet") ? [] : wordSubscriptions(context.announcer.destinations.at(context.here));
   },
 });
+
+function turnOn(context: Context, events: readonly EventName[], pattern: string): void {
+  const { announcer, outlook, here } = context;
+  checkRoomForDestination(context);
+  if (pattern === "") {
+    announcer.destinations.subscribe(here, events);
+    if (events.includes("change")) for (const follower of outlook.followers()) follower.readChangesSoon();
+    return;
+  }
+  if (events.includes("change")) throw new CommandError("A change belongs to no builder. Turn it on without for.");
+  findBuilders(outlook, pattern);
+  const { scopes = [] } = announcer.destinations.at(here);
+  const others = scopes.filter((scope) => !isFor(scope, pattern));
+  if (others.length >= MOST_SCOPES) {
+    throw new CommandError(
+      `There are subscriptions for ${MOST_SCOPES} globs here, which is my limit. Use a wider one.`,
+    );
+  }
+  const before = scopes.find((scope) => isFor(scope, pattern))?.events ?? [];
+  announcer.destinations.update(here, {
+    scopes: [...others, { pattern, events: [...new Set([...before, ...events])] }],
+  });
+}
+
+/** Without a glob, an event is turned off for every glob too. */
+function turnOff({ announcer, here }: Context, events: readonly EventName[], pattern: string): void {
+  const destination = announcer.destinations.get(destinationKey(here));
+  const without = (present: readonly EventName[]): EventName[] => present.filter((event) => !events.includes(event));
+  const { scopes = [], events: general = [] } = destination ?? {};
+  if (pattern !== "" && !scopes.some((scope) => isFor(scope, pattern))) {
+    throw new CommandError(
+      `Nothing was turned on for ${quoted(pattern)} here. To hear less of some builders, use mute.`,
+    );
+  }
+  if (!destination) return;
+  const kept = scopes.map((scope) =>
+    pattern === "" || isFor(scope, pattern) ? { ...scope, events: without(scope.events) } : scope,
+  );
+  announcer.destinations.update(here, {
+    events: pattern === "" ? without(general) : general,
+    scopes: kept.filter((scope) => scope.events.length > 0),
+  });
+  announcer.reconsider(here);
+}
+
+function isFor(scope: Scope, pattern: string): boolean {
+  return foldName(scope.pattern) === foldName(pattern);
+}
+
+function wordSubscriptions({ events, scopes = [] }: Destination): Answer {
+  const inOrder = (some: readonly EventName[]): string =>
+    EVENT_NAMES.filter((event) => some.includes(event)).join(", ");
+  const lines = [
+    ...(events.length > 0 ? [[`Events told here: ${inOrder(events)}.`]] : []),
+    ...scopes.map((scope) => [`Events told here for ${scope.pattern}: ${inOrder(scope.events)}.`]),
+  ];
+  return lines.length > 0 ? lines : [["No events are told here."]];
+}
 
 function eventOrError(text: string): EventName {
   const event = eventNamed(text);

@@ -84,7 +84,7 @@ export function watchRequest(
   hearsStart: boolean,
 ): Strand {
   const { name: person, handle } = context.speaker;
-  const { key } = context.announcer.destinations.update(context.here, {});
+  const { key } = context.announcer.destinations.ensure(context.here);
   const strand = `${follower.farm.name} request ${requestId}`;
   follower.watch({
     requestId,

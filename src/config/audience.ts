@@ -3,7 +3,8 @@ import { type Audience, DEFAULT_AUDIENCE } from "../model/audience.ts";
 import { EVENT_NAMES, type EventName, eventNamed, MAIN_EVENTS } from "../model/event.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import type { SchemaContext } from "./context.ts";
-import { flag, glob, text } from "./fields.ts";
+import { flag, glob, text, wholeNumber } from "./fields.ts";
+import { digest } from "./schedule.ts";
 import { byLook, convert, isMapping, listOf, named } from "./structure.ts";
 
 export type AudienceKeys = { readonly [Key in keyof Audience]: z.ZodOptional<z.ZodType<Audience[Key]>> };
@@ -38,7 +39,10 @@ export function audienceKeys({ serverNames }: SchemaContext): AudienceKeys {
     excludeTags: listOf(text).optional(),
     builders: listOf(glob).optional(),
     branches: listOf(glob).optional(),
+    projects: listOf(glob).optional(),
     servers: listOf(server).optional(),
+    afterFailures: wholeNumber(1, 100).optional(),
+    digest: digest.optional(),
     tryBuilds: flag.optional(),
     showBlameList: flag.optional(),
     useRevisions: flag.optional(),
@@ -53,7 +57,10 @@ export function audienceOf(given: Partial<Audience>, inherited: Audience = DEFAU
     excludeTags: given.excludeTags ?? inherited.excludeTags,
     builders: given.builders ?? inherited.builders,
     branches: given.branches ?? inherited.branches,
+    projects: given.projects ?? inherited.projects,
     servers: given.servers ?? inherited.servers,
+    afterFailures: given.afterFailures ?? inherited.afterFailures,
+    digest: given.digest ?? inherited.digest,
     tryBuilds: given.tryBuilds ?? inherited.tryBuilds,
     showBlameList: given.showBlameList ?? inherited.showBlameList,
     useRevisions: given.useRevisions ?? inherited.useRevisions,

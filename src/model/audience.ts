@@ -13,10 +13,21 @@ export interface Audience {
   readonly builders: readonly string[];
   /** Globs. */
   readonly branches: readonly string[];
+  /** Globs. */
+  readonly projects: readonly string[];
   readonly servers: readonly string[];
+  /** How many failures in a row a lane needs before they are told. */
+  readonly afterFailures: number;
+  /** False for none. */
+  readonly digest: DigestSchedule | false;
   readonly tryBuilds: boolean;
   readonly showBlameList: boolean;
   readonly useRevisions: boolean;
+}
+
+export interface DigestSchedule {
+  readonly cron: string;
+  readonly timeZone: string;
 }
 
 export const DEFAULT_AUDIENCE: Audience = {
@@ -25,7 +36,10 @@ export const DEFAULT_AUDIENCE: Audience = {
   excludeTags: [],
   builders: [],
   branches: [],
+  projects: [],
   servers: [],
+  afterFailures: 1,
+  digest: false,
   tryBuilds: false,
   showBlameList: false,
   useRevisions: false,
@@ -55,4 +69,9 @@ export function coversPlace({ branches, tryBuilds }: Audience, place: Place): bo
   // A pattern that spells out `refs/` asks for pull requests; a bare `*` does not.
   if (place.isTry && !tryBuilds) return branches.some((pattern) => pattern.startsWith("refs/") && matches(pattern));
   return branches.length === 0 || branches.some(matches);
+}
+
+export function coversProject({ projects }: Audience, sources: readonly { readonly project: string }[]): boolean {
+  const matches = (pattern: string): boolean => sources.some(({ project }) => matchesGlob(pattern, project));
+  return projects.length === 0 || projects.some(matches);
 }

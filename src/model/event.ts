@@ -3,10 +3,10 @@ import { isRed, severity, VERDICTS, type Verdict } from "./result.ts";
 type PairEvent = `${Verdict}To${Capitalize<Verdict>}`;
 
 const PLAIN_EVENTS = ["started", "finished", ...VERDICTS, "cancelled"] as const;
-const TRANSITIONS = ["problem", "recovery", "worse", "better"] as const;
+const TRANSITIONS = ["problem", "recovery", "worse", "better", "regression", "breakage"] as const;
 
 /** What a destination can subscribe to. */
-export type EventName = (typeof PLAIN_EVENTS)[number] | (typeof TRANSITIONS)[number] | PairEvent | "worker";
+export type EventName = (typeof PLAIN_EVENTS)[number] | (typeof TRANSITIONS)[number] | PairEvent | "worker" | "change";
 
 const CAPITALISED = { success: "Success", warnings: "Warnings", failure: "Failure", exception: "Exception" } as const;
 
@@ -14,7 +14,7 @@ const pairEvent = (from: Verdict, to: Verdict): PairEvent => `${from}To${CAPITAL
 const PAIR_EVENTS = VERDICTS.flatMap((from) => VERDICTS.map((to) => pairEvent(from, to)));
 
 /** The events worth listing to a person: all but the sixteen pairs such as `successToFailure`. */
-export const MAIN_EVENTS: readonly EventName[] = [...PLAIN_EVENTS, ...TRANSITIONS, "worker"];
+export const MAIN_EVENTS: readonly EventName[] = [...PLAIN_EVENTS, ...TRANSITIONS, "worker", "change"];
 export const EVENT_NAMES: readonly EventName[] = [...MAIN_EVENTS, ...PAIR_EVENTS];
 
 /** The events that depend on the lane's previous verdict. */

@@ -91,7 +91,7 @@ function revisionsBehind(lane: Lane, head: readonly Source[]): string[] {
 }
 
 /** People force builds with abbreviated hashes. */
-function isSameRevision(one: string, other: string): boolean {
+export function isSameRevision(one: string, other: string): boolean {
   const [short, long] = one.length < other.length ? [one, other] : [other, one];
   return short === long || (short.length >= 7 && isHash(long) && long.startsWith(short));
 }

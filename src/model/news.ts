@@ -1,13 +1,15 @@
 // News waits in the outbox as JSON, so these types are part of the database format.
 import { type EventName, transitionEvents } from "./event.ts";
-import type { Build, Source } from "./farm.ts";
+import type { Build, Change, Source } from "./farm.ts";
+import { type Findings, newlyFailing } from "./findings.ts";
 import type { CommitRange, Lane, PassedOver } from "./lane.ts";
 import type { Message } from "./message.ts";
+import type { Callout } from "./people.ts";
 import type { Place } from "./place.ts";
 import type { Result } from "./result.ts";
 
-export type News = FarmNews | Summary;
-export type FarmNews = BuildNews | RequestNews | WorkerNews | ServerNews;
+export type News = FarmNews | Summary | Digest;
+export type FarmNews = BuildNews | RequestNews | WorkerNews | ServerNews | ChangeNews;
 
 /** Somebody who asked to hear how one request ends. */
 export interface Watcher {
@@ -41,24 +43,29 @@ export interface BuildNews extends OfBuilder {
   readonly sources: readonly Source[];
   readonly place: Place;
   /** The lane as this build found it, if the build moved it or has just started. */
-  readonly previous?: Pick<Lane, "verdict" | "streak" | "head"> | undefined;
+  readonly previous?: Previous | undefined;
   readonly passedOver?: PassedOver | undefined;
   readonly suspects?: CommitRange | undefined;
   readonly flapping?: FlappingNews | undefined;
   readonly findings?: Findings | undefined;
+  /** Those that the previous verdict did not have, newest first. Only read for `useRevisions`. */
+  readonly revisions?: readonly string[] | undefined;
+  readonly callouts?: readonly Callout[] | undefined;
+  /** It was over before somebody began to watch it, and is news only to them. */
+  readonly isRepeat?: true;
+  /** The build has been told, and this adds the findings that were too slow for that. */
+  readonly isFollowUp?: true;
+}
+
+export interface Previous extends Pick<Lane, "verdict" | "streak" | "head"> {
+  readonly number: number;
+  readonly cause: string;
 }
 
 export type FlappingNews =
   | { readonly phase: "began"; readonly flips: number; readonly within: number }
   | { readonly phase: "continues" }
   | { readonly phase: "settled"; readonly streak: number };
-
-/** What triage found out about a build. */
-export interface Findings {
-  readonly authors?: readonly string[] | undefined;
-  /** Newest first. */
-  readonly revisions?: readonly string[] | undefined;
-}
 
 /** A watched request ended without a build of its own. */
 export interface RequestNews extends OfBuilder {
@@ -81,6 +88,23 @@ export interface ServerNews extends FromServer {
   readonly cause: string;
 }
 
+/** A push, a tag or a pull request. */
+export interface ChangeNews extends FromServer {
+  readonly type: "change";
+  readonly count: number;
+  /** The newest few, newest first. All are of one kind, on one branch. */
+  readonly changes: readonly [Change, ...Change[]];
+  /** Of them all. */
+  readonly authors: readonly string[];
+}
+
+/** How things stand, at a time that a destination chose. */
+export interface Digest {
+  readonly type: "digest";
+  readonly at: number;
+  readonly message: Message;
+}
+
 /** Stands for all that a destination missed since a time. */
 export interface Summary {
   readonly type: "summary";
@@ -89,10 +113,18 @@ export interface Summary {
   readonly message: Message;
 }
 
-export function eventsOf({ build, previous, flapping }: BuildNews): EventName[] {
+export function eventsOf(news: BuildNews): EventName[] {
+  const { build, previous, flapping } = news;
   const result = build.end?.result;
   if (result === undefined) return ["started"];
   if (result === "retry" || result === "skipped") return ["finished"];
-  if (result === "cancelled" || !previous || flapping) return ["finished", result];
-  return ["finished", result, ...transitionEvents(previous.verdict, result)];
+  if (result === "cancelled" || flapping) return ["finished", result];
+  return ["finished", result, ...(previous ? transitionEvents(previous.verdict, result) : []), ...foundEvents(news)];
+}
+
+/** The events that only triage can tell. */
+export function foundEvents({ build, place, passedOver, flapping, findings }: BuildNews): EventName[] {
+  if (!findings || flapping || build.end?.result === "exception" || (passedOver && !place.isTry)) return [];
+  if (newlyFailing(findings).count > 0) return ["regression"];
+  return findings.breakage === "new" ? ["breakage"] : [];
 }

@@ -52,9 +52,20 @@ export interface Destination {
   readonly chat: string;
   readonly address: string;
   readonly events: readonly EventName[];
+  /** Subscriptions that hold for some builders only. */
+  readonly scopes?: readonly Scope[] | undefined;
   readonly mutes: readonly Mute[];
+  /** With `afterFailures`: the lanes whose problem it has heard, and whose recovery it is owed. */
+  readonly alarms?: readonly string[] | undefined;
+  /** The last period for which a digest was due on this schedule, and when that was seen to. */
+  readonly digested?: { readonly schedule: string; readonly period: number; readonly at: number } | undefined;
   /** Set while it is owed a summary in place of all news since then. */
   readonly behindSince?: number | undefined;
+}
+
+export interface Scope {
+  readonly pattern: string;
+  readonly events: readonly EventName[];
 }
 
 export interface Mute {

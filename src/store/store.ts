@@ -1,4 +1,6 @@
+import { type Case, caseKey, type FlakyMark, type Inquiry, markKey } from "../model/cases.ts";
 import type { Lane } from "../model/lane.ts";
+import type { Preference, Summons } from "../model/people.ts";
 import type {
   Contact,
   Destination,
@@ -11,9 +13,12 @@ import type {
 } from "../model/records.ts";
 import { causeOf } from "../runtime/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
+import { Archive } from "./archive.ts";
 import { AuditLog } from "./audit-log.ts";
 import { openDatabase } from "./open.ts";
 import { Records } from "./records.ts";
+import { Rulings } from "./rulings.ts";
+import { Spells } from "./spells.ts";
 import { Writer } from "./writer.ts";
 
 /** Everything that outlives a restart. Reads come from memory; see `Writer` for when changes reach the disk. */
@@ -21,6 +26,9 @@ export interface Store {
   readonly writer: Writer;
   readonly destinations: Records<string, Destination>;
   readonly outbox: Records<number, OutboxEntry>;
+  readonly preferences: Records<string, Preference>;
+  readonly summonses: Records<string, Summons>;
+  readonly rulings: Rulings;
   readonly audit: AuditLog;
   /** Reads a server's records. Call it once for each. */
   farm(server: string): FarmRecords;
@@ -44,6 +52,15 @@ export interface FarmRecords {
   readonly running: Records<number, Run>;
   readonly workers: Records<number, KnownWorker>;
   readonly watches: Records<number, Watch>;
+  /** The newest change that has been read. There is none while nobody listens for changes. */
+  readonly changeProgress: Records<typeof ONLY, { readonly lastId: number }>;
+  readonly inquiries: Records<number, Inquiry>;
+  readonly cases: Records<string, Case>;
+  readonly flaky: Records<string, FlakyMark>;
+  /** The week for which flakiness was last worked out. */
+  readonly recomputed: Records<typeof ONLY, { readonly period: number }>;
+  readonly archive: Archive;
+  readonly spells: Spells;
 }
 
 /** The key of a record of which a server has just one. */
@@ -53,19 +70,23 @@ export function laneKey({ build, place }: Lane): string {
   return `${build.builderId} ${place.label}`;
 }
 
-export function openStore(path: string, runtime: Runtime): Store {
-  const database = openDatabase(path);
+export function openStore(path: string, runtime: Runtime, open = openDatabase): Store {
+  const database = open(path);
   const writer = new Writer(database.sqlite, runtime);
+  const shared = { sqlite: database.sqlite, writer };
   const read = <Key extends string | number, Value>(
     table: string,
     scope: string,
     keyOf: (value: Value) => Key,
-  ): Records<Key, Value> => new Records({ table, scope }, keyOf, { sqlite: database.sqlite, writer });
+  ): Records<Key, Value> => new Records({ table, scope }, keyOf, shared);
 
   return {
     writer,
     destinations: read("destinations", "", (destination: Destination) => destination.key),
     outbox: read("outbox", "", (entry: OutboxEntry) => entry.id),
+    preferences: read("preferences", "", (preference: Preference) => preference.name),
+    summonses: read("summonses", "", (summons: Summons) => summons.key),
+    rulings: new Rulings(shared),
     audit: new AuditLog(writer),
     farm: (server) => ({
       progress: read<typeof ONLY, Progress>("progress", server, () => ONLY),
@@ -75,6 +96,13 @@ export function openStore(path: string, runtime: Runtime): Store {
       running: read("running", server, (run: Run) => run.build.id),
       workers: read("workers", server, (worker: KnownWorker) => worker.id),
       watches: read("watches", server, (watch: Watch) => watch.requestId),
+      changeProgress: read<typeof ONLY, { lastId: number }>("change_progress", server, () => ONLY),
+      inquiries: read("inquiries", server, (inquiry: Inquiry) => inquiry.id),
+      cases: read<string, Case>("cases", server, caseKey),
+      flaky: read<string, FlakyMark>("flaky", server, markKey),
+      recomputed: read<typeof ONLY, { period: number }>("recomputed", server, () => ONLY),
+      archive: new Archive(server, shared),
+      spells: new Spells(server, shared),
     }),
     chatNotes(chat) {
       const notes = read("chat_notes", chat, (note: { key: string; value: string }) => note.key);

@@ -23,4 +23,8 @@ export interface Farm {
 
   /** Called in the same turn as the change that it reports, so that both are saved together. */
   publish(news: FarmNews, isStale?: boolean): void;
+  /** Changes are read only while somebody listens for them. */
+  wantsChanges(): boolean;
+  /** All that was known of the server has been dropped. */
+  onReset(): void;
 }

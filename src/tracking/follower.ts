@@ -1,8 +1,10 @@
+import type { Change } from "../model/farm.ts";
 import type { Watch } from "../model/records.ts";
 import type { LiveEvent } from "../servers/build-server.ts";
 import { ONLY } from "../store/store.ts";
 import { BuildFeed } from "./build-feed.ts";
 import { readBuilderList } from "./builder-list.ts";
+import { Changes } from "./changes.ts";
 import { Chore } from "./chore.ts";
 import type { Farm } from "./farm.ts";
 import { History } from "./history.ts";
@@ -23,7 +25,8 @@ export class Follower {
   readonly watches: Watches;
   readonly reachability: Reachability;
 
-  readonly #chores: Readonly<Record<"builders" | "workers" | "watches" | "history", Chore>>;
+  readonly #chores: Readonly<Record<"builders" | "workers" | "watches" | "history" | "changes", Chore>>;
+  readonly #changes: Changes;
   #wasEverLive = false;
 
   constructor(farm: Farm) {
@@ -32,6 +35,7 @@ export class Follower {
     this.history = new History(farm);
     this.workers = new Workers(farm);
     this.watches = new Watches(farm);
+    this.#changes = new Changes(farm);
     this.reachability = new Reachability(farm);
     this.feed = new BuildFeed(farm, {
       history: this.history,
@@ -48,6 +52,7 @@ export class Follower {
       builders: chore("builders", POLLS_PER_LISTING, () => readBuilderList(farm)),
       workers: chore("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
       watches: chore("watched requests", 1, () => this.watches.settle()),
+      changes: chore("changes", 2, () => this.#changes.read()),
       history: chore("history", 1, () => this.history.fill(this.history.unread())),
     };
   }
@@ -69,6 +74,10 @@ export class Follower {
     this.#chores.watches.hurry();
   }
 
+  readChangesSoon(): void {
+    this.#chores.changes.hurry();
+  }
+
   #hear(event: LiveEvent): void {
     if (event.type === "build") this.feed.hear(event.build);
     else if (event.type === "garbled") this.feed.readSoon();
@@ -76,7 +85,12 @@ export class Follower {
     else if (event.type === "worker-missing") this.workers.reportedMissing(event.workerId);
     else if (event.type === "request-completed") this.#requestCompleted(event.requestId);
     else if (event.type === "builders-changed") this.#hurryChores();
-    else if (event.type !== "change") this.#setLive(event.type === "connected");
+    else if (event.type === "change") this.#changeHeard(event.change);
+    else this.#setLive(event.type === "connected");
+  }
+
+  #changeHeard(change: Change): void {
+    if (this.#changes.heard(change)) this.readChangesSoon();
   }
 
   #requestCompleted(requestId: number): void {

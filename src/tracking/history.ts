@@ -35,7 +35,8 @@ export class History {
     this.#era++;
     this.#filling.clear();
     for (const builderId of builders.clear()) lanes.forgetBuilder(builderId);
-    for (const stale of [records.running, records.workers, records.watches]) stale.clear();
+    for (const kept of Object.values(records)) if (kept !== records.contact) kept.clear();
+    this.#farm.onReset();
     builders.sync(listed);
     for (const build of running) records.running.put({ build, origin: origins.get(build.requestId) ?? UNKNOWN_ORIGIN });
     const progress = { historyThrough, newest, gaps: [] };

@@ -1,4 +1,11 @@
-import { type Audience, coversBuilder, coversPlace, coversServer, coversWorker } from "../model/audience.ts";
+import {
+  type Audience,
+  coversBuilder,
+  coversPlace,
+  coversProject,
+  coversServer,
+  coversWorker,
+} from "../model/audience.ts";
 import type { Lane } from "../model/lane.ts";
 import type { KnownBuilder, KnownWorker, Run } from "../model/records.ts";
 import type { Fleet } from "./fleet.ts";
@@ -51,7 +58,9 @@ export class Outlook {
 
   /** The most recently built first. A pull request's lane says nothing of how a builder stands. */
   lanesOf({ follower, item }: FoundBuilder): Lane[] {
-    return follower.farm.lanes.of(item.id).filter(({ place }) => !place.isTry && coversPlace(this.audience, place));
+    const isCovered = ({ place, head }: Lane): boolean =>
+      !place.isTry && coversPlace(this.audience, place) && coversProject(this.audience, head);
+    return follower.farm.lanes.of(item.id).filter(isCovered);
   }
 
   /** A look-up of what each builder is running at this moment, oldest first. */

@@ -17,6 +17,10 @@ export class Reachability {
     return this.#failure?.cause;
   }
 
+  get failingSince(): number | undefined {
+    return this.#failure?.since;
+  }
+
   /** When what we know was last true. Undefined before first contact. */
   get knownAt(): number | undefined {
     return this.#contact.madeAt;

@@ -47,6 +47,7 @@ export function recordFinish(farm: Farm, run: Run<FinishedBuild>): BuildNews {
   const isFlapping = flapping !== undefined && flapping.phase !== "settled";
   const changedAt = isRed(moved.verdict) === isRed(lane?.verdict ?? "success") ? moved.changedAt : news.at;
   farm.lanes.replace(lane, { ...moved, isFlapping, changedAt });
+  farm.records.archive.noteVerdict(moved, run.origin.sources);
   return { ...news, previous: lane && previousOf(lane), suspects: flapping ? undefined : moved.suspects, flapping };
 }
 
@@ -55,11 +56,13 @@ export function recordHistory(farm: Farm, run: Run<FinishedBuild>): void {
   const { place, lane } = locateRun(farm, run);
   noteLast(farm, run, place);
   const judgement = judge(lane, place, run.build, run.origin);
-  if (judgement.moves) farm.lanes.replace(lane, judgement.lane);
+  if (!judgement.moves) return;
+  farm.lanes.replace(lane, judgement.lane);
+  farm.records.archive.noteVerdict(judgement.lane, run.origin.sources);
 }
 
-function previousOf({ verdict, streak, head }: Lane): BuildNews["previous"] {
-  return { verdict, streak, head };
+function previousOf({ verdict, streak, head, build }: Lane): BuildNews["previous"] {
+  return { verdict, streak, head, number: build.number, cause: build.end.cause };
 }
 
 function noteLast(farm: Farm, run: Run<FinishedBuild>, place: Place): void {

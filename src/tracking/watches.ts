@@ -64,7 +64,7 @@ export class Watches {
     if (build && isFinished(build) && build.end.result !== "retry") {
       // It was over before the watch began.
       const origin = (await server.origins([request.id])).get(request.id) ?? UNKNOWN_ORIGIN;
-      this.#farm.publish(this.withWatchers(plainNews(this.#farm, { build, origin })));
+      this.#farm.publish(this.withWatchers({ ...plainNews(this.#farm, { build, origin }), isRepeat: true }));
       return;
     }
     const absorber = result === "skipped" ? await server.absorberOf(request) : undefined;

@@ -1,64 +1,81 @@
-import pLimit from "p-limit";
-import type { Audience } from "../model/audience.ts";
-import type { Commit } from "../model/farm.ts";
-import type { CommitRange } from "../model/lane.ts";
-import type { BuildNews, Findings } from "../model/news.ts";
-import { SECOND_MS } from "../runtime/clock.ts";
-import { within } from "../runtime/deadline.ts";
-import { causeOf } from "../runtime/log.ts";
+import { caseKey } from "../model/cases.ts";
+import type { FarmNews } from "../model/news.ts";
+import { Calendar } from "../runtime/calendar.ts";
+import { HOUR_MS, SECOND_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
+import { ONLY } from "../store/store.ts";
 import type { Fleet } from "../tracking/fleet.ts";
+import type { Follower } from "../tracking/follower.ts";
+import { type Client, Detective } from "./detective.ts";
+import { sceneOf } from "./scene.ts";
+import type { TriageSettings } from "./settings.ts";
 
-/** An announcement waits no longer for its details. */
-const PATIENCE_MS = 2 * SECOND_MS;
-const MOST_COMMITS = 100;
-/** Leaves room for the requests that news itself needs. */
-const AT_A_TIME = 2;
-const MOST_WAITING = 1000;
+const WEEKLY = { cron: "0 3 * * 0", timeZone: "UTC" };
 
-/** Finds out what a build's own record does not say. */
+export interface TriageSetup extends Omit<Client, "whenReachable"> {
+  readonly fleet: Fleet;
+  settings(): TriageSettings;
+}
+
+/** Finds out what failed and why, on every server. */
 export class Triage {
-  readonly #fleet: Fleet;
+  readonly #setup: TriageSetup;
   readonly #runtime: Runtime;
-  readonly #limit = pLimit(AT_A_TIME);
+  readonly #detectives = new WeakMap<Follower, Detective>();
 
-  constructor(fleet: Fleet, runtime: Runtime) {
-    this.#fleet = fleet;
+  constructor(setup: TriageSetup, runtime: Runtime) {
+    this.#setup = setup;
     this.#runtime = runtime;
   }
 
-  /** Undefined if none of these audiences would be shown anything more. Otherwise it resolves in time, with what it has. */
-  inquire(news: BuildNews, audiences: readonly Audience[]): Promise<Findings> | undefined {
-    const suspects =
-      audiences.some(({ showBlameList }) => showBlameList) && news.build.end?.result === "failure"
-        ? news.suspects
-        : undefined;
-    const contents = audiences.some(({ useRevisions }) => useRevisions) ? contentsOf(news) : undefined;
-    if ((!suspects && !contents) || this.#limit.pendingCount >= MOST_WAITING) return undefined;
-
-    return Promise.all([this.#commits(news, suspects), this.#commits(news, contents)]).then(([blamed, contained]) => ({
-      authors: blamed && [...new Set(blamed.map(({ author }) => author))],
-      revisions: contained?.map(({ revision }) => revision).filter(Boolean),
-    }));
+  /** The first call takes up what was left undone on that server. */
+  of(follower: Follower): Detective {
+    const known = this.#detectives.get(follower);
+    if (known) return known;
+    const { farm, reachability } = follower;
+    const { clock, signal } = farm.runtime;
+    const whenReachable = async (): Promise<void> => {
+      while (!reachability.isInStep && !signal.aborted) await clock.sleep(SECOND_MS, signal);
+    };
+    const detective = new Detective(sceneOf(farm, this.#setup.settings), { ...this.#setup, whenReachable });
+    this.#detectives.set(follower, detective);
+    detective.start();
+    return detective;
   }
 
-  async #commits(news: BuildNews, range: CommitRange | undefined): Promise<Commit[] | undefined> {
-    const { clock, log } = this.#runtime;
-    const server = this.#fleet.follower(news.server)?.farm.server;
-    if (!server || !range) return undefined;
-    const deadline = clock.now() + PATIENCE_MS;
-    const read = async (): Promise<Commit[] | undefined> =>
-      clock.now() < deadline ? server.commitsBetween(range.after, range.through, MOST_COMMITS) : undefined;
-    try {
-      return await within(clock, PATIENCE_MS, this.#limit(read));
-    } catch (error) {
-      log.debug({ server: news.server, cause: causeOf(error) }, "Cannot read a build's commits");
-      return undefined;
+  /** Returns whether `conclude` will be called for it. */
+  take(news: FarmNews, isStale: boolean): boolean {
+    if (news.type !== "build" || !news.build.end) return false;
+    const follower = this.#setup.fleet.follower(news.server);
+    return follower !== undefined && this.of(follower).take(news, isStale);
+  }
+
+  forgetBefore(time: number): void {
+    for (const { farm } of this.#setup.fleet.followers) {
+      const { archive, spells, cases } = farm.records;
+      archive.forgetBefore(time);
+      spells.forgetBefore(time);
+      for (const lost of cases.all()) {
+        if (farm.lanes.of(lost.builderId).some(({ place }) => place.label === lost.label)) continue;
+        spells.forgetLane(lost);
+        cases.delete(caseKey(lost));
+      }
     }
   }
-}
 
-/** The commits that a build has and its lane's previous verdict had not. */
-function contentsOf({ previous, sources }: BuildNews): CommitRange | undefined {
-  return previous && sources.some(({ revision }) => revision) ? { after: previous.head, through: sources } : undefined;
+  /** Runs until the bot stops. */
+  async recomputeWeekly(): Promise<void> {
+    const { clock, signal } = this.#runtime;
+    const calendar = new Calendar(WEEKLY);
+    while (!signal.aborted) {
+      const period = calendar.lastDue(clock.now()) ?? 0;
+      for (const follower of this.#setup.fleet.followers) {
+        const { recomputed } = follower.farm.records;
+        if (recomputed.get(ONLY)?.period === period) continue;
+        this.of(follower).scene.flakiness.recompute();
+        recomputed.put({ period });
+      }
+      await clock.sleep(HOUR_MS, signal);
+    }
+  }
 }

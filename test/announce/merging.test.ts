@@ -90,7 +90,14 @@ test("a watched build keeps its own line", async () => {
 function play(arrivals: { at: number; subject: string; kind: string }[]) {
   const news = { type: "summary", since: 0, message: { lines: [] } } as const;
   const all = arrivals.map(
-    ({ at, ...labels }, id): Queued => ({ id, ...labels, news: { ...news, at }, isHeld: false, waiting: new Set() }),
+    ({ at, ...labels }, id): Queued => ({
+      id,
+      ...labels,
+      news: { ...news, at },
+      awaited: 0,
+      heldUntil: 0,
+      waiting: new Set(),
+    }),
   );
   const lastTold = new Map();
   const messages: { at: number; items: readonly Queued[] }[] = [];

@@ -5,7 +5,21 @@ import { usageOf } from "../../src/commands/usage.ts";
 import { VERSION } from "../../src/runtime/version.ts";
 import { startScene } from "../support/scene.ts";
 
-const CHANGE_SOMETHING = ["force", "rebuild", "stop", "cancel", "pause", "unpause", "shutdown", "join", "leave"];
+const CHANGE_SOMETHING = [
+  "force",
+  "rebuild",
+  "stop",
+  "cancel",
+  "pause",
+  "unpause",
+  "poll",
+  "shutdown",
+  "flaky add",
+  "flaky remove",
+  "baseline",
+  "join",
+  "leave",
+];
 
 test("help, help commands and commands all list every command, those that need permission apart", async () => {
   const { answer } = await startScene();

@@ -3,8 +3,11 @@ import { expect, test } from "vitest";
 import { channelKeys, ircKeys } from "../../src/chats/irc/settings.ts";
 import { audienceKeys } from "../../src/config/audience.ts";
 import { grantKeys } from "../../src/config/authz.ts";
+import { personKeys } from "../../src/config/people.ts";
+import { digestKeys } from "../../src/config/schedule.ts";
 import { buildbotKeys } from "../../src/servers/buildbot/settings.ts";
 import { flappingKeys, followingKeys, rootKeys } from "../../src/settings.ts";
+import { triageKeys } from "../../src/triage/settings.ts";
 import { commandNames, load } from "./support.ts";
 
 const page = readFileSync(new URL("../../docs/configuration.md", import.meta.url), "utf8");
@@ -16,6 +19,9 @@ const withoutAudience = (keys: object) =>
 const TABLES: [string, Record<string, { parse(input: unknown): unknown }>][] = [
   ["Top level", rootKeys(context)],
   ["Flapping", flappingKeys],
+  ["Triage", triageKeys],
+  ["People", personKeys],
+  ["Digest", digestKeys],
   ["Servers", { ...buildbotKeys(context), ...followingKeys }],
   ["IRC networks", withoutAudience(ircKeys(context))],
   ["Channels", withoutAudience(channelKeys(context))],

@@ -27,6 +27,11 @@ export function authzOf(entries: Record<string, boolean | string[] | Grant>): Au
 export class MemoryChat implements Chat {
   readonly name = "test";
   readonly authz: Authz;
+  readonly directory = {
+    key: "irc",
+    addressOf: (handle: string) => handle,
+    isPrivate: (address: string) => !address.startsWith("#"),
+  } as const;
   /** Addresses that refuse every message. */
   readonly refusing = new Set<string>();
   attempts = 0;

@@ -21,7 +21,9 @@ export function peek(database: string) {
   }
 
   const isAllTold = () =>
-    value("SELECT (SELECT count(*) FROM outbox) + (SELECT count(record ->> '$.behindSince') FROM destinations)") === 0;
+    value(
+      "SELECT (SELECT count(*) FROM outbox) + (SELECT count(*) FROM inquiries) + (SELECT count(record ->> '$.behindSince') FROM destinations)",
+    ) === 0;
 
   return { rows, value, hasTakenIn, isAllTold, close: () => void connection.close() };
 }

@@ -45,7 +45,7 @@ export async function startScene(options: SceneOptions = {}) {
   const { runtime, logged } = testRuntime(clock);
 
   await history?.(farm);
-  let bot = startBot(settings, runtime, [chat]);
+  let bot = startBot(settings, runtime, { chats: [chat] });
   await bot.started;
   const database = peek(settings.database);
   onTestFinished(async () => {
@@ -99,7 +99,7 @@ export async function startScene(options: SceneOptions = {}) {
     async restart(meanwhile: () => unknown = () => {}) {
       await bot.stop();
       await meanwhile();
-      bot = startBot(settings, runtime, [chat]);
+      bot = startBot(settings, runtime, { chats: [chat] });
       await bot.started;
     },
   };

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { DEFAULT_FLAPPING } from "../../src/model/flapping.ts";
 import { eventsOf } from "../../src/model/news.ts";
 import type { Result } from "../../src/model/result.ts";
-import { connectBuildbot } from "../../src/servers/buildbot/buildbot.ts";
+import { serverPlans } from "../../src/wiring.ts";
 import { settingsFromUrls } from "../../src/settings.ts";
 import { IN_MEMORY } from "../../src/store/open.ts";
 import { openStore } from "../../src/store/store.ts";
@@ -14,7 +14,7 @@ import { testRuntime } from "../support/runtime.ts";
 
 const RESULTS: Result[] = ["success", "warnings", "failure", "exception", "cancelled", "retry", "skipped"];
 
-const { servers } = settingsFromUrls({ server: "http://127.0.0.1:1/" }, { env: {}, commandNames: [] });
+const settings = settingsFromUrls({ server: "http://127.0.0.1:1/" }, { env: {}, commandNames: [] });
 
 const histories = fc
   .array(
@@ -38,13 +38,10 @@ function newsOf(
   flapping?: typeof DEFAULT_FLAPPING,
 ) {
   const { runtime } = testRuntime();
-  const setups = Object.values(servers).map(({ buildbot, following }) => ({
-    name: "main",
-    following,
-    server: connectBuildbot(buildbot, runtime),
-  }));
   const store = openStore(IN_MEMORY, runtime);
-  const { followers } = new Fleet({ servers: setups, flapping, staleAfterMs: 0, publish() {} }, store, runtime);
+  const rules = () => ({ flapping, summariseAfterMs: 0 });
+  const fleet = new Fleet({ rules, publish() {}, wantsChanges: () => false, onReset() {} }, store, runtime);
+  const followers = fleet.configure(serverPlans(settings));
   const news = followers.flatMap(({ farm }) =>
     history.map(({ builder, branch, result, number }, at) => {
       const source = {

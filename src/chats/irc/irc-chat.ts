@@ -63,7 +63,7 @@ export function createIrcChat(
     name,
     authz: options.authz,
     channels: channelCommands(channels, () => session, wakeWaiters),
-    directory: { key: "irc", addressOf: (nick) => (isNick(nick) ? asciiLower(nick) : undefined) },
+    directory: { key: "irc", isPrivate: isNick, addressOf: (nick) => (isNick(nick) ? asciiLower(nick) : undefined) },
     audienceAt,
     trouble: () => (session?.isOnline ? undefined : `It is not connected to ${options.host}.`),
 

@@ -27,7 +27,7 @@ export function jsonPayload({ lines, news = [] }: Post, id: string, audience: Au
 
 /** The same whatever the news is merged with, and whatever is found out about it later. */
 function newsId(news: News): string {
-  return idOf(JSON.stringify({ ...news, findings: undefined }));
+  return idOf(JSON.stringify({ ...news, findings: undefined, revisions: undefined, callouts: undefined }));
 }
 
 function detailsOf(news: News, audience: Audience): object {
@@ -67,7 +67,7 @@ function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
     previousResult: previous?.verdict ?? null,
     cause: build.end?.cause ?? "",
     flapping: news.flapping?.phase ?? null,
-    authors: showBlameList ? [...new Set(findings?.authors?.map(authorName))] : [],
+    authors: showBlameList ? [...new Set(findings?.blame?.suspects.map(({ author }) => authorName(author)))] : [],
   };
 }
 

@@ -1,0 +1,70 @@
+import { markKey } from "../model/cases.ts";
+import type { Lane } from "../model/lane.ts";
+import { code, joined, type Line, line, linkedTo, named, painted } from "../model/message.ts";
+import type { Mute } from "../model/records.ts";
+import { isRed } from "../model/result.ts";
+import type { FoundBuilder, Outlook } from "../tracking/outlook.ts";
+import { onBranch } from "../wording/builds.ts";
+import { clipped, counted, duration, listed } from "../wording/phrases.ts";
+import { isMuted } from "./decide.ts";
+
+/** Once is a break and its fix. */
+const LEAST_FLIPS = 2;
+const MOST_FLAKY = 5;
+
+interface Occasion {
+  readonly mutes: readonly Mute[];
+  readonly since: number;
+  readonly now: number;
+  /** There is room for longer lists. */
+  readonly isRich: boolean;
+}
+
+/** What is still red, what recovered, the flakiest tests and the missing workers. No lines if there is none of that. */
+export function wordDigest(outlook: Outlook, { mutes, since, now, isRich }: Occasion): Line[] {
+  const builders = outlook.builders().filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now));
+  const lanes = builders.flatMap((builder) => outlook.lanesOf(builder).map((lane) => ({ builder, lane })));
+  const red = lanes
+    .filter(({ lane }) => isRed(lane.verdict))
+    .sort((one, other) => one.lane.streak.since - other.lane.streak.since);
+  const recovered = lanes.filter(({ lane }) => !isRed(lane.verdict) && (lane.changedAt ?? 0) >= since);
+  const flaky = flakiest(outlook, builders, since);
+  const missing = outlook.workers().filter(({ item }) => item.isMissing);
+
+  const name = ({ builder, lane }: { builder: FoundBuilder; lane: Lane }): Line =>
+    line`${linkedTo(lane.build.url, [named(outlook.builderLabel(builder))])}${onBranch(lane.place)}`;
+  const list = <Item>(heading: string, items: readonly Item[], word: (item: Item) => Line): Line[] =>
+    items.length > 0 ? [line`${heading}: ${listed(items, word, isRich ? 600 : 270)}`] : [];
+  const lists = [
+    ...list("Still red", red, (one) => line`${name(one)} (${duration(now - one.lane.streak.since)})`),
+    ...list("Recovered", recovered, name),
+    ...list("Flakiest", flaky, (words) => words),
+    ...list("Missing workers", missing, (worker) => [named(outlook.workerLabel(worker))]),
+  ];
+  if (lists.length === 0) return [];
+  const counts = [
+    [painted(red.length > 0 ? "failure" : "success", `${red.length} red`)],
+    recovered.length > 0 ? `${recovered.length} recovered` : "",
+    missing.length > 0 ? `${counted(missing.length, "worker")} missing` : "",
+  ];
+  return [line`Digest of the last ${duration(now - since)}: ${joined(counts, ", ")}`, ...lists];
+}
+
+function flakiest(outlook: Outlook, builders: readonly FoundBuilder[], since: number): Line[] {
+  const flips = outlook.followers().flatMap((follower) => {
+    const own = new Map(builders.filter((one) => one.follower === follower).map((one) => [one.item.id, one]));
+    const { spells, flaky } = follower.farm.records;
+    return spells.flipsSince(since, 1).flatMap((flip) => {
+      const builder = own.get(flip.builderId);
+      const mark = flaky.get(markKey(flip));
+      return builder && (flip.count >= LEAST_FLIPS || (mark && !mark.isLifted)) ? [{ ...flip, builder }] : [];
+    });
+  });
+  return flips
+    .sort((one, other) => other.count - one.count)
+    .slice(0, MOST_FLAKY)
+    .map(
+      ({ name, count, builder }) =>
+        line`${code(clipped(name, 80))} on ${named(outlook.builderLabel(builder))} (${count}×)`,
+    );
+}

@@ -1,0 +1,49 @@
+import { code, type Line, line, painted } from "../model/message.ts";
+import { isRed, VERDICTS } from "../model/result.ts";
+import { type Basis, basesAt, positionOf } from "../triage/advice.ts";
+import { buildName, RESULT_WORDS } from "../wording/builds.ts";
+import { counted, quoted, shortRevision } from "../wording/phrases.ts";
+import { CommandError, command } from "./command.ts";
+import { caveats } from "./freshness.ts";
+import { packed } from "./pager.ts";
+
+export const commit = command({
+  name: "commit",
+  summary: "Gives a commit's result on every builder, or else that of the nearest earlier commit that it tested.",
+  isQuery: true,
+  parameters: { revision: { kind: "word", shownAs: "REV" } },
+  async run(context, given) {
+    const { outlook, triage } = context;
+    const builders = outlook.builders();
+    const notes = await caveats(context, builders);
+    const bases: Basis[] = [];
+    let revision: string | undefined;
+    for (const follower of outlook.followers()) {
+      const { scene } = triage.of(follower);
+      const position = await positionOf(scene, given.revision);
+      const ids = builders.filter((builder) => builder.follower === follower).map(({ item }) => item.id);
+      if (position) bases.push(...basesAt(scene, ids, position));
+      revision ??= position?.revision;
+    }
+    if (revision === undefined) {
+      throw new CommandError(`I know of no commit ${quoted(given.revision)}. A hash needs 7 characters or more.`);
+    }
+
+    const word = ({ scene, builder, verdict, isExact }: Basis): Line => {
+      const build = buildName(outlook.fleet.builderLabel(scene.name, builder), verdict.number);
+      return isExact ? build : line`${build} (at earlier ${code(shortRevision(verdict.revision))})`;
+    };
+    const exact = bases.filter(({ isExact }) => isExact);
+    const earlier = bases.length - exact.length;
+    const red = exact.filter(({ verdict }) => isRed(verdict.verdict)).length;
+    const tested = line`${code(shortRevision(revision))} was tested on ${counted(exact.length, "builder")}`;
+    const outcome = exact.length === 0 ? "" : line`, ${painted(red > 0 ? "failure" : "success", `${red} red`)}`;
+    const rest = earlier > 0 ? `; for ${earlier} more, I give the nearest earlier commit tested` : "";
+    const lists = VERDICTS.toReversed().flatMap((result) => {
+      const words = RESULT_WORDS[result];
+      const heading = words.charAt(0).toUpperCase() + words.slice(1);
+      return packed(heading, bases.filter(({ verdict }) => verdict.verdict === result).map(word));
+    });
+    return [...notes, line`${tested}${outcome}${rest}.`, ...lists];
+  },
+});

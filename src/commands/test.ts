@@ -1,0 +1,54 @@
+import type { Spell } from "../model/cases.ts";
+import { code, joined, type Line, line, named } from "../model/message.ts";
+import type { FoundBuilder } from "../tracking/outlook.ts";
+import { onBranch } from "../wording/builds.ts";
+import { clipped, duration, listed, quoted } from "../wording/phrases.ts";
+import { type Context, command } from "./command.ts";
+import { caveats } from "./freshness.ts";
+
+export const test = command({
+  name: "test",
+  summary: "Says where a test fails, and since when. Takes any part of its name, or a glob.",
+  isQuery: true,
+  parameters: { name: { kind: "text" } },
+  async run(context, { name }) {
+    const found = failing(context, name);
+    const exact = found.filter(({ spell }) => spell.name === name);
+    const byTest = new Map<string, Line[]>();
+    for (const { spell, words } of exact.length > 0 ? exact : found) {
+      byTest.set(spell.name, [...(byTest.get(spell.name) ?? []), words]);
+    }
+    const lines = [...byTest].map(
+      ([one, places]) => line`${code(clipped(one, 120))} fails on ${listed(places, (words) => words, 200)}`,
+    );
+    return [
+      ...(await caveats(context)),
+      ...(lines.length > 0 ? lines : [[`I know of no failing test like ${quoted(name)}.`]]),
+    ];
+  },
+});
+
+function failing({ outlook, triage, runtime }: Context, text: string): { spell: Spell; words: Line }[] {
+  const pattern = `%${text
+    .replace(/[\\%_]/g, "\\$&")
+    .replace(/\*+/g, "%")
+    .replaceAll("?", "_")}%`;
+  const found = outlook.followers().flatMap((follower) => {
+    const { flakiness, records, builders } = triage.of(follower).scene;
+    return records.spells.openLike(pattern).flatMap((spell) => {
+      const item = builders.get(spell.builderId);
+      const builder: FoundBuilder | undefined = item && { follower, item };
+      const lane =
+        builder && outlook.covers(builder) && outlook.lanesOf(builder).find(({ place }) => place.label === spell.label);
+      if (!builder || !lane) return [];
+      const since = `since #${spell.firstNumber}${spell.isOpenEnded ? " or before" : ""}`;
+      const marks = [
+        spell.isOpenEnded ? "" : duration(runtime.clock.now() - spell.since),
+        flakiness.markOf(spell.builderId, spell.name) ? "flaky" : "",
+      ];
+      const aside = marks.some(Boolean) ? line` (${joined(marks, ", ")})` : "";
+      return [{ spell, words: line`${named(outlook.builderLabel(builder))}${onBranch(lane.place)} ${since}${aside}` }];
+    });
+  });
+  return found.sort((one, other) => one.spell.since - other.spell.since);
+}

@@ -1,0 +1,47 @@
+/** In a channel that hears the news anyway, in a private chat, or by mail. */
+export const WAYS = ["ping", "private", "mail"] as const;
+export type Way = (typeof WAYS)[number];
+
+/** Somebody in the config's `people`. */
+export interface Person {
+  readonly name: string;
+  /** The addresses in their commits, in lower case. */
+  readonly emails: readonly string[];
+  /** By a chat's name, such as "irc/libera", or by its kind, such as "irc". */
+  readonly handles: ReadonlyMap<string, string>;
+  readonly ways: readonly Way[];
+}
+
+/** What somebody chose with `notify me`, which outweighs the config. */
+export interface Preference {
+  readonly name: string;
+  readonly ways: readonly Way[];
+}
+
+/** Somebody whom a piece of news concerns, at one destination. */
+export interface Callout {
+  readonly destination: string;
+  readonly name: string;
+  readonly handle: string;
+  readonly isPrivate: boolean;
+  readonly why: "suspect" | "fixed" | "owner";
+}
+
+/** Who was called to a break, and is to hear when it is put right. */
+export interface Summons {
+  readonly key: string;
+  readonly at: number;
+  readonly callouts: readonly Call[];
+}
+
+export interface Call extends Callout {
+  readonly chat: string;
+  readonly address: string;
+  /** Their name in `people`, if they are there. */
+  readonly person: string | undefined;
+}
+
+/** "ada@example.org" for "Ada <Ada@example.org>". Text with no brackets stands for itself. */
+export function addressIn(author: string): string {
+  return (/<([^<>]*)>\s*$/.exec(author)?.[1] ?? author).trim().toLowerCase();
+}

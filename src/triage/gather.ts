@@ -1,0 +1,119 @@
+import type { Build } from "../model/farm.ts";
+import type { Link } from "../model/findings.ts";
+import { isRed } from "../model/result.ts";
+import type { BuildError, TestRun } from "../model/test-run.ts";
+import { ServerError, UnreachableError } from "../servers/errors.ts";
+import type { EvidenceReader, Exhibit, Step } from "../servers/evidence.ts";
+import { readRun } from "./logs/read-run.ts";
+import { mergeRuns } from "./runs/merge.ts";
+
+const MOST_STEPS = 10;
+const MOST_EXHIBITS = 20;
+const MOST_LINKS = 5;
+const TEST_STEP = /test|check(?!out)|\blit\b|\bsum\b|regress/i;
+const RESULTS_FILE = /\.(sum|xml|json)(\.gz)?$/i;
+const LOG_FILE = /\.(log|txt|out)(\.gz)?$/i;
+/** LLVM's master and Buildbot's compile step copy parts of the main log into logs with these names. */
+const EXTRACT = /^([A-Z]+: |warnings \(\d+\)$)/;
+
+/** What a build's logs, files and recorded results say. */
+export interface Evidence {
+  readonly run: TestRun;
+  readonly step: Link | undefined;
+  /** Of that step alone: an error that another step printed did not fail the build. */
+  readonly error: BuildError | undefined;
+  readonly links: readonly Link[];
+  readonly stepsWithFailures: readonly string[];
+  /** Why some of it could not be read. */
+  readonly fault: ServerError | undefined;
+}
+
+export const NO_EVIDENCE: Evidence = {
+  run: mergeRuns([]),
+  step: undefined,
+  error: undefined,
+  links: [],
+  stepsWithFailures: [],
+  fault: undefined,
+};
+
+export function looksLikeTests(stepName: string): boolean {
+  return TEST_STEP.test(stepName);
+}
+
+/** A run that was filtered, or is only a console's, is incomplete too. But it reached its end and gave a total. */
+export function isCutShort({ incomplete, suites }: TestRun): boolean {
+  return (
+    incomplete !== undefined && [...suites.values()].some((suite) => !suite.isComplete && suite.total === undefined)
+  );
+}
+
+export function hasWholeRun({ run, error, fault }: Evidence): boolean {
+  return run.formats.length > 0 && !isCutShort(run) && error?.kind !== "timeout" && !fault;
+}
+
+/** Reads the steps that went wrong, those that look like tests, and `alsoSteps`. What cannot be read is a `fault`. */
+export async function gather(server: EvidenceReader, build: Build, alsoSteps: readonly string[]): Promise<Evidence> {
+  let fault: ServerError | undefined;
+  const attempt = async <Value>(read: () => Promise<Value>): Promise<Value | undefined> => {
+    try {
+      return fault instanceof UnreachableError ? undefined : await read();
+    } catch (error) {
+      if (!(error instanceof ServerError)) throw error;
+      fault ??= error;
+      return undefined;
+    }
+  };
+
+  const recording = attempt(() => server.recordedTestsOf(build));
+  const steps = (await attempt(() => server.stepsOf(build))) ?? [];
+  const culprit = steps.find(isFailed) ?? steps.find(({ result }) => result === "warnings");
+  const readings: { step: Step; exhibit: Exhibit; run: TestRun }[] = [];
+  for (const step of worthReading(steps, culprit, alsoSteps)) {
+    const exhibits = ((await attempt(() => server.exhibitsOf(build, step))) ?? []).filter(mayHoldResults);
+    for (const exhibit of withoutTwins(exhibits).slice(0, MOST_EXHIBITS - readings.length)) {
+      const run = await attempt(() => readRun(exhibit.read()));
+      if (run) readings.push({ step, exhibit, run });
+    }
+  }
+
+  const recorded = await recording;
+  const read = mergeRuns(readings.map(({ run }) => run));
+  const ofCulprit = readings.filter(({ step }) => step === culprit);
+  const failing = readings.filter(({ run }) => run.failures.size > 0);
+  const log = [...failing, ...ofCulprit].find(({ exhibit }) => exhibit.kind === "log")?.exhibit;
+  const links = [...(log ? [log] : []), ...steps.flatMap((step) => step.links)];
+  return {
+    // A master's own records name tests in their own way, so beside a log they would count each twice.
+    run: read.formats.length === 0 && recorded ? recorded : read,
+    step: culprit && { name: culprit.name, url: culprit.url },
+    error: ofCulprit.find(({ run }) => run.firstError)?.run.firstError,
+    links: links.slice(0, MOST_LINKS).map(({ name, url }) => ({ name, url })),
+    stepsWithFailures: [...new Set(failing.map(({ step }) => step.name))],
+    fault,
+  };
+}
+
+function isFailed({ result }: Step): boolean {
+  return result !== undefined && isRed(result);
+}
+
+function worthReading(steps: readonly Step[], culprit: Step | undefined, alsoSteps: readonly string[]): Step[] {
+  const wentWrong = (step: Step): boolean => step === culprit || isFailed(step) || alsoSteps.includes(step.name);
+  const mayTell = ({ name, result, links }: Step): boolean =>
+    result !== "skipped" && (looksLikeTests(name) || links.some((link) => RESULTS_FILE.test(link.name)));
+  const chosen = new Set([...steps.filter(wentWrong), ...steps.filter(mayTell)]);
+  const kept = [...chosen].slice(0, MOST_STEPS);
+  return steps.filter((step) => kept.includes(step));
+}
+
+function mayHoldResults({ kind, name, url }: Exhibit): boolean {
+  if (kind === "log") return !EXTRACT.test(name);
+  return [name, url.replace(/[?#].*/, "")].some((text) => RESULTS_FILE.test(text) || LOG_FILE.test(text));
+}
+
+/** DejaGnu's `gdb.log` holds all of `gdb.sum`, amid a hundred times as much. */
+function withoutTwins(exhibits: readonly Exhibit[]): Exhibit[] {
+  const names = new Set(exhibits.map(({ name }) => name));
+  return exhibits.filter(({ name }) => !/\.log(\.gz)?$/.test(name) || !names.has(name.replace(/\.log/, ".sum")));
+}

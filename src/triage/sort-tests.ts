@@ -1,0 +1,76 @@
+// Sorts a run's tests by what they did before. No I/O.
+import type { Spell } from "../model/cases.ts";
+import type { TestRun } from "../model/test-run.ts";
+import { compareRuns, fateOf, type KnownTest } from "./runs/compare.ts";
+
+export interface Past {
+  /** What was failing when the lane's previous verdict was in, also in suites that this verdict did not run. */
+  readonly spells: readonly Spell[];
+  /** The previous run, if it was worth reading and could be read. */
+  readonly run: TestRun | undefined;
+  /** Whether the previous verdict is known to have been free of failures, without its logs. */
+  readonly wasClean: boolean;
+  /** There is none on a lane's first verdict, whose failures are its baseline. */
+  readonly exists: boolean;
+}
+
+export interface Sorted {
+  readonly regressed: KnownTest[];
+  readonly added: KnownTest[];
+  /** They failed before too, but no spell says so. */
+  readonly inherited: KnownTest[];
+  readonly lasting: Spell[];
+  readonly fixed: Spell[];
+  readonly gone: Spell[];
+  /** Their suite did not run, so they are neither fixed nor new when they next fail. */
+  readonly untested: Spell[];
+  /** They failed in the previous run, whether or not a spell says so. */
+  readonly passedSince: string[];
+  readonly newPasses: string[];
+  readonly vanished: string[];
+}
+
+export function failuresOf(run: TestRun): KnownTest[] {
+  return [...run.failures.values()].map(({ name, suite }) => ({
+    name,
+    suite,
+    suiteTotal: run.suites.get(suite)?.total,
+  }));
+}
+
+export function hasUnknownFailure(run: TestRun, spells: readonly Spell[]): boolean {
+  const known = new Set(spells.map(({ name }) => name));
+  return [...run.failures.keys()].some((name) => !known.has(name));
+}
+
+export function sortTests(run: TestRun, past: Past): Sorted {
+  const compared = past.run && run.formats.length > 0 ? compareRuns(past.run, run) : undefined;
+  const sorted: Sorted = {
+    regressed: [],
+    added: [],
+    inherited: [],
+    lasting: [],
+    fixed: [],
+    gone: [],
+    untested: [],
+    passedSince: compared?.fixed.map(({ name }) => name) ?? [],
+    newPasses: compared?.newPasses.map(({ name }) => name) ?? [],
+    vanished: compared?.vanished.filter(({ after }) => after !== "unknown").map(({ name }) => name) ?? [],
+  };
+
+  for (const spell of past.spells) {
+    const fate = fateOf(run, spell);
+    if (fate === "failed") sorted.lasting.push(spell);
+    else if (fate === "unknown") sorted.untested.push(spell);
+    else (fate === "vanished" ? sorted.gone : sorted.fixed).push(spell);
+  }
+
+  const known = new Set(past.spells.map(({ name }) => name));
+  for (const test of failuresOf(run).filter(({ name }) => !known.has(name))) {
+    const before = past.run && fateOf(past.run, test);
+    if (before === "passed" || before === "flaky") sorted.regressed.push(test);
+    else if (before === "failed" || !past.exists || (!past.run && !past.wasClean)) sorted.inherited.push(test);
+    else sorted.added.push(test);
+  }
+  return sorted;
+}

@@ -10,7 +10,7 @@ import type { Silence } from "../model/decision.ts";
 import { type EventName, TRANSITION_EVENTS } from "../model/event.ts";
 import type { Builder } from "../model/farm.ts";
 import { matchesName } from "../model/glob.ts";
-import { eventsOf, type FarmNews } from "../model/news.ts";
+import { type BuildNews, eventsOf, type FarmNews, foundEvents } from "../model/news.ts";
 import type { Destination, Mute } from "../model/records.ts";
 import { withPatience } from "./patience.ts";
 
@@ -22,6 +22,8 @@ export interface Topic {
   /** Those that it would have if its lane were not flapping. */
   readonly hushed?: ReadonlySet<EventName>;
   readonly builders: readonly Builder[];
+  /** The build has been decided on without its findings, and only what they add is at issue. */
+  readonly isSecondLook?: true;
 }
 
 export type Decision = { readonly tell: true } | { readonly tell: false; readonly because: Silence };
@@ -36,6 +38,11 @@ export function topicOf(news: FarmNews, builders: readonly Builder[]): Topic {
   if (news.flapping.phase !== "continues")
     return { news, builders, events: new Set([...events, ...TRANSITION_EVENTS]) };
   return { news, builders, events: new Set(events), hushed: new Set(eventsOf({ ...news, flapping: undefined })) };
+}
+
+export function topicOfFindings(news: BuildNews, builders: readonly Builder[]): Topic {
+  const hushed = new Set(foundEvents({ ...news, flapping: undefined }));
+  return { news, builders, events: new Set(foundEvents(news)), hushed, isSecondLook: true };
 }
 
 /** Whether a destination is told because of its subscriptions. What somebody there watches is told regardless. */

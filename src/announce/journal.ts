@@ -43,8 +43,8 @@ export class Journal {
 
   /** The destinations where a build has been dealt with, and need not be decided again. */
   settledAt({ server, builderId, build }: BuildNews): string[] {
-    const { told = [], summarised = [], withdrawn = [] } = this.rulingOn(server, builderId, build.number)?.fates ?? {};
-    return [...told, ...summarised, ...withdrawn];
+    const fates = this.rulingOn(server, builderId, build.number)?.fates ?? {};
+    return [fates.told, fates.summarised, fates.withdrawn, fates.muted].flatMap((keys) => keys ?? []);
   }
 
   forgetServer(server: string): void {

@@ -1,5 +1,5 @@
 import QuickLRU from "quick-lru";
-import type { BuildNews, FarmNews } from "../model/news.ts";
+import { type BuildNews, type FarmNews, foundEvents } from "../model/news.ts";
 import { hasDetails } from "../wording/findings.ts";
 import type { Callouts } from "./callouts.ts";
 import { Contents } from "./contents.ts";
@@ -41,7 +41,7 @@ export class Newsroom {
     if (wantsRevisions) void this.#addRevisions(queued, news);
     if (!awaitsFindings || !finish) return;
     queued.awaited++;
-    this.#awaiting.set(finish, { queued, settled: [...told, ...(fates.summarised ?? [])] });
+    this.#awaiting.set(finish, { queued, settled: [...told, ...(fates.summarised ?? []), ...(fates.muted ?? [])] });
   }
 
   conclude(found: BuildNews, isStale: boolean): void {
@@ -59,8 +59,8 @@ export class Newsroom {
     const news = { ...found, revisions, ...(callouts.length > 0 && { callouts }) };
     outbox.amend(queued, news);
     outbox.extend(queued, [...told, ...onlyCalled]);
-    if (told.length + onlyCalled.length > 0) journal.note(news, { ...fates, told: [...told, ...onlyCalled] });
-    else if (found.findings) journal.note(news, fates);
+    const all = { ...fates, ...(told.length + onlyCalled.length > 0 && { told: [...told, ...onlyCalled] }) };
+    if (Object.keys(all).length > 0 || foundEvents(news).length > 0) journal.note(news, all);
 
     // A merged line has no room for findings, so it is owed none.
     const owed = new Set(found.findings && hasDetails(found.findings) ? queued.toldAlone : []);

@@ -2,7 +2,7 @@
 import type { Audience } from "../model/audience.ts";
 import type { Silence } from "../model/decision.ts";
 import { type EventName, TRANSITION_EVENTS, transitionEvents } from "../model/event.ts";
-import { type BuildNews, eventsOf, type FarmNews } from "../model/news.ts";
+import { type BuildNews, eventsOf, type FarmNews, foundEvents } from "../model/news.ts";
 import type { Destination } from "../model/records.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 
@@ -25,7 +25,7 @@ export function failuresInARow({ build, previous, passedOver }: BuildNews): numb
 
 /** The events of a piece of news at one destination. Undefined where they are the same as anywhere. */
 export function withPatience(
-  { news: given }: { readonly news: FarmNews },
+  { news: given, isSecondLook }: { readonly news: FarmNews; readonly isSecondLook?: true },
   { alarms = [] }: Destination,
   audience: Audience,
 ): Patience | undefined {
@@ -33,25 +33,27 @@ export function withPatience(
   const news = asSeenBy(given, audience);
   const result = news.build.end?.result;
   if (result === undefined || !isVerdict(result)) return undefined;
-  const usual = eventsOf(news);
+  const usual = (isSecondLook ? foundEvents : eventsOf)(news);
   const hearing = (events: readonly EventName[], because: Silence): Patience => ({
     events: new Set(events),
     hushed: new Set(usual),
     because,
   });
 
-  if (alarms.includes(alarmKey(news)) || (!isRed(result) && !isRed(news.previous?.verdict ?? result))) {
-    return hearing(usual, "too-few");
+  const inARow = failuresInARow(news);
+  const isAlarmed = !isSecondLook && alarms.includes(alarmKey(news));
+  if (!isRed(result)) {
+    const isUnheardRecovery = !isSecondLook && !isAlarmed && isRed(news.previous?.verdict ?? result);
+    const plain = usual.filter((event) => !TRANSITION_EVENTS.includes(event));
+    return hearing(isUnheardRecovery ? plain : usual, "problem-untold");
   }
-  if (!isRed(result))
-    return hearing(
-      usual.filter((event) => !TRANSITION_EVENTS.includes(event)),
-      "problem-untold",
-    );
-  if (failuresInARow(news) < audience.afterFailures) return hearing([], "too-few");
-  const { tests, breakage } = news.findings ?? {};
-  const found: EventName[] = tests?.still ? ["regression"] : breakage ? ["breakage"] : [];
-  return hearing([...usual, ...transitionEvents("success", result), ...found], "too-few");
+  if (isAlarmed) return hearing(usual, "too-few");
+  if (inARow < audience.afterFailures) return hearing([], "too-few");
+  if (!isSecondLook) return hearing([...usual, ...transitionEvents("success", result)], "too-few");
+  // What was found in the failures that were waited out is told with the first that is not.
+  const { tests, breakage } = (inARow === audience.afterFailures && news.findings) || {};
+  const waitedOut: EventName[] = tests?.still ? ["regression"] : breakage ? ["breakage"] : [];
+  return hearing([...usual, ...waitedOut], "too-few");
 }
 
 /** A destination's alarms after a build, or undefined if they stay as they are. */

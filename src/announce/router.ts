@@ -1,8 +1,9 @@
 import type { Audience } from "../model/audience.ts";
 import type { Fate } from "../model/decision.ts";
-import type { FarmNews } from "../model/news.ts";
+import { isRed } from "../model/result.ts";
+import type { BuildNews, FarmNews } from "../model/news.ts";
 import { canBeSummarised } from "./backlog.ts";
-import { decide, topicOf } from "./decide.ts";
+import { decide, topicOf, topicOfFindings } from "./decide.ts";
 import type { Depot } from "./depot.ts";
 import { alarmsAfter } from "./patience.ts";
 import { watcherAt } from "./reader.ts";
@@ -25,7 +26,10 @@ interface Terms {
 /** Works out who hears a piece of news, and makes room for it in their queues. */
 export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): Routing {
   const { fleet, roll, destinations, outbox, backlog } = depot;
-  const topic = topicOf(news, fleet.buildersIn(news));
+  const builders = fleet.buildersIn(news);
+  const topic = news.type === "build" && news.findings ? topicOfFindings(news, builders) : topicOf(news, builders);
+  // By the time of its findings, a later build may have raised or cleared the lane's alarm.
+  const movesAlarms = news.type === "build" && (!news.findings || isStillRed(news, depot));
   const { queueLimit } = depot.pacing();
   const told: string[] = [];
   const fates: Routing["fates"] = {};
@@ -43,7 +47,7 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
     const isWatched = watcherAt(news, key) !== undefined;
     if (!isWatched && news.type === "build" && news.isRepeat) continue;
     const decision = decide(topic, destination, audience, news.at);
-    const isPatient = news.type === "build" && (audience.afterFailures > 1 || destination.alarms?.length);
+    const isPatient = movesAlarms && (audience.afterFailures > 1 || destination.alarms?.length);
     const alarms = isPatient ? alarmsAfter(news, destination, decision.tell) : undefined;
     if (alarms) destinations.update(destination, { alarms });
     if (!decision.tell && !isWatched) {
@@ -64,4 +68,9 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
     depot.wake(key);
   }
   return { told, fates, wantsRevisions: [...audiences].some(({ useRevisions }) => useRevisions) };
+}
+
+function isStillRed({ server, builderId, place, build }: BuildNews, { fleet }: Depot): boolean {
+  const lane = fleet.follower(server)?.farm.lanes.of(builderId).find((one) => one.place.label === place.label);
+  return lane !== undefined && isRed(lane.verdict) && lane.streak.firstNumber <= build.number;
 }

@@ -40,7 +40,7 @@ test("showBlameList names the authors since the last good build, and only where 
   farm.run("linux", "failure", { author: "Ada Okafor <ada@example.org>", revision: hash("aaaaaaa") });
   farm.run("linux", "failure", { author: "Latecomer", revision: hash("bbbbbbb") });
   expect((await lines()).map((line) => line.split(" · ")[1])).toEqual([
-    "main aaaaaaa by Ada Okafor, bob",
+    "main aaaaaaa (2 suspects, by Ada Okafor, bob)",
     "main bbbbbbb (broken earlier by Ada Okafor, bob)",
   ]);
   expect((await lines("#plain")).map((line) => line.split(" · ")[1])).toEqual(["main aaaaaaa"]);

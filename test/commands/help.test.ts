@@ -25,7 +25,7 @@ test("help, help commands and commands all list every command, those that need p
   const { answer } = await startScene();
   const listing = await answer("help");
   const [open = "", guarded = ""] = listing.split("With permission");
-  expect(COMMAND_NAMES.filter((name) => !open.split(/\W+/).includes(name))).toEqual(CHANGE_SOMETHING);
+  expect(COMMAND_NAMES.filter((name) => !open.split(/[:,\n] ?/).includes(name))).toEqual(CHANGE_SOMETHING);
   expect(guarded).toContain(CHANGE_SOMETHING.join(", "));
   expect([await answer("help commands"), await answer("commands")]).toEqual([listing, listing]);
 });

@@ -21,6 +21,8 @@ test("one server is a whole config, with the database beside it", () => {
     irc: {},
     discord: {},
     mail: {},
+    people: [],
+    triage: { readsLogs: true, waitMs: 2000, maxSuspects: 5, flakyForMs: 14 * 86_400_000 },
     webhooks: {},
   });
 });

@@ -1,3 +1,4 @@
+import type { Attempt } from "../model/records.ts";
 import { MINUTE_MS } from "../runtime/clock.ts";
 import type { Queued } from "./outbox.ts";
 import { watcherAt } from "./reader.ts";
@@ -48,6 +49,13 @@ export function nextBatch(queue: readonly Queued[], situation: Situation): Batch
     return { items: [queued, ...alike], kind, isSequel: last !== undefined && now - last.at < 2 * mergeWindowMs };
   }
   return { waitUntil };
+}
+
+/** The batch of an earlier attempt, if it is still to be told. More news in it would give it another key. */
+export function sameBatch(queue: readonly Queued[], attempt: Attempt | undefined): Batch | undefined {
+  const [first, ...more] = attempt?.ids.flatMap((id) => queue.find((queued) => queued.id === id) ?? []) ?? [];
+  if (!first || first.news.at !== attempt?.at) return undefined;
+  return { items: [first, ...more], kind: first.kind, isSequel: false };
 }
 
 function firstOfEachSubject(queue: readonly Queued[]): Queued[] {

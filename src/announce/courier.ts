@@ -1,11 +1,11 @@
 import { type Chat, Undeliverable } from "../chats/chat.ts";
 import type { Audience } from "../model/audience.ts";
-import type { Destination } from "../model/records.ts";
+import type { Attempt, Destination } from "../model/records.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import { Doorbell } from "../runtime/doorbell.ts";
 import { causeOf } from "../runtime/log.ts";
 import { canBeSummarised } from "./backlog.ts";
-import { type Batch, nextBatch } from "./batching.ts";
+import { type Batch, nextBatch, sameBatch } from "./batching.ts";
 import type { Depot } from "./depot.ts";
 import type { Whereabouts } from "./destinations.ts";
 import { richPost } from "./post.ts";
@@ -13,6 +13,8 @@ import { wordNews } from "./word-news.ts";
 
 const FIRST_RETRY_MS = SECOND_MS / 2;
 const LONGEST_RETRY_MS = MINUTE_MS;
+/** A message is chosen from this much of the queue, so that a long one does not make each message cost more. */
+const LOOK_AHEAD = 1000;
 
 /** Delivers one destination's queue, a message at a time. Each has its own, so that a dead one delays no other. */
 export class Courier {
@@ -70,7 +72,9 @@ export class Courier {
     // In a storm that keeps filling the queue, one summary for each window is enough.
     if (Math.abs(now - this.#toldAt) >= mergeWindowMs) backlog.trySummary(this.#key, audience, now);
 
-    const next = nextBatch(outbox.queueOf(this.#key), {
+    const again = sameBatch(outbox.queueOf(this.#key), this.#depot.destinations.get(this.#key)?.unconfirmed);
+    if (again) return this.#deliver(chat, again, audience);
+    const next = nextBatch(outbox.queueOf(this.#key).slice(0, LOOK_AHEAD), {
       destination: this.#key,
       lastTold: this.#lastTold,
       mergeWindowMs,
@@ -90,6 +94,7 @@ export class Courier {
     });
     const bare = items.filter(({ news }) => news.type === "build" && news.build.end && !news.findings);
     for (const { toldAlone, toldMerged } of bare) (more.length === 0 ? toldAlone : toldMerged).add(this.#key);
+    this.#noteUnconfirmed(chat, { ids: items.map(({ id }) => id), at: first.news.at });
     // Nothing is told that is not on disk, or a restart would find it news again.
     await writer.saved();
     if (runtime.signal.aborted) return;
@@ -102,10 +107,18 @@ export class Courier {
       this.#giveUp(items, error.message);
     }
     const told = new Set(items);
-    outbox.remove(this.#key, (queued) => told.has(queued));
+    outbox.remove(this.#key, (queued) => told.has(queued), LOOK_AHEAD);
+    this.#noteUnconfirmed(chat, undefined);
     this.#failures = 0;
     this.#toldAt = runtime.clock.now();
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
+  }
+
+  /** A plain chat cannot tell a key that it has had before, and is spared the write. */
+  #noteUnconfirmed(chat: Chat, unconfirmed: Attempt | undefined): void {
+    const { destinations } = this.#depot;
+    const destination = destinations.get(this.#key);
+    if (destination && chat.isRich) destinations.update(destination, { unconfirmed });
   }
 
   #giveUp(items: Batch["items"], cause: string): void {

@@ -71,12 +71,17 @@ export class Outbox {
     }));
   }
 
-  /** Takes news out of one queue, and returns it. */
-  remove(destination: string, isDone: (queued: Queued) => boolean): Queued[] {
-    const [done, rest]: [Queued[], Queued[]] = [[], []];
-    for (const queued of this.queueOf(destination)) (isDone(queued) ? done : rest).push(queued);
-    if (rest.length > 0) this.#queues.set(destination, rest);
-    else this.#queues.delete(destination);
+  /** Takes news out of one queue, or out of its oldest part, and returns it. */
+  remove(destination: string, isDone: (queued: Queued) => boolean, among = Number.POSITIVE_INFINITY): Queued[] {
+    const queue = this.#queues.get(destination) ?? [];
+    const done: Queued[] = [];
+    let kept = 0;
+    for (const queued of queue.slice(0, among)) {
+      if (isDone(queued)) done.push(queued);
+      else queue[kept++] = queued;
+    }
+    queue.splice(kept, done.length);
+    if (queue.length === 0) this.#queues.delete(destination);
     for (const queued of done) {
       queued.waiting.delete(destination);
       this.#save(queued);

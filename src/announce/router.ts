@@ -1,7 +1,7 @@
 import type { Audience } from "../model/audience.ts";
 import type { Fate } from "../model/decision.ts";
-import { isRed } from "../model/result.ts";
 import type { BuildNews, FarmNews } from "../model/news.ts";
+import { isRed } from "../model/result.ts";
 import { canBeSummarised } from "./backlog.ts";
 import { decide, topicOf, topicOfFindings } from "./decide.ts";
 import type { Depot } from "./depot.ts";
@@ -71,6 +71,9 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
 }
 
 function isStillRed({ server, builderId, place, build }: BuildNews, { fleet }: Depot): boolean {
-  const lane = fleet.follower(server)?.farm.lanes.of(builderId).find((one) => one.place.label === place.label);
+  const lane = fleet
+    .follower(server)
+    ?.farm.lanes.of(builderId)
+    .find((one) => one.place.label === place.label);
   return lane !== undefined && isRed(lane.verdict) && lane.streak.firstNumber <= build.number;
 }

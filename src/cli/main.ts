@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { ConfigError } from "../config/config-error.ts";
+import { keepHeapSmall } from "../runtime/heap.ts";
 import { VERSION } from "../runtime/version.ts";
 import { StoreError } from "../store/store-error.ts";
 
@@ -19,6 +20,7 @@ program
   .option("--config <file>", "the config file")
   .option("--server <url>", "without a file: the address of a Buildbot master")
   .option("--irc <url>", "without a file: ircs://[nick@]host[:port]/channel")
+  .hook("preAction", keepHeapSmall)
   .action(async (options) => (await import("./run.ts")).run(options));
 
 program

@@ -13,7 +13,7 @@ const USUAL_EVENTS: readonly EventName[] = ["started", "finished"];
 
 export const notify = command({
   name: "notify",
-  summary: `Changes or lists the events told here, of all builders or of some: ${MAIN_EVENTS.join(", ")}. Alone, on means started and finished, and off means all.`,
+  summary: `Changes or lists the events told here, of all builders or of some: ${MAIN_EVENTS.join(", ")}, or pairs such as successToFailure. Alone, on means started and finished, and off means all.`,
   parameters: {
     action: { kind: "choice", choices: ["on", "off", "list", "on-quiet", "off-quiet"] },
     events: { kind: "text", shownAs: "EVENT…", suggests: "events", isOptional: true },

@@ -24,7 +24,8 @@ export function standingsOf(builders: readonly FoundBuilder[], outlook: Outlook)
     const lanes = outlook.lanesOf(builder);
     const red = lanes.filter(({ verdict }) => isRed(verdict));
     return {
-      ...builder,
+      follower: builder.follower,
+      item: builder.item,
       label: outlook.builderLabel(builder),
       redLanes: red.sort((one, other) => Number(isMainline(other.place)) - Number(isMainline(one.place))),
       hasVerdict: lanes.length > 0,

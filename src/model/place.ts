@@ -11,7 +11,7 @@ export interface Place {
 }
 
 export const MAINLINE_BRANCHES: readonly string[] = ["main", "master", "trunk"];
-const TRY_BRANCH = /^refs\/(pull|merge-requests|changes)\//;
+const TRY_BRANCH = /^refs\/(pull|pull-requests|merge-requests|changes)\//;
 
 function placeOn(sources: readonly Source[], branches: readonly string[]): Place {
   const labels = sources.length > 1 ? sources.map(({ codebase }, index) => `${codebase}:${branches[index]}`) : branches;

@@ -61,6 +61,15 @@ export interface Destination {
   readonly digested?: { readonly schedule: string; readonly period: number; readonly at: number } | undefined;
   /** Set while it is owed a summary in place of all news since then. */
   readonly behindSince?: number | undefined;
+  /** A message that may have arrived, and so must be tried again just as it was. */
+  readonly unconfirmed?: Attempt | undefined;
+}
+
+export interface Attempt {
+  /** Of its entries in the outbox. */
+  readonly ids: readonly number[];
+  /** The time of the first one's news, since ids start again once the outbox has been empty. */
+  readonly at: number;
 }
 
 export interface Scope {

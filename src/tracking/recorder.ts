@@ -1,4 +1,5 @@
 // Changes what is known of a farm by one build, and says what was news about it. No I/O.
+// Spreads come last: Node 20 makes a new hidden class for every object that adds a key after one, which is slow.
 import type { FinishedBuild } from "../model/farm.ts";
 import { countFlips, type Flapping, flapsAfter } from "../model/flapping.ts";
 import { judge, type Lane } from "../model/lane.ts";
@@ -31,7 +32,7 @@ export function plainNews(farm: Farm, run: Run, place: Place = locateRun(farm, r
 export function recordStart(farm: Farm, run: Run): BuildNews {
   farm.records.running.put(run);
   const { place, lane } = locateRun(farm, run);
-  return { ...plainNews(farm, run, place), previous: lane && previousOf(lane) };
+  return { previous: lane && previousOf(lane), ...plainNews(farm, run, place) };
 }
 
 export function recordFinish(farm: Farm, run: Run<FinishedBuild>): BuildNews {
@@ -40,7 +41,7 @@ export function recordFinish(farm: Farm, run: Run<FinishedBuild>): BuildNews {
   noteLast(farm, run, place);
   const news = plainNews(farm, run, place);
   const judgement = judge(lane, place, run.build, run.origin);
-  if (!judgement.moves) return { ...news, passedOver: judgement.because };
+  if (!judgement.moves) return { passedOver: judgement.because, ...news };
 
   const moved = judgement.lane;
   const flapping = farm.flapping && flappingNews(moved, farm.flapping);
@@ -48,7 +49,7 @@ export function recordFinish(farm: Farm, run: Run<FinishedBuild>): BuildNews {
   const changedAt = isRed(moved.verdict) === isRed(lane?.verdict ?? "success") ? moved.changedAt : news.at;
   farm.lanes.replace(lane, { ...moved, isFlapping, changedAt });
   farm.records.archive.noteVerdict(moved, run.origin.sources);
-  return { ...news, previous: lane && previousOf(lane), suspects: flapping ? undefined : moved.suspects, flapping };
+  return { previous: lane && previousOf(lane), suspects: flapping ? undefined : moved.suspects, flapping, ...news };
 }
 
 /** A build from before first contact. It starts no flapping, which would silence a lane without anyone being told. */
@@ -69,7 +70,7 @@ function noteLast(farm: Farm, run: Run<FinishedBuild>, place: Place): void {
   const { builderId, number } = run.build;
   const last = farm.builders.get(builderId)?.last;
   if (!place.isTry && (!last || number > last.build.number))
-    farm.builders.update(builderId, { last: { ...run, place } });
+    farm.builders.update(builderId, { last: { place, ...run } });
 }
 
 function flappingNews({ verdicts, isFlapping: wasFlapping, streak }: Lane, rule: Flapping): FlappingNews | undefined {

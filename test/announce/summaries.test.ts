@@ -116,5 +116,5 @@ test("a channel that refuses messages delays no other, is not hammered, and gets
   expect(logged.filter((entry) => entry.includes("not delivered"))).toHaveLength(1);
   chat.refusing.clear();
   clock.skip(60);
-  expect(await headlines("#dead")).toEqual(await headlines());
+  expect((await headlines("#dead")).sort()).toEqual((await headlines()).sort());
 });

@@ -15,6 +15,8 @@ export interface ChatUnderTest {
   /** Goes into the bot's config, as `{ [section]: { [name]: settings } }`. */
   readonly section: string;
   readonly settings: object;
+  /** More of that section, for a chat whose every destination is an entry of its own. */
+  readonly moreEntries?: Record<string, object>;
   readonly faults: readonly Fault[];
   /** False for a chat that recognises a message which it has had before. */
   readonly mayRepeatInFlight: boolean;

@@ -3,6 +3,7 @@ import { peek } from "../support/peek.ts";
 import { DESTINATIONS } from "./cast.ts";
 import type { StartChat } from "./chat.ts";
 import { createDice } from "./dice.ts";
+import { discordServer } from "./discord.ts";
 import type { Disk } from "./disk.ts";
 import { botFaults, masterFaults } from "./faults.ts";
 import { startHistory } from "./history.ts";
@@ -10,12 +11,15 @@ import { ircNetwork } from "./irc.ts";
 import { mailRelay } from "./mail.ts";
 import { superviseBot } from "./supervised-bot.ts";
 import { cameTrue } from "./waiting.ts";
+import { webhooks } from "./webhooks.ts";
 
 /** One bot speaks in all of these at once. A new kind of chat needs only its line here. */
 const CHATS: readonly StartChat[] = [
   ircNetwork("with-echo", { echoMessage: true }),
   ircNetwork("without-echo", { echoMessage: false }),
   mailRelay,
+  discordServer,
+  webhooks,
 ];
 
 const RECOVERY_TIMEOUT_MS = 120_000;
@@ -30,7 +34,9 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
   const chats = await Promise.all(CHATS.map((start) => start(DESTINATIONS, dice)));
 
   const sections: Record<string, object> = {};
-  for (const { section, name, settings } of chats) sections[section] = { ...sections[section], [name]: settings };
+  for (const { section, name, settings, moreEntries } of chats) {
+    sections[section] = { ...sections[section], [name]: settings, ...moreEntries };
+  }
   const server = {
     url: `http://127.0.0.1:${link.port}/`,
     timeout: "1s",

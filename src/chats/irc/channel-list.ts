@@ -82,7 +82,7 @@ export class ChannelList {
   }
 
   #lookUp(channels: ReadonlyMap<string, WantedChannel>, name: string): WantedChannel | undefined {
-    const exact = channels.get(asciiLower(name));
+    const exact = channels.get(name) ?? channels.get(asciiLower(name));
     if (exact !== undefined) return exact;
     const folded = this.fold(name);
     return [...channels.values()].find(({ address }) => this.fold(address) === folded);

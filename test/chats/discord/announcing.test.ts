@@ -111,3 +111,19 @@ test("a channel that subscribed by command still hears after a restart", async (
   await restart(() => farm.finish("linux", "failure"));
   expect((await told(RANDOM)).map(reading).at(-1)).toContain("linux #1 failed");
 });
+
+test.each(["a retry", "a restart"])("%s does not merge an unconfirmed message into a second one", async (what) => {
+  const scene = await startScene({ notifyEvents: ["failure"], config: { mergeWindow: "50ms" } });
+  const { farm, discord } = scene;
+  const mend = () => discord.interfere(() => undefined);
+  discord.interfere((request) => (request.endsWith("/messages") ? "unanswered" : undefined));
+  await farm.finish("linux", "failure");
+  await until(() => discord.messagesIn().length > 0);
+  await farm.finish("mac", "failure");
+  await scene.takenIn();
+  await (what === "a restart" ? scene.restart(mend) : mend());
+  expect((await scene.told()).map(({ embeds }) => embeds[0]?.title)).toEqual([
+    "❌ linux #1 failed",
+    "❌ mac #1 failed",
+  ]);
+});

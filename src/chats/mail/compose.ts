@@ -3,15 +3,13 @@ import { encodeWord } from "nodemailer/lib/mime-funcs";
 import type { Post } from "../../model/post.ts";
 import { cardOf } from "../webhook/layout.ts";
 import type { MailOptions } from "./options.ts";
-import type { Recipient } from "./recipients.ts";
 import { htmlOf, subjectOf, textOf } from "./render.ts";
 
 const LONGEST_ENCODED_WORD = 52;
-const TO_AN_AUTHOR = "You get this mail because a change of yours was in the build.";
 
 export interface Letter {
   readonly post: Post;
-  readonly recipient: Recipient;
+  readonly to: string;
   readonly messageId: string;
   /** Oldest first. */
   readonly references: readonly string[];
@@ -19,13 +17,12 @@ export interface Letter {
 }
 
 /** The whole mail, as it goes over the wire. */
-export function compose({ post, recipient, messageId, references, at }: Letter, options: MailOptions): Promise<Buffer> {
+export function compose({ post, to, messageId, references, at }: Letter, options: MailOptions): Promise<Buffer> {
   const card = cardOf(post);
-  const footer = recipient.isAuthor ? TO_AN_AUTHOR : undefined;
   const composer = new MailComposer({
     from: options.from,
     replyTo: options.replyTo,
-    to: { name: "", address: recipient.mailbox },
+    to: { name: "", address: to },
     subject: literally(subjectOf(post, options.subjectPrefix)),
     date: new Date(at),
     messageId,
@@ -33,8 +30,8 @@ export function compose({ post, recipient, messageId, references, at }: Letter, 
     references: [...references],
     // Both keep out-of-office replies away: the first is RFC 3834's, the second is Exchange's.
     headers: { "Auto-Submitted": "auto-generated", "X-Auto-Response-Suppress": "OOF, AutoReply" },
-    text: textOf(card, footer),
-    html: htmlOf(card, footer),
+    text: textOf(card),
+    html: htmlOf(card),
     newline: "windows",
   });
   return composer.compile().build();

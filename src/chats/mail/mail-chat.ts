@@ -21,16 +21,16 @@ export function createMailChat(
   let recipients = new Recipients(options);
 
   async function send(address: string, post: Post, key: string, signal: AbortSignal): Promise<void> {
-    const recipient = recipients.at(address);
-    if (recipient === undefined) throw new Undeliverable(`${address} is not among those who get mail.`);
+    const to = recipients.at(address)?.mailbox;
+    if (to === undefined) throw new Undeliverable(`${address} is not among those who get mail.`);
     const { stories = [] } = post;
     const messageId = `<${idOf(key)}@${domainOf(options.from.address)}>`;
     const references = threads.referencesFor(address, stories).filter((earlier) => earlier !== messageId);
 
     // Like smtp.ts, it is loaded late so that a bot without mail never loads nodemailer.
     const { compose } = await import("./compose.ts");
-    const content = await compose({ post, recipient, messageId, references, at: runtime.clock.now() }, options);
-    const replacedId = await postOffice.send({ to: recipient.mailbox, content }, options, signal);
+    const content = await compose({ post, to, messageId, references, at: runtime.clock.now() }, options);
+    const replacedId = await postOffice.send({ to, content }, options, signal);
     threads.noteSent(address, stories, replacedId ?? messageId);
   }
 

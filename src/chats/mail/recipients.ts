@@ -9,7 +9,6 @@ const AUTHOR_MARK = "author:";
 export interface Recipient {
   readonly mailbox: string;
   readonly audience: Audience;
-  readonly isAuthor: boolean;
 }
 
 /** Who stands behind each of the chat's addresses. */
@@ -21,9 +20,7 @@ export class Recipients {
   constructor({ to, authors }: MailOptions) {
     this.directory = authors && directoryOf(authors);
     this.#authors = authors;
-    this.#lists = new Map(
-      to.map(({ address, audience }) => [address.toLowerCase(), { mailbox: address, audience, isAuthor: false }]),
-    );
+    this.#lists = new Map(to.map(({ address, audience }) => [address.toLowerCase(), { mailbox: address, audience }]));
   }
 
   listAddresses(): string[] {
@@ -33,7 +30,7 @@ export class Recipients {
   at(address: string): Recipient | undefined {
     if (!address.startsWith(AUTHOR_MARK)) return this.#lists.get(address);
     const mailbox = address.slice(AUTHOR_MARK.length);
-    return this.#authors && { mailbox, audience: this.#authors.audience, isAuthor: true };
+    return this.#authors && { mailbox, audience: this.#authors.audience };
   }
 }
 

@@ -17,13 +17,8 @@ export function subjectOf({ lines: [first = []] }: Post, prefix = ""): string {
   return `${prefix} ${clipped(words, LONGEST_SUBJECT)}`.replace(/\s+/g, " ").trim();
 }
 
-export function textOf({ title, url, body, facts }: Card, footer?: string): string {
-  const paragraphs = [
-    [textLine(title), ...(url ? [flattened(url)] : [])],
-    body.map(textLine),
-    facts.flatMap(textFact),
-    footer ? ["-- ", footer] : [],
-  ];
+export function textOf({ title, url, body, facts }: Card): string {
+  const paragraphs = [[textLine(title), ...(url ? [flattened(url)] : [])], body.map(textLine), facts.flatMap(textFact)];
   return paragraphs
     .filter((lines) => lines.length > 0)
     .map((lines) => `${lines.join("\n")}\n`)
@@ -45,7 +40,7 @@ function textFact({ label, value }: Fact): string[] {
 }
 
 /** Styles are inline, as many mail readers drop a style sheet. Nothing is loaded from anywhere. */
-export function htmlOf({ result, title, url, body, facts }: Card, footer?: string): string {
+export function htmlOf({ result, title, url, body, facts }: Card): string {
   const target = webAddress(url);
   const parts = [
     '<!DOCTYPE html>\n<html lang="en"><body style="font-family:sans-serif">',
@@ -55,7 +50,6 @@ export function htmlOf({ result, title, url, body, facts }: Card, footer?: strin
     facts.length > 0 ? `<table>\n${facts.map(htmlFact).join("\n")}\n</table>` : "",
     target ? `<p>${anchor(target, escaped(target))}</p>` : "",
     "</div>",
-    footer ? `<p style="color:${colourOf(undefined)};font-size:0.85em">${escaped(footer)}</p>` : "",
     "</body></html>\n",
   ];
   return parts.filter(Boolean).join("\n");

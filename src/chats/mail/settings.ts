@@ -141,7 +141,7 @@ export function mailServer(context: SchemaContext): z.ZodType<MailOptions> {
       subjectPrefix,
       to: values.to.map((list) => ({ address: list.address, audience: audienceOf(list, audience) })),
       authors: authors
-        ? { domains: authors.domains, audience: audienceOf(authors, { ...audience, notifyEvents: [] }) }
+        ? { domains: authors.domains, audience: audienceOf(authors, { ...audience, notifyEvents: [], digest: false }) }
         : undefined,
     };
   });

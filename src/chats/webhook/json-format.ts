@@ -1,8 +1,9 @@
 // A public format, described in docs/webhooks.md. Within a version, keys may be added but never changed or removed.
 import type { Audience } from "../../model/audience.ts";
-import type { Source } from "../../model/farm.ts";
+import type { Commit, Source } from "../../model/farm.ts";
+import type { Blame, Findings } from "../../model/findings.ts";
 import { plainText } from "../../model/message.ts";
-import { type BuildNews, eventsOf, type News } from "../../model/news.ts";
+import { type BuildNews, type ChangeNews, eventsOf, type News } from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
 import { authorName } from "../../wording/phrases.ts";
 import { idOf } from "./outlet.ts";
@@ -27,13 +28,17 @@ export function jsonPayload({ lines, news = [] }: Post, id: string, audience: Au
 
 /** The same whatever the news is merged with, and whatever is found out about it later. */
 function newsId(news: News): string {
-  return idOf(JSON.stringify({ ...news, findings: undefined, revisions: undefined, callouts: undefined }));
+  if (news.type !== "build") return idOf(JSON.stringify(news));
+  const { server, build, isFollowUp } = news;
+  return idOf(JSON.stringify([server, build.id, build.startedAt, build.end?.at, isFollowUp]));
 }
 
 function detailsOf(news: News, audience: Audience): object {
   switch (news.type) {
     case "build":
       return buildDetails(news, audience);
+    case "change":
+      return changeDetails(news);
     case "worker":
       return { server: news.server, events: ["worker"], worker: news.name, missing: news.isMissing };
     case "server":
@@ -68,7 +73,41 @@ function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
     cause: build.end?.cause ?? "",
     flapping: news.flapping?.phase ?? null,
     authors: showBlameList ? [...new Set(findings?.blame?.suspects.map(({ author }) => authorName(author)))] : [],
+    followUp: news.isFollowUp ?? false,
+    findings: findings ? findingsDetails(findings, showBlameList) : null,
   };
+}
+
+function findingsDetails({ step, tests, error, doubt, blame }: Findings, showsBlame: boolean): object {
+  return {
+    step: step ? { name: step.name, url: step.url } : null,
+    tests: Object.fromEntries(Object.entries(tests).map(([kind, { count, names }]) => [kind, { count, names }])),
+    error: error ? { kind: error.kind, excerpt: error.excerpt } : null,
+    doubt: doubt ?? null,
+    suspects: showsBlame && blame ? blameDetails(blame) : null,
+  };
+}
+
+function blameDetails({ count, suspects, since }: Blame): object {
+  return { count, commits: suspects.map(commitDetails), since: since ?? null };
+}
+
+function changeDetails({ server, count, changes, authors }: ChangeNews): object {
+  const [{ kind, project, commit }] = changes;
+  return {
+    server,
+    events: ["change"],
+    kind,
+    project,
+    branch: commit.branch,
+    count,
+    commits: changes.map((change) => ({ ...commitDetails(change.commit), url: change.url })),
+    authors: [...new Set(authors.map(authorName))],
+  };
+}
+
+function commitDetails({ revision, author, subject }: Commit): object {
+  return { revision, author: authorName(author), subject };
 }
 
 /** Without the repository, whose address may hold a login. */

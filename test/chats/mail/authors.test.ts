@@ -1,9 +1,30 @@
 import { expect, test } from "vitest";
 import { Recipients } from "../../../src/chats/mail/recipients.ts";
-import { HELLO, LIST, mailOptions, startMail } from "./start-mail.ts";
+import { HELLO, LIST, mailOptions, startMail, startMailScene } from "./start-mail.ts";
 
 const directoryOf = (authors?: unknown, keys = {}) => new Recipients(mailOptions(25, { authors, ...keys })).directory;
 const domains = ["Example.org", "*.example.net"];
+
+test("only authors who are listed or in an allowed domain are mailed, and the fix is threaded under the break", async () => {
+  const people = { Bo: { emails: ["bo@work.test"], mail: "bo@home.test" } };
+  const { farm, smtp, mails } = await startMailScene({ to: [], authors: { domains } }, { config: { people } });
+  await farm.push({ author: "Bo <bo@work.test>" });
+  await farm.push({ author: "Eve <eve@evil.test>" });
+  farm.run("linux", "failure", { author: "Ada <ada@example.org>" });
+  await mails();
+  farm.run("linux", "success", { author: "Cy <cy@example.org>" });
+
+  for (const author of ["ada@example.org", "bo@home.test"]) {
+    const [problem, fix] = await mails(author);
+    expect(problem?.text).toContain("a commit of yours is a suspect");
+    expect(fix?.inReplyTo).toBe(problem?.messageId ?? "a problem");
+  }
+  expect(smtp.mails).toHaveLength(4);
+});
+
+test("authors do not get the lists' digest", () => {
+  expect(mailOptions(25, { authors: "true", digest: "0 9 * * *" }).authors?.audience.digest).toBe(false);
+});
 
 test("authors are off unless asked for, and strangers unless their domain is allowed", () => {
   expect(directoryOf()).toBeUndefined();
@@ -39,7 +60,7 @@ test("one mailbox can be a list and an author, each with its own filters", async
   expect([LIST, address].map((at) => chat.audienceAt(at)?.builders)).toEqual([[], ["linux"]]);
 
   await chat.deliver(address, HELLO, "1");
-  expect(smtp.mails).toMatchObject([{ recipients: [LIST], text: expect.stringContaining("a change of yours") }]);
+  expect(smtp.mails).toMatchObject([{ recipients: [LIST] }]);
 });
 
 test("a changed config takes lists and authors away", async () => {

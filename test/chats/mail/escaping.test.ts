@@ -5,15 +5,13 @@ import { expect, test } from "vitest";
 import { compose } from "../../../src/chats/mail/compose.ts";
 import { htmlOf, subjectOf } from "../../../src/chats/mail/render.ts";
 import { cardOf } from "../../../src/chats/webhook/layout.ts";
-import { DEFAULT_AUDIENCE } from "../../../src/model/audience.ts";
 import { plainText } from "../../../src/model/message.ts";
 import type { Post } from "../../../src/model/post.ts";
 import { hostilePost, LINKED } from "../../support/any-post.ts";
 import { LIST, mailOptions } from "./start-mail.ts";
 
 const options = mailOptions(25);
-const recipient = { mailbox: LIST, audience: DEFAULT_AUDIENCE, isAuthor: false };
-const composed = (post: Post) => compose({ post, recipient, messageId: "<1@x>", references: [], at: 0 }, options);
+const composed = (post: Post) => compose({ post, to: LIST, messageId: "<1@x>", references: [], at: 0 }, options);
 const headersOf = async (post: Post) => (await PostalMime.parse(await composed(post))).headers.map(({ key }) => key);
 
 function linesOf(post: Post) {

@@ -21,7 +21,7 @@ test("a list is mailed a break, in text and HTML", async () => {
   expect(mail?.raw).toContain("Auto-Submitted: auto-generated\r\n");
   expect(mail?.text).toMatch(`linux #2 broke\n${url}\n\nBranch: main\nCommit: a87b2c4\n`);
   expect(mail?.html).toContain(`<a href="${url}">`);
-  expect(mail?.html).toContain("<td>Ada</td>");
+  expect(mail?.html).toContain("<code>a87b2c4</code> by Ada");
 });
 
 test("each list hears what it asked for", async () => {

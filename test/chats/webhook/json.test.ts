@@ -5,6 +5,7 @@ import { jsonPayload } from "../../../src/chats/webhook/json-format.ts";
 import { DEFAULT_AUDIENCE } from "../../../src/model/audience.ts";
 import type { News } from "../../../src/model/news.ts";
 import { until } from "../../support/scene.ts";
+import { pushChange, runWithLog } from "../../support/simulated-logs.ts";
 import { answering } from "../../support/webhook-receiver.ts";
 import { startWebhook, startWebhookScene } from "./start-webhook.ts";
 
@@ -14,8 +15,10 @@ const ID = expect.stringMatching(/^[0-9a-f]{32}$/);
 const TIME = expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:.]+Z$/);
 
 test("a break is as the example in the docs has it", async () => {
-  const { farm, payloads } = await startWebhookScene({ format: "json", showBlameList: true });
-  farm.run("linux", "failure", { revision, author: "Ada <ada@example.org>" });
+  const { farm, payloads } = await startWebhookScene({ format: "json", showBlameList: true }, { history() {} });
+  runWithLog(farm, "linux", "success", { results: { parses: true } });
+  const commit = { revision, author: "Ada <ada@example.org>", comments: "Speed up the parser" };
+  runWithLog(farm, "linux", "failure", { results: { parses: false }, commit });
   const example = (/```json\n(.*?)```/s.exec(page)?.[1] ?? "").replaceAll("https://ci.example.org/", farm.url);
   const expected = JSON.parse(example, (key, value) => (key === "id" ? ID : /^at$|At$/.test(key) ? TIME : value));
   expect(await payloads()).toEqual([expected]);
@@ -28,7 +31,22 @@ test("a start has no result yet, and authors are left out unless asked for", asy
   await build.end("failure");
   expect((await payloads()).flatMap(({ news }) => news)).toMatchObject([
     { events: ["started"], result: null, finishedAt: null },
-    { result: "failure", authors: [] },
+    { result: "failure", authors: [], findings: { suspects: null } },
+  ]);
+});
+
+test("a push lists its commits, with names but no addresses", async () => {
+  const { farm, receiver, listening } = await startWebhookScene({ format: "json", notifyEvents: ["change"] });
+  await listening();
+  const url = "https://git.example.org/a87b2c4";
+  pushChange(farm, { revision, author: "Ada <ada@example.org>", comments: "Tidy up", revlink: url, project: "app" });
+  const pushes = () => receiver.payloads().flatMap(({ news }) => news.filter(({ project }) => project === "app"));
+  await expect.poll(pushes).toEqual([
+    {
+      ...{ id: ID, type: "change", at: TIME, server: "main", events: ["change"] },
+      ...{ kind: "commit", project: "app", branch: "main", count: 1, authors: ["Ada"] },
+      commits: [{ revision, author: "Ada", subject: "Tidy up", url }],
+    },
   ]);
 });
 
@@ -42,6 +60,7 @@ test.each([
     { server: "main", reachable: false, downSince: TIME, cause: "It is down." },
   ],
   [{ type: "summary", at: 0, since: 0, message: { lines: [] } }, { since: TIME }],
+  [{ type: "digest", at: 0, message: { lines: [] } }, {}],
   [{ type: "of the future", server: "main", at: 0, internal: 1 }, { server: "main" }],
 ])("news of the type $0.type has its own keys and no others", (news, details) => {
   expect(jsonPayload({ lines: [["a\nb"], ["c"]], news: [news as News] }, "1", DEFAULT_AUDIENCE)).toEqual({

@@ -16,7 +16,7 @@ test("a break is a linked headline over its facts", async () => {
   const url = `${farm.url}#/builders/1/builds/2`;
   const fields = [
     { title: "Commit", value: "a87b2c4", short: true },
-    { title: "By", value: "`*Ada*`", short: true },
+    { title: "Suspect", value: "a87b2c4 by `*Ada*:` Change something", short: true },
   ];
   expect(await payloads()).toMatchObject([
     {

@@ -73,8 +73,13 @@ export class Announcer {
   configure(chats: readonly Chat[], people: readonly Person[]): void {
     this.roll.set(chats);
     this.people.set(people);
-    for (const chat of chats)
-      for (const address of chat.standingAddresses()) this.welcome({ chat: chat.name, address });
+    for (const chat of chats) {
+      for (const address of chat.standingAddresses()) {
+        const where = { chat: chat.name, address };
+        if (chat.isOneWay) this.destinations.update(where, { events: [] });
+        this.welcome(where);
+      }
+    }
     for (const { key } of this.destinations.all()) this.#wake(key);
     queueDueDigests(this.#depot);
   }

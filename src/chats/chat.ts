@@ -16,6 +16,8 @@ export interface Chat {
   readonly isTrusted?: boolean;
   /** It shows more of a post than its lines. Other chats are spared the work of laying that out. */
   readonly isRich?: boolean;
+  /** It hears no commands, so the config alone says which events its addresses get. */
+  readonly isOneWay?: boolean;
   /** Present where the bot can write to one person alone. */
   readonly directory?: Directory;
   /** Present where the bot can be sent to further channels. */

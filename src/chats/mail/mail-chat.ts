@@ -38,6 +38,7 @@ export function createMailChat(
     name,
     authz: new Map(),
     isRich: true,
+    isOneWay: true,
     get directory() {
       return recipients.directory;
     },

@@ -45,6 +45,7 @@ export function createWebhookChat(
     name,
     authz: new Map(),
     isRich: true,
+    isOneWay: true,
     standingAddresses: () => [ADDRESS],
     audienceAt: (address) => (address === ADDRESS ? options.audience : undefined),
     start() {},

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { until } from "../../support/scene.ts";
-import { LIST, startMailScene } from "./start-mail.ts";
+import { LIST, mailOptions, startMailScene } from "./start-mail.ts";
 
 test("a list is mailed a break, in text and HTML", async () => {
   const keys = { from: "Farm Crier <ci@example.org>", replyTo: LIST, subjectPrefix: "[ci]", showBlameList: true };
@@ -113,4 +113,11 @@ test("news waits for a login to work, and the password is never logged", async (
   const complaints = logged.filter((line) => /^(error|warn)/.test(line));
   expect(complaints).toEqual([expect.stringContaining("refused the login (535 5.7.8). Check `username`")]);
   expect(logged.join()).not.toMatch(new RegExp(`hunter2|${echo}`));
+});
+
+test("an event that is taken out of the config is no longer mailed", async () => {
+  const { farm, smtp, settings, restart, subjects } = await startMailScene({ notifyEvents: ["finished"] });
+  await restart(() => Object.assign(settings.mail, { relay: mailOptions(smtp.port, { notifyEvents: ["problem"] }) }));
+  await farm.finish("linux", "success", "failure");
+  expect(await subjects()).toEqual(["linux #3 broke"]);
 });

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { type Clock, MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { within } from "../../runtime/deadline.ts";
 import type { DiscordOptions } from "./options.ts";
+import { makeRequest } from "./transport.ts";
 
 /** Waiting out a rate limit included. */
 const LONGEST_REQUEST_MS = 30 * SECOND_MS;
@@ -33,7 +34,7 @@ export class Api {
 
   constructor(options: Pick<DiscordOptions, "api" | "token">, clock: Clock, onTokenRefused: () => void = () => {}) {
     // Each interaction that is followed up leaves a handler behind, until the sweep.
-    this.#rest = new REST({ api: options.api, retries: 1, handlerSweepInterval: 5 * MINUTE_MS });
+    this.#rest = new REST({ api: options.api, makeRequest, retries: 1, handlerSweepInterval: 5 * MINUTE_MS });
     this.#options = options;
     this.#clock = clock;
     this.#onTokenRefused = onTokenRefused;

@@ -16,6 +16,7 @@ import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { TOKEN_REFUSED } from "./api.ts";
 import type { DiscordOptions } from "./options.ts";
+import { makeRequest } from "./transport.ts";
 
 /** Discord asks for a heartbeat every 41 s, by which a dead link would go unnoticed for up to 82. */
 const PULSE_MS = 9 * SECOND_MS;
@@ -171,7 +172,7 @@ function clientOptions({ api }: DiscordOptions): ClientOptions {
     intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages],
     // DM channels are not sent at login, and a message in an unknown channel is otherwise dropped.
     partials: [Partials.Channel],
-    rest: { api, retries: 0 },
+    rest: { api, makeRequest, retries: 0 },
     waitGuildTimeout: 5 * SECOND_MS,
     makeCache: Options.cacheWithLimits({
       MessageManager: 0,

@@ -1,14 +1,18 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import { PermissionFlagsBits } from "discord.js";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { Undeliverable } from "../../../src/chats/chat.ts";
 import { checkDiscord } from "../../../src/chats/discord/checkup.ts";
+import { discordBot } from "../../../src/chats/discord/settings.ts";
 import { link, mention } from "../../../src/model/message.ts";
 import { reading } from "../../support/discord/stand-in.ts";
 import { BOB, DEV, ELSEWHERE, RANDOM, TOKEN } from "../../support/discord/world.ts";
 import { testRuntime } from "../../support/runtime.ts";
 import { until } from "../../support/scene.ts";
 import { complaints, startRoomyDiscord } from "./scene.ts";
-import { launchChat, optionsFor, saying, startChat } from "./start-chat.ts";
+import { context, launchChat, optionsFor, saying, startChat } from "./start-chat.ts";
 
 const { EmbedLinks, SendMessagesInThreads, ViewChannel } = PermissionFlagsBits;
 const attemptsIn = (logged: string[]) => logged.filter((line) => line.includes("retryInMs")).length;
@@ -160,4 +164,17 @@ test("a checkup names each fault and its fix, and only reads", async () => {
   expect(await findings()).toEqual(["fault: Discord refuses the token."]);
   discord.link.refuse();
   expect(await findings()).toEqual([expect.stringMatching(/^fault: Discord does not answer/)]);
+});
+
+test.each([
+  ["a web page", "<html>", /does not answer as Discord does/],
+  ["too much", "x".repeat(5 * 2 ** 20), /too large/],
+])("an API that answers with %s is a fault of the connection", async (_, body, finding) => {
+  const server = createServer((_request, response) => response.end(body));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  const api = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const options = discordBot(context).parse({ token: TOKEN, api, channels: [] });
+  const checks = await checkDiscord(options, testRuntime().runtime);
+  expect(checks).toMatchObject([{ subject: "connection", finding: expect.stringMatching(finding) }]);
 });

@@ -1,3 +1,4 @@
+import { PermissionFlagsBits } from "discord.js";
 import { beforeAll, expect, test, vi } from "vitest";
 import { answerTo, only } from "../chats/discord/scene.ts";
 import { reading, startDiscord } from "../support/discord/stand-in.ts";
@@ -10,8 +11,9 @@ const notifyEvents = ["problem", "recovery"];
 /** Discord's time alone. */
 const clock = new SkippingClock();
 const top = {};
+const spares = Array.from({ length: 7 }, (_, index) => `spare-${index}`);
 
-const stage = sharedStage({ version: "4.3", builders: ["linux", "mac", "arm_64"], extensionSecret });
+const stage = sharedStage({ version: "4.3", builders: ["linux", "mac", "arm_64", ...spares], extensionSecret });
 const { farm, alice } = stage;
 const discord = shared(async () => {
   const started = await startDiscord(clock);
@@ -77,6 +79,36 @@ test("text works by mention and in DMs, and strangers are turned away", async ()
   expect((await slash("version", {}, { in: ELSEWHERE })).isPrivate).toBe(true);
   expect((await slash("notify", { action: "off" }, { from: CAROL })).isPrivate).toBe(true);
   expect(discord.dmsTo(STRANGER)).toEqual([]);
+});
+
+test("a slow answer is deferred, and ends as one ordinary message", async () => {
+  discord.interfere((request) =>
+    request.includes("/members/") ? until(() => asking.wasDeferred).then(() => undefined) : undefined,
+  );
+  const asking = discord.slash("version", {}, { from: BOB, in: "dm" });
+  await until(() => asking.messages.length === 2 && discord.answersTo(asking).length === 1);
+  discord.interfere(() => undefined);
+  expect(only(discord.answersTo(asking)).onlyFor).toBeUndefined();
+});
+
+test("More goes on with a long answer", async () => {
+  for (const builder of spares) await slash("mute", { builder });
+  const { message, text } = await slash("mutes");
+  expect(text).not.toContain("spare-6");
+  expect((await press(message, "More")).text).toContain("spare-6");
+});
+
+test("a missing permission and a rate limit only delay a watched build's result", async () => {
+  const build = await farm.start("linux");
+  const { message } = await slash("watch", { builder: "linux" });
+  discord.deleteMessage(message);
+  discord.deny(DEV, PermissionFlagsBits.SendMessages);
+  discord.rateLimits.exhaust(DEV, 1500);
+  await build.end("success");
+  await until(() => scene.log().includes("lacks Send Messages"));
+  discord.deny(DEV, 0n);
+  expect((await shown(`linux #${build.number} completed`)).pinged).toEqual([ALICE.id]);
+  expect(scene.log().match(/lacks Send Messages/g)).toHaveLength(1);
 });
 
 test("IRC goes on while Discord is out of reach, and Discord's news waits", async () => {

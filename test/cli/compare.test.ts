@@ -18,7 +18,8 @@ Fixed (1):
 });
 
 test("prints JSON, and exits 0 if all that newly fails is ignored", () => {
-  const list = "\uFEFF# racy\r\nFAIL: gdb.base/break.exp: run  to main \r\n\r\nglob: *: ????\r\nglob: *continue*";
+  const list =
+    "\uFEFF# racy\r\n\x1b[31mFAIL\x1b[0m: gdb.base/break.exp: run  to main \r\n\r\nglob: *: ????\r\nglob: *continue*";
   const ignore = saved(Buffer.from(list, "utf16le"));
   const { status, stdout } = buildcrier("compare", "--json", "--ignore", ignore, "gdb-old.sum", "gdb-new.sum");
   expect(status).toBe(0);

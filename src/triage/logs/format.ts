@@ -1,7 +1,7 @@
 import type { TestRun } from "../../model/test-run.ts";
 import type { Allowance } from "./keeping.ts";
 
-/** Follows one format through one log. Lines come without colours, timestamps or line ends, and are never empty. */
+/** Follows one format through one log. Lines come without colours, timestamps or trailing space, and are never empty. */
 export interface FormatReader {
   /**
    * True if the line is its own. No other reader then sees it, and this one is the first to be offered the next.

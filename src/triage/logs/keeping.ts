@@ -54,6 +54,7 @@ export class Excerpt {
 /** How much more may be kept of one log, by all of its readers together. */
 export class Allowance {
   readonly #maxTests: number;
+  readonly #noExcerpt = new Excerpt(0);
   #tests = 0;
   #excerpts = 0;
 
@@ -81,6 +82,6 @@ export class Allowance {
 
   /** Once the allowance is spent, the excerpt stays empty. */
   excerpt(): Excerpt {
-    return this.#excerpts++ < MAX_EXCERPTS ? new Excerpt() : new Excerpt(0);
+    return this.#excerpts++ < MAX_EXCERPTS ? new Excerpt() : this.#noExcerpt;
   }
 }

@@ -52,7 +52,8 @@ export class LineSplitter {
   }
 
   #give(line: string, isWhole: boolean): void {
-    if (line !== "") this.#sink.line(line, isWhole);
+    const trimmed = line.trimEnd();
+    if (trimmed !== "") this.#sink.line(trimmed, isWhole);
   }
 
   #endPending(rest: string, isWhole: boolean): void {

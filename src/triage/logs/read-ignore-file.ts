@@ -2,6 +2,7 @@ import { ConfigError } from "../../config/config-error.ts";
 import { parseIgnoreList } from "../runs/ignore-list.ts";
 import { textOf } from "./decode.ts";
 import { UnreadableRest } from "./limits.ts";
+import { withoutControls } from "./lines.ts";
 import { withFile } from "./read-file.ts";
 
 const MAX_BYTES = 100_000_000;
@@ -17,5 +18,5 @@ export async function readIgnoreFile(path: string): Promise<(name: string) => bo
     throw error instanceof UnreadableRest ? new ConfigError([`${path} cannot be read: ${error.message}.`]) : error;
   }
   if (text.includes("\0")) throw new ConfigError([`${path} is not text. Name a list of tests, one a line.`]);
-  return parseIgnoreList(text.replaceAll("\r", "\n"));
+  return parseIgnoreList(withoutControls(text).replaceAll("\r", "\n"));
 }

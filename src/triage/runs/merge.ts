@@ -4,6 +4,9 @@ import { weightier } from "./outcomes.ts";
 
 /** What the logs of one build say together. Results told twice count once, and a failure outweighs a pass. */
 export function mergeRuns(runs: readonly TestRun[]): TestRun {
+  const [only, another] = runs;
+  if (only && !another) return only;
+
   const tellings = new Map<string, [Suite, ...Suite[]]>();
   const failures = new Map<string, Failure>();
   for (const run of withoutEchoes(runs)) {
@@ -14,7 +17,10 @@ export function mergeRuns(runs: readonly TestRun[]): TestRun {
     }
     for (const [name, failure] of run.failures) {
       const first = failures.get(name) ?? failure;
-      failures.set(name, first.excerpt.length > 0 ? first : { ...first, excerpt: failure.excerpt });
+      failures.set(
+        name,
+        first === failure || first.excerpt.length > 0 ? first : { ...first, excerpt: failure.excerpt },
+      );
     }
   }
   const suites = new Map([...tellings].map(([name, told]) => [name, mergeSuites(told)]));

@@ -19,6 +19,7 @@ const DISGUISES: Record<string, (log: string) => string | Uint8Array> = {
   gzip: (log) => gzipSync(log),
   "gzip in two members": (log) => Buffer.concat([gzipSync(log.slice(0, 40)), gzipSync(log.slice(40))]),
   "gzip with padding": (log) => Buffer.concat([gzipSync(log), Buffer.alloc(600)]),
+  "trailing spaces": (log) => eachLine(log, (line) => `${line}  `),
   colours: (log) => eachLine(log, (line) => `\x1b[1;31m${line}\x1b[0m`),
   "ISO timestamps": (log) => eachLine(log, (line) => `2024-05-06T07:08:09.1234567Z ${line}`),
   "bracketed timestamps": (log) => eachLine(log, (line) => `[07:08:09] ${line}`),

@@ -7,6 +7,7 @@ export interface Named {
 }
 
 const BUG_NUMBER = /^\((?:PRMS|BUG)\b/;
+const GCC_DETAIL = /line |found|\(PRMS|\(BUG/;
 const TIMES_FOUND = / \(found \d+ times\)$/;
 const SOURCE_LINE = /(?:,| at) line (-?\d+)(?=\)| \(test for )/;
 const PATTERN_LINES = /(?<=multiline pattern|dg-regexp) (?:lines )?(\d+)(?:-\d+)? (?:was|not) found/;
@@ -21,22 +22,22 @@ export function gdbName(text: string): string {
 }
 
 export function gccName(text: string): Named {
-  const name = withoutBugNumber(text);
-  const spaced = name.replace(SPACES, " ");
-  const hasFinding = name.includes("found");
-  const place = (name.includes("line ") && SOURCE_LINE.exec(spaced)) || (hasFinding && PATTERN_LINES.exec(spaced));
-  if (!place) return { name: hasFinding ? spaced.replace(TIMES_FOUND, "") : spaced, line: undefined };
-  const rest = spaced.slice(place.index + place[0].length);
-  return {
-    name: spaced.slice(0, place.index) + (rest === ")" ? rest : rest.replace(SOURCE_LINE, "")),
-    line: Number(place[1]),
-  };
+  if (!GCC_DETAIL.test(text)) return { name: singleSpaced(text), line: undefined };
+  const name = singleSpaced(withoutBugNumber(text));
+  const place = SOURCE_LINE.exec(name) ?? PATTERN_LINES.exec(name);
+  if (!place) return { name: name.replace(TIMES_FOUND, ""), line: undefined };
+  const rest = name.slice(place.index + place[0].length);
+  const tail = rest === ")" ? rest : rest.replace(SOURCE_LINE, "");
+  return { name: name.slice(0, place.index) + tail, line: Number(place[1]) };
+}
+
+function singleSpaced(text: string): string {
+  return text.replace(SPACES, " ");
 }
 
 function withoutBugNumber(text: string): string {
-  const name = text.trim();
-  const start = name.includes("(PRMS") || name.includes("(BUG") ? lastGroupStart(name) : -1;
-  return start >= 0 && BUG_NUMBER.test(name.slice(start)) ? name.slice(0, start).trimEnd() : name;
+  const start = lastGroupStart(text);
+  return start >= 0 && BUG_NUMBER.test(text.slice(start)) ? text.slice(0, start).trimEnd() : text;
 }
 
 /** Where the parentheses that end the text open, if white space comes before them. Otherwise -1. */

@@ -18,11 +18,11 @@ const OUTCOMES: ReadonlyMap<string, Outcome> = new Map([
 ]);
 const RESULT = new RegExp(`^(?:${[...OUTCOMES.keys()].join("|")}): +\\S`);
 const STRUCTURE = /^(?:\s*=== |Running |# of |ERROR: )/;
-const TOOL = /^\s*=== (\S+) tests ===\s*$/;
-const SUMMARY = /^\s*=== (\S+) Summary(?: for (.+))? ===\s*$/;
+const TOOL = /^\s*=== (\S+) tests ===$/;
+const SUMMARY = /^\s*=== (\S+) Summary(?: for (.+))? ===$/;
 const VARIANT = /^Running target (\S.*)/;
-const SCRIPT = /^Running (.+\.exp) \.\.\.\s*$/;
-const COUNT = /^# of (expected|unexpected|known|unknown|unresolved|untested|unsupported) (\w+)\s+(\d+)\s*$/;
+const SCRIPT = /^Running (.+\.exp) \.\.\.$/;
+const COUNT = /^# of (expected|unexpected|known|unknown|unresolved|untested|unsupported) \w+\s+(\d+)$/;
 const TCL_ERROR = /^ERROR: (?:tcl error sourcing |\(DejaGnu\) proc )/;
 const ABORTED = /^testcase '.*' aborted due to Tcl error/;
 const NAMES_ITS_SCRIPT = /^(\S+\.exp): /;
@@ -80,7 +80,7 @@ class DejaGnuRun implements Invocation {
     this.#recordByLine();
     this.#hasFrame ||= variant === undefined;
     if (tool !== undefined) this.#tool = keptName(tool);
-    if (variant !== undefined) this.#variant = keptName(variant.trimEnd());
+    if (variant !== undefined) this.#variant = keptName(variant);
     this.#script = script === undefined ? "" : keptName(scriptName(script));
     this.#suite = this.#ownPrefix = undefined;
     if (script !== undefined) this.#currentSuite();
@@ -88,9 +88,9 @@ class DejaGnuRun implements Invocation {
   }
 
   #readResult(line: string): void {
-    // The literal is much cheaper to look up than a slice, and nearly every line has it.
+    // The literal is much cheaper to compare than a slice, and nearly every line has it.
     const code = line.charAt(0) === "P" ? "PASS" : line.slice(0, line.indexOf(":"));
-    const text = line.slice(code.length + 2);
+    const text = line.slice(code.length + 2).trimStart();
     if (code === "UNRESOLVED" && ABORTED.test(text)) {
       // DejaGnu's own name for it holds the script's whole path.
       this.#record({ name: `${this.#script}: aborted due to Tcl error`, code, text });
@@ -114,7 +114,7 @@ class DejaGnuRun implements Invocation {
   /** Takes a line of the summary, or news of an error. */
   #readClosing(line: string): boolean {
     const summary = SUMMARY.exec(line);
-    const [, adjective, noun, count] = COUNT.exec(line) ?? [];
+    const [, adjective, count] = COUNT.exec(line) ?? [];
     if (summary) {
       this.#hasFrame = true;
       this.#hasEnded = summary[2] === undefined;
@@ -122,7 +122,6 @@ class DejaGnuRun implements Invocation {
     } else if (count !== undefined) {
       this.#hasFrame = true;
       this.#stated ??= { results: 0, failures: 0 };
-      if (noun === "core") return true;
       this.#stated.results += Number(count);
       if (adjective === "unexpected" || adjective === "unknown" || adjective === "unresolved") {
         this.#stated.failures += Number(count);
@@ -185,13 +184,13 @@ class DejaGnuRun implements Invocation {
   }
 
   #record({ name, code, text }: Result): void {
-    const outcome = OUTCOMES.get(code) ?? "skipped";
+    const outcome = code === "PASS" ? "passed" : (OUTCOMES.get(code) ?? "skipped");
     let excerpt: readonly string[] | undefined;
     this.#seen.results++;
     if (outcome === "failed") {
       this.#seen.failures++;
       this.#seen.paths ||= STARTS_WITH_PATH.test(text);
-      if (text.trim() !== name) excerpt = this.#allowance.excerpt().add(`${code}: ${text}`).lines;
+      if (text !== name) excerpt = this.#allowance.excerpt().add(`${code}: ${text}`).lines;
     } else this.#seen.listsPasses = true;
     this.#currentSuite().recordAnother(this.#qualified(name), outcome, code, excerpt);
   }

@@ -10,7 +10,7 @@ const START = /^(?:\[(?:={10}| RUN {6}| {2}FAILED {2})\] |Note: (?:Google Test f
 const PARTIAL = /^Note: (?:Google Test filter|This is test shard) /;
 const BEGINNING = /^\[={10}\] Running \d+ tests? from/;
 const END = /^\[={10}\] (\d+) tests? from \d+ test \w+ ran\./;
-const RUN = /^\[ RUN {6}\] ([^\s.]+\.\S+)\s*$/;
+const RUN = /^\[ RUN {6}\] ([^\s.]+\.\S+)$/;
 /** It follows the test's own output, which may not have ended its line. */
 const RESULT = /\[ +(OK|FAILED|SKIPPED) +\] ([^\s.]+\.[^\s,]+)(?=$|,| \()/;
 const FAILED_COUNT = /^\[ {2}FAILED {2}\] (\d+) tests?, listed below/;

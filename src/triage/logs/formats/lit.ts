@@ -6,15 +6,15 @@ import { CUT_SHORT, Tally, unnamedFailures } from "../tally.ts";
 import { LIT, LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const HEADER = /^\s*-- Testing: (\d+)(?: of (\d+))? tests, (?:\d+ (?:workers|threads)|single process) --/;
-const RESULT = /^([A-Z_]+): (\S.*) \(\d+ of (\d+)(?:, \d+ of \d+ attempts)?\)\s*$/;
+const RESULT = /^([A-Z_]+): (\S.*) \(\d+ of (\d+)(?:, \d+ of \d+ attempts)?\)$/;
 /** The same for nearly every line of a long log, with no backtracking and nothing captured. */
 const PLAIN_PASS = /^PASS: [^\s(][^(]*[^\d(] \(\d+ of \d+\)$/;
 const BANNER = /^\*{4,20} TEST '(.*)' FAILED \*{4}/;
 const MAY_START_RUN = /^(?:\s*-- Testing|[A-Z*])/;
-const RULE = /^\*{20}\s*$/;
-const LIST = /^([A-Z][A-Za-z ]{0,40}) Tests \(\d+\):\s*$/;
-const END = /^(?:Testing Time: [\d.]+s|Total Discovered Tests: (\d+))\s*$/;
-const COUNT = /^ {2}([A-Z][A-Za-z ]{0,40}): +(\d+)(?: \([\d.]+%\))?\s*$/;
+const RULE = /^\*{20}$/;
+const LIST = /^([A-Z][A-Za-z ]{0,40}) Tests \(\d+\):$/;
+const END = /^(?:Testing Time: [\d.]+s|Total Discovered Tests: (\d+))$/;
+const COUNT = /^ {2}([A-Z][A-Za-z ]{0,40}): +(\d+)(?: \([\d.]+%\))?$/;
 const STOPPED = /^(?:warning: reached (?:maximum number of test failures|timeout)| {2}interrupted by user), skipping/;
 /** A GoogleTest program's share of its tests, as in `Unit :: ADTTests/3/16`. */
 const SHARD = /\/\d+\/\d+$/;
@@ -43,7 +43,7 @@ function startsRun(line: string): boolean {
 
 interface LiveFailure {
   readonly code: string;
-  output?: LitOutput;
+  excerpt: readonly string[] | undefined;
 }
 
 class LitRun implements Invocation {
@@ -53,7 +53,7 @@ class LitRun implements Invocation {
   /** Kept apart, because the closing lists have the last word. */
   readonly #live = new Map<string, LiveFailure>();
   readonly #listed = new Map<string, string>();
-  #lastResult = { name: "", code: "FAIL" };
+  #lastResult = { name: "", code: "FAIL", isShard: false };
   #results = 0;
   #listsPasses = false;
   #output: LitOutput | undefined;
@@ -108,10 +108,10 @@ class LitRun implements Invocation {
   #readResult(code: string, name: string, outOf: number): boolean {
     if (this.#header && outOf !== this.#header.selected) return true;
     this.#results++;
-    this.#lastResult = { name, code };
     const outcome = litOutcome(code);
     const suite = litSuite(this.#tally, name);
     const isShard = SHARD.test(name);
+    this.#lastResult = { name, code, isShard };
     if (isShard) suite.hidesPasses = true;
     if (outcome === "failed") this.#failLive(name, code);
     else if (!isShard) suite.record(name, outcome);
@@ -121,7 +121,7 @@ class LitRun implements Invocation {
 
   #failLive(name: string, code: string): LiveFailure {
     const kept = keptName(name);
-    const failure = this.#live.get(kept) ?? { code: detached(code) };
+    const failure = this.#live.get(kept) ?? { code: detached(code), excerpt: undefined };
     if (!this.#live.has(kept)) this.#allowance.countTest();
     this.#live.set(kept, failure);
     return failure;
@@ -129,12 +129,12 @@ class LitRun implements Invocation {
 
   #startOutput(name: string): void {
     this.#output = new LitOutput(this.#allowance.excerpt());
-    this.#failLive(name, this.#lastResult.name === name ? this.#lastResult.code : "FAIL").output ??= this.#output;
+    this.#failLive(name, this.#lastResult.name === name ? this.#lastResult.code : "FAIL").excerpt ??=
+      this.#output.lines;
   }
 
   #readOutput(output: LitOutput, line: string): boolean {
-    if (HEADER.test(line)) this.#isInNestedRun = true;
-    else if (END.test(line)) this.#isInNestedRun = false;
+    this.#isInNestedRun = this.#isInNestedRun ? !END.test(line) : HEADER.test(line);
     if (!this.#isInNestedRun && RULE.test(line)) this.#output = undefined;
     else if (!this.#readShardOutput(line)) output.add(line);
     return true;
@@ -142,8 +142,8 @@ class LitRun implements Invocation {
 
   /** A shard's output has a part for each test that failed, under the command that runs it alone. */
   #readShardOutput(line: string): boolean {
-    const shard = this.#lastResult.name;
-    const test = SHARD.test(shard) ? LONE_TEST.exec(line)?.[1] : undefined;
+    const { name: shard, isShard } = this.#lastResult;
+    const test = isShard ? LONE_TEST.exec(line)?.[1] : undefined;
     if (test === undefined) return false;
     this.#live.delete(shard);
     this.#startOutput(`${shard.replace(SHARD, "")}/${test.replace(".", "/")}`);
@@ -186,11 +186,11 @@ class LitRun implements Invocation {
     const hasResults = this.#results + this.#live.size + this.#listed.size > 0;
     if (!this.#header && !hasResults && this.#discovered === undefined && this.#counts.size === 0) return undefined;
     const trustsLists = this.#hasEnded && this.#listed.size > 0;
-    for (const [name, { code, output }] of this.#live) {
+    for (const [name, { code, excerpt }] of this.#live) {
       if (trustsLists && !this.#listed.has(name)) continue;
-      litSuite(this.#tally, name).fail(name, this.#listed.get(name) ?? code, output?.lines);
+      litSuite(this.#tally, name).fail(name, this.#listed.get(name) ?? code, excerpt);
     }
-    for (const [name, code] of this.#listed) litSuite(this.#tally, name).fail(name, code);
+    for (const [name, code] of this.#listed) if (!this.#live.has(name)) litSuite(this.#tally, name).fail(name, code);
 
     // The header counts GoogleTest's shards, and the closing counts their tests.
     const found = this.#discovered ?? this.#header?.found ?? sum([...this.#counts.values()]);

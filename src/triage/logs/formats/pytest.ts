@@ -70,7 +70,7 @@ class PytestRun implements Invocation {
     const [, workerCode = "", workerName] = XDIST.exec(line) ?? [];
     const [file, lateCode] = [DOTS.exec(line)?.[1], LONE_CODE.exec(line)?.[1]];
     if (name !== undefined) this.#record(name, code);
-    else if (workerName !== undefined) this.#record(workerName.trimEnd(), workerCode);
+    else if (workerName !== undefined) this.#record(workerName, workerCode);
     else if (lateCode !== undefined && this.#running !== undefined) this.#record(this.#running, lateCode);
     else if (file !== undefined) this.#suiteOf(file);
     else this.#running = VERBOSE_START.exec(line)?.[1] ?? this.#running;

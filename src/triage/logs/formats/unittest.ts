@@ -68,7 +68,7 @@ class UnittestRun implements Invocation {
     }
     const running = this.#running;
     if (!running) return false;
-    running.hasDots ||= line.includes(" ... ");
+    running.hasDots ||= line.includes(" ...");
     if (!running.hasDots && method === undefined) {
       this.#running = undefined;
       return false;

@@ -49,6 +49,7 @@ test("a breakage reaches both chats once, though the bot dies as it is sent, and
 
   expect(message.embeds[0]?.title).toBe("❌ arm\\_64 #2 broke");
   expect(reading(message)).toMatch(/Branch: main\nCommit: \w{7}\nTook: .*\nStep: .*failed/);
+  expect(await press(message, "Why", CAROL)).toMatchObject({ isPrivate: false, text: expect.stringContaining("#2") });
   expect((await press(message, "Rebuild", CAROL)).isPrivate).toBe(true);
   await press(message, "Rebuild", BOB);
   await (await farm.nextBuild("arm_64")).end("success");

@@ -3,7 +3,7 @@
 set -eu
 
 new_services=""
-for service in atheme-services buildbot buildbot-worker inspircd nginx ngircd; do
+for service in atheme-services buildbot buildbot-worker inspircd nginx ngircd prometheus; do
   [ -e "/etc/init.d/$service" ] || new_services="$new_services $service"
 done
 

@@ -1,4 +1,4 @@
-import { OAuth2Routes, PermissionFlagsBits } from "discord.js";
+import { PermissionFlagsBits } from "discord.js";
 
 const { Administrator, EmbedLinks, SendMessages, SendMessagesInThreads, ViewChannel } = PermissionFlagsBits;
 
@@ -24,7 +24,7 @@ export function inviteLink(applicationId: string): string {
     scope: "bot applications.commands",
     permissions: String(ViewChannel | SendMessages | SendMessagesInThreads | EmbedLinks),
   });
-  return `${OAuth2Routes.authorizationURL}?${query}`;
+  return `https://discord.com/oauth2/authorize?${query}`;
 }
 
 /** What announcing takes and the member lacks, by the names in Discord's settings. */

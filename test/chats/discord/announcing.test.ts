@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { reading } from "../../support/discord/stand-in.ts";
 import { ALICE, DEV, RANDOM } from "../../support/discord/world.ts";
 import { until } from "../../support/scene.ts";
+import { sumFailing } from "../../support/test-logs.ts";
 import { complaints, only, startScene } from "./scene.ts";
 
 const authz = { "!": [ALICE.id] };
@@ -13,7 +14,7 @@ test("a breakage is one embed, with its colour, link, facts and buttons", async 
 
   const message = only(await told());
   expect(reading(message)).toMatch(/^❌ linux #2 broke\nBranch: main\nCommit: a87b2c4\nTook: .+\nStep: test failed/);
-  expect(reading(message)).toContain("By: Ada");
+  expect(reading(message)).toContain("by Ada");
   expect(message).toMatchObject({ content: "", pinged: [], embeds: [{ color: 0xcf222e }] });
   expect(message.embeds[0]?.url).toMatch(/builds\/2$/);
   expect(message.buttons.map(({ label }) => label)).toEqual(["Why", "Rebuild", "Mute for an hour"]);
@@ -46,7 +47,7 @@ test("text from a build neither pings nor formats", async () => {
   const { pinged, embeds } = only(await told());
   expect(pinged).toEqual([]);
   expect(embeds[0]?.title).toBe("❌ \\_\\_a\\_\\_ @\u200beveryone #2 broke");
-  expect(embeds[0]?.fields?.at(-1)?.value).toBe("\\*\\*Eve\\*\\* \\[x\\](https\\://e.example)");
+  expect(embeds[0]?.fields?.at(-1)?.value).toContain("\\*\\*Eve\\*\\* \\[x\\](https\\://e.example)");
 });
 
 test("a forced build is one message, whose result comes after an hour and a restart", async () => {
@@ -126,4 +127,16 @@ test.each(["a retry", "a restart"])("%s does not merge an unconfirmed message in
     "❌ linux #1 failed",
     "❌ mac #1 failed",
   ]);
+});
+
+test("the tests that newly fail are in the embed", async () => {
+  const { farm, told } = await startScene({ notifyEvents: ["problem"] });
+  for (const failing of [[], ["run_to_main"]]) {
+    await farm.start("linux");
+    const result = failing.length > 0 ? "failure" : "success";
+    const logs = [{ name: "gdb.sum", type: "t", lines: sumFailing(...failing).split("\n") }] as const;
+    const build = only(farm.rules.builder("linux").running);
+    farm.rules.finish(build, { result, step: "test", steps: [{ name: "test", result, logs }] });
+  }
+  expect(reading(only(await told()))).toMatch(/Step: test failed\nTests: .*run_to_main/s);
 });

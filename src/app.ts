@@ -39,7 +39,7 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   let settings = initial;
   const { runtime, abort } = stoppable(outer);
   const store = openStore(settings.database, runtime);
-  const commands = [...COMMANDS, ...(additions.commands ?? [])];
+  const commands = [...new Map([...COMMANDS, ...(additions.commands ?? [])].map((one) => [one.name, one])).values()];
   const { fleet, triage, announcer, dispatcher } = assemble(() => settings, commands, store, runtime);
   const kinds = chatKinds(commands);
   const memoryOf = memoriesIn(store);

@@ -45,8 +45,7 @@ export interface Context extends Services {
   readonly runtime: Runtime;
 }
 
-/** The command cannot be done as given. The message is the answer. */
-export class CommandError extends Error {}
+export { CommandError } from "./command-error.ts";
 
 /** Only infers the keys of the parameters. */
 export function command<Key extends string>(declaration: Command<Key>): Command<Key> {

@@ -1,6 +1,6 @@
 import type { Check } from "../../model/checkup.ts";
+import { codeOf } from "../../runtime/network-faults.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { codeOf } from "../../servers/buildbot/network-faults.ts";
 import { failureOf } from "./failures.ts";
 import type { MailOptions } from "./options.ts";
 

@@ -2,8 +2,8 @@ import http, { type IncomingHttpHeaders } from "node:http";
 import https from "node:https";
 import type { Agents, PlainResponse } from "got";
 import { HttpProxyAgent, HttpsProxyAgent } from "hpagent";
+import { describeFault } from "../../runtime/network-faults.ts";
 import { VERSION } from "../../runtime/version.ts";
-import { describeFault } from "../../servers/buildbot/network-faults.ts";
 import type { WebhookOptions } from "./options.ts";
 
 const MOST_ANSWER_BYTES = 64 * 1024;

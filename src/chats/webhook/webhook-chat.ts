@@ -4,7 +4,7 @@ import type { Runtime } from "../../runtime/runtime.ts";
 import { type ChatMemory, type ConfiguredChat, Undeliverable } from "../chat.ts";
 import { describeAnswer, outcomeOf, pauseAskedMs } from "./answers.ts";
 import { discordPayload } from "./discord-format.ts";
-import type { Call } from "./exchange.ts";
+import { type Call, exchange } from "./exchange.ts";
 import { Hold } from "./hold.ts";
 import { jsonPayload } from "./json-format.ts";
 import type { WebhookOptions } from "./options.ts";
@@ -28,8 +28,6 @@ export function createWebhookChat(
 
   async function send(post: Post, key: string, signal: AbortSignal): Promise<void> {
     const used = options;
-    // Its HTTP client takes memory that a bot without webhooks should not pay for.
-    const { exchange } = await import("./exchange.ts");
     const answer = await exchange(callFor(post, idOf(key), used, runtime.clock.now()), used, signal);
     const outcome = outcomeOf(answer);
     const pauseMs = pauseAskedMs(answer, runtime.clock.now());

@@ -1,11 +1,11 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
+import { describeFault } from "../../runtime/network-faults.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { RefusedError, ServerError, UnreachableError } from "../errors.ts";
 import type { Exhibit, Step } from "../evidence.ts";
 import { isDenial } from "./answers.ts";
 import { FileHosts, type FileRoute } from "./file-hosts.ts";
-import { describeFault } from "./network-faults.ts";
 import type { BuildbotOptions } from "./options.ts";
 import { createRequestQueue, type RequestQueue } from "./request-queue.ts";
 import type { Session } from "./session.ts";

@@ -1,9 +1,9 @@
 import type { Agent } from "node:http";
 import WebSocket from "ws";
 import { z } from "zod";
+import { describeFault } from "../../runtime/network-faults.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { parseJson } from "./answers.ts";
-import { describeFault } from "./network-faults.ts";
 
 /** A change lists its files, and a try build carries its patch. */
 export const MAX_EVENT_BYTES = 16 * 2 ** 20;

@@ -3,9 +3,9 @@ import https from "node:https";
 import { TLSSocket } from "node:tls";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
+import { codeOf, describeFault } from "../../runtime/network-faults.ts";
 import { UnconfirmedError, UnreachableError } from "../errors.ts";
 import type { Agents } from "./agents.ts";
-import { codeOf, describeFault } from "./network-faults.ts";
 import type { BuildbotOptions } from "./options.ts";
 
 /** Counted after decompression. */

@@ -37,7 +37,8 @@ test("the examples in docs/extending.md compile against the package, and work", 
   await farm.finish("linux", "success", "failure");
   await says("[screen] linux #2 broke");
   bot.stdin.write("red linux\nred mac\nstop linux\nhelp red\n");
-  await says("[screen] 1 of 1 red\n[screen] mac has no result yet.\n[screen] You are not allowed to use stop.");
+  await says("[screen] 1 of 1 red\n[screen] mac has no result yet.");
+  await says("[screen] You are not allowed to use stop.");
   await says("[screen] Usage: red BUILDER · Counts a builder's red branches.");
   bot.stdin.end();
   expect(await bot.exited).toEqual({ code: 0, signal: null });

@@ -1,7 +1,7 @@
 import type { Post } from "../../model/post.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type ChatMemory, type ConfiguredChat, Undeliverable } from "../chat.ts";
-import { idOf, Outlet } from "../webhook/outlet.ts";
+import { idOf, Outlet } from "../one-way/outlet.ts";
 import { domainOf } from "./addresses.ts";
 import type { MailOptions } from "./options.ts";
 import { PostOffice } from "./post-office.ts";

@@ -3,7 +3,7 @@ import QuickLRU from "quick-lru";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { Undeliverable } from "../chat.ts";
-import { Hold } from "../webhook/hold.ts";
+import { Hold } from "../one-way/hold.ts";
 import { type Failure, failureOf } from "./failures.ts";
 import type { MailOptions } from "./options.ts";
 import type { Parcel } from "./smtp.ts";

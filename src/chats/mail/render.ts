@@ -1,7 +1,7 @@
 import { flattened, type Line, plainText, type Span } from "../../model/message.ts";
 import type { Card, Fact, Post } from "../../model/post.ts";
 import { clipped } from "../../wording/phrases.ts";
-import { colourOf, targetOf, webAddress } from "../webhook/layout.ts";
+import { colourOf, targetOf, webAddress } from "../one-way/layout.ts";
 
 const LONGEST_SUBJECT = 160;
 const DOT = " · ";

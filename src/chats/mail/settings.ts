@@ -10,7 +10,7 @@ import { byLook, convert, type Given, isMapping, type KeysOf, listOf, section } 
 import type { Audience } from "../../model/audience.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
-import { UNATTENDED_AUDIENCE } from "../webhook/settings.ts";
+import { UNATTENDED_AUDIENCE } from "../one-way/audience.ts";
 import { isDomain, isMailAddress } from "./addresses.ts";
 import { type Mailbox, type MailOptions, TLS_MODES, type TlsMode } from "./options.ts";
 

@@ -6,7 +6,7 @@ import { plainText } from "../../model/message.ts";
 import { type BuildNews, type ChangeNews, eventsOf, type News } from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
 import { authorName } from "../../wording/phrases.ts";
-import { idOf } from "./outlet.ts";
+import { idOf } from "../one-way/outlet.ts";
 
 const FORMAT_VERSION = 1;
 

@@ -6,16 +6,14 @@ import { secret } from "../../config/file-fields.ts";
 import { certificates } from "../../config/pem.ts";
 import { proxy, proxyFromEnvironment } from "../../config/proxy.ts";
 import { convert, type KeysOf, section } from "../../config/structure.ts";
-import { type Audience, DEFAULT_AUDIENCE } from "../../model/audience.ts";
+import type { Audience } from "../../model/audience.ts";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
+import { UNATTENDED_AUDIENCE } from "../one-way/audience.ts";
 import { FORMAT_NAMES, type WebhookOptions } from "./options.ts";
 import { signingKey } from "./signature.ts";
 
 const SHORTEST_KEY_BYTES = 16;
-
-/** Nobody can say `notify` in a chat that only writes, so it starts with something to tell. */
-export const UNATTENDED_AUDIENCE: Audience = { ...DEFAULT_AUDIENCE, notifyEvents: ["problem", "recovery"] };
 
 interface WebhookValues extends Partial<Audience>, Pick<WebhookOptions, "url" | "format" | "secret" | "ca"> {
   proxy?: Secret | false;

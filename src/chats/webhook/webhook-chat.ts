@@ -2,13 +2,13 @@ import type { Post } from "../../model/post.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type ChatMemory, type ConfiguredChat, Undeliverable } from "../chat.ts";
+import { Hold } from "../one-way/hold.ts";
+import { idOf, Outlet } from "../one-way/outlet.ts";
 import { describeAnswer, outcomeOf, pauseAskedMs } from "./answers.ts";
 import { discordPayload } from "./discord-format.ts";
 import { type Call, exchange } from "./exchange.ts";
-import { Hold } from "./hold.ts";
 import { jsonPayload } from "./json-format.ts";
 import type { WebhookOptions } from "./options.ts";
-import { idOf, Outlet } from "./outlet.ts";
 import { signedHeaders } from "./signature.ts";
 import { slackPayload } from "./slack-format.ts";
 

@@ -4,7 +4,7 @@ import { SaxesParser } from "saxes";
 import { expect, test } from "vitest";
 import { compose } from "../../../src/chats/mail/compose.ts";
 import { htmlOf, subjectOf } from "../../../src/chats/mail/render.ts";
-import { cardOf } from "../../../src/chats/webhook/layout.ts";
+import { cardOf } from "../../../src/chats/one-way/layout.ts";
 import { plainText } from "../../../src/model/message.ts";
 import type { Post } from "../../../src/model/post.ts";
 import { hostilePost, LINKED } from "../../support/any-post.ts";

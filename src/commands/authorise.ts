@@ -38,7 +38,7 @@ export function checkChannelRight(command: Command, held: readonly Grant[], { ch
     chat.authz.has(command.name) || (chat.authz.has("*") && held.some(({ people }) => people !== true));
   if (speaker.isOperator || isExplicit) return;
   throw new CommandError(
-    `Only a channel operator, or somebody listed for ${command.name} in authz, may change what this channel hears.`,
+    `Only ${chat.operatorTitle ?? "a channel operator"}, or whoever is listed for ${command.name} in authz, may change what this channel hears.`,
   );
 }
 

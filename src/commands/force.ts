@@ -26,7 +26,7 @@ export const force = command({
   async run(context, { builder: name, reason, props, ...source }) {
     const builder = findOneBuilder(context.outlook, name);
     const properties = propertiesIn(props);
-    checkRoomForWatches(context, 1);
+    checkRoomForWatches(context, 1, true);
     const requestId = await builder.follower.farm.server.force({
       ...Object.fromEntries(Object.entries(source).filter(([, value]) => value !== "")),
       builder: builder.item,
@@ -65,7 +65,7 @@ export const rebuild = command({
       : current(builder).item.last?.build;
     if (!build)
       throw new CommandError(`${label} has no ${given.number ? `build #${given.number}` : "finished build"}.`);
-    checkRoomForWatches(context, 1);
+    checkRoomForWatches(context, 1, true);
     const requestId = await server.rebuild(build);
     const live = watchRequest(context, builder, requestId, true);
     const lines = [

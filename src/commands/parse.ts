@@ -1,21 +1,26 @@
 import { parseDurationMs } from "../config/duration.ts";
 import { isOptional, type Parameter } from "../model/form.ts";
-import { didYouMean } from "../model/suggestion.ts";
+import { foldName } from "../model/glob.ts";
+import { didYouMean, nearest } from "../model/suggestion.ts";
 import { quoted } from "../wording/phrases.ts";
 import { type Command, CommandError, type Given } from "./command.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
 import { unquoted, type Word } from "./words.ts";
 
-/** Whether a text is the whole name of a builder or a worker. */
-export type NameCheck = (kind: "builder" | "worker", text: string) => boolean;
+/** The builders or the workers that there are. */
+export interface Names {
+  /** Whether a text is a whole name. */
+  has(kind: "builder" | "worker", text: string): boolean;
+  all(kind: "builder" | "worker"): string[];
+}
 
 const MOST_WORDS_IN_NAME = 12;
 /** Phones turn two hyphens into a dash. */
 const OPTION = /^(?:--|[–—])(?<key>[a-z][\w-]*)(?:=(?<value>.*))?$/is;
 
 /** Reads the words after a command's name into its parameters. */
-export function parseArguments(command: Command, words: readonly Word[], isName: NameCheck): Given {
-  return new Parser(command, words, isName).parse();
+export function parseArguments(command: Command, words: readonly Word[], names: Names): Given {
+  return new Parser(command, words, names).parse();
 }
 
 function ambiguity(names: readonly string[]): CommandError {
@@ -25,13 +30,13 @@ function ambiguity(names: readonly string[]): CommandError {
 class Parser {
   readonly #command: Command;
   readonly #words: Word[];
-  readonly #isName: NameCheck;
+  readonly #names: Names;
   readonly #given = new Map<string, string>();
 
-  constructor(command: Command, words: readonly Word[], isName: NameCheck) {
+  constructor(command: Command, words: readonly Word[], names: Names) {
     this.#command = command;
     this.#words = [...words];
-    this.#isName = isName;
+    this.#names = names;
   }
 
   parse(): Given {
@@ -63,7 +68,7 @@ class Parser {
   /** The names that begin at a word, shortest first. */
   #namesFrom(start: number, kind: "builder" | "worker"): string[] {
     const texts = this.#words.slice(start, start + MOST_WORDS_IN_NAME).map(({ text }) => text);
-    return texts.map((_, index) => texts.slice(0, index + 1).join(" ")).filter((name) => this.#isName(kind, name));
+    return texts.map((_, index) => texts.slice(0, index + 1).join(" ")).filter((name) => this.#names.has(kind, name));
   }
 
   /** Where a command has options at all, any parameter can be given as one. */
@@ -130,10 +135,23 @@ class Parser {
     if (first.isQuoted) return this.#consume(1, first.text);
     if (isLast) return this.#consume(this.#words.length, this.#phrase(this.#words.length));
     const lengths = this.#words.slice(0, MOST_WORDS_IN_NAME).map((_, index) => index + 1);
-    const fitting = lengths.filter((length) => this.#isName(kind, this.#phrase(length)));
+    const fitting = lengths.filter((length) => this.#names.has(kind, this.#phrase(length)));
     if (fitting.length > 1 && this.#command.isDangerous) throw ambiguity(fitting.map((length) => this.#phrase(length)));
     const length = fitting.at(-1) ?? 1;
+    if (fitting.length > 0 && this.#command.isDangerous) this.#refuseSlip(kind, length);
     return this.#consume(length, this.#phrase(length));
+  }
+
+  /** `stop linux amr` is more likely a slip for "linux arm" than a reason to stop linux. */
+  #refuseSlip(kind: "builder" | "worker", length: number): void {
+    const name = this.#phrase(length);
+    if (this.#words.length === length) return;
+    const longer = this.#names.all(kind).filter((other) => foldName(other).startsWith(`${foldName(name)} `));
+    const meant = longer.find((other) => {
+      const typed = this.#phrase(other.split(" ").length);
+      return nearest(typed.slice(name.length + 1), [other.slice(name.length + 1)]) !== undefined;
+    });
+    if (meant !== undefined) throw ambiguity([name, meant]);
   }
 
   #takeDuration(): string {

@@ -4,7 +4,7 @@ import { flattened } from "../model/message.ts";
 import type { Outlook } from "../tracking/outlook.ts";
 import type { Command, Given } from "./command.ts";
 import { readFields } from "./fields.ts";
-import { type NameCheck, parseArguments } from "./parse.ts";
+import { type Names, parseArguments } from "./parse.ts";
 import { anyBuildersCalled, workersCalled } from "./targets.ts";
 import { type Word, wordsOf } from "./words.ts";
 
@@ -54,11 +54,14 @@ function typed(text: string, commands: readonly Command[]): Request {
     isTooLong: text.length > MOST_CHARACTERS,
     shown: `${name} ${(hasSecret ? rest[0]?.text : rest[0]?.rest) ?? ""}`.trim(),
     invocation: undefined,
-    read(known, outlook) {
-      const isName: NameCheck = (kind, words) =>
-        (kind === "builder" ? anyBuildersCalled : workersCalled)(outlook, words).length > 0;
-      return parseArguments(known, rest, isName);
-    },
+    read: (known, outlook) => parseArguments(known, rest, namesIn(outlook)),
+  };
+}
+
+function namesIn(outlook: Outlook): Names {
+  return {
+    has: (kind, text) => (kind === "builder" ? anyBuildersCalled : workersCalled)(outlook, text).length > 0,
+    all: (kind) => (kind === "builder" ? outlook.builders() : outlook.workers()).map(({ item }) => item.name),
   };
 }
 

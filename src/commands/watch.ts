@@ -62,19 +62,21 @@ function isWatchedHere({ here }: Context, { follower }: FoundBuilder, requestId:
   return watchers.some(({ destination }) => destination === destinationKey(here));
 }
 
-export function checkRoomForWatches(context: Context, count: number): void {
+/** An order has twice the room, so that watches, which anybody may add, cannot keep it from being given. */
+export function checkRoomForWatches(context: Context, count: number, isOrder = false): void {
+  const [mostHere, mostInAll] = isOrder ? [2 * MOST_HERE, 2 * MOST_IN_ALL] : [MOST_HERE, MOST_IN_ALL];
   checkRoomForDestination(context);
   const watchers = context.outlook.fleet.followers
     .flatMap(({ watches }) => watches.all())
     .flatMap(({ watchers }) => watchers);
   const here = watchers.filter(({ destination }) => destination === destinationKey(context.here));
-  if (here.length + count > MOST_HERE) {
+  if (here.length + count > mostHere) {
     throw new CommandError(
-      `I watch at most ${MOST_HERE} builds in one place, and that would make ${here.length + count}.`,
+      `I watch at most ${mostHere} builds in one place, and that would make ${here.length + count}.`,
     );
   }
-  if (watchers.length + count > MOST_IN_ALL)
-    throw new CommandError(`I watch at most ${MOST_IN_ALL} builds in all. Try later.`);
+  if (watchers.length + count > mostInAll)
+    throw new CommandError(`I watch at most ${mostInAll} builds in all. Try later.`);
 }
 
 export function watchRequest(

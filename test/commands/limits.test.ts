@@ -83,16 +83,17 @@ test("a place holds 50 mutes, and expired ones do not count", async () => {
   expect(await answer("mute b51")).toMatch(/^Muted/);
 });
 
-test("a place watches 50 builds and the bot 2,000, and a force that could not be watched is not sent", async () => {
+test("a place watches 50 builds and the bot 2,000, which keeps nobody from forcing a build", async () => {
   const builders = numbered("b", 50);
   const { farm, answer, ask } = await startScene({ ...unhurried, farm: { builders: [...builders, "extra"] } });
   for (const name of [...builders, "extra"]) await farm.start(name);
   expect(await answer("watch *")).toBe("I watch at most 50 builds in one place, and that would make 51.");
   expect(await answer("watch b*")).toMatch(/^Watching b1 #1, .*\+\d+\. /);
-  expect(await answer("force extra")).toMatch(/^I watch at most 50 builds/);
-  expect(ordersTo(farm)).toEqual([]);
   for (const person of numbered("p", 39)) await ask("watch b*", { in: person });
   expect(await answer("watch extra", { in: "late" })).toBe("I watch at most 2000 builds in all. Try later.");
+  for (let count = 0; count < 50; count++) await ask(`force extra try ${count}`);
+  expect(await answer("force extra")).toMatch(/^I watch at most 100 builds/);
+  expect(ordersTo(farm)).toHaveLength(50);
 });
 
 test("500 people may subscribe in private, which takes nothing from them or from the channels", async () => {

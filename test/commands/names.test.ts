@@ -119,3 +119,11 @@ test("the word build is not dropped where it begins a name", async () => {
   for (const typed of ["build site", "build build site", 'build "build docs"']) await answer(`force ${typed} now`);
   expect(requestedOf(farm)).toEqual(["build site", "build site", "Build docs"]);
 });
+
+test("a slip in the second word of a name is not taken for a reason to order the first", async () => {
+  const { farm, answer } = await startScene({ farm: { builders: ["linux", "linux arm"] } });
+  expect(await answer("force linux amr")).toBe('That could mean "linux" or "linux arm". Put the name in quotes.');
+  await answer('force "linux" amr');
+  await answer("force linux because");
+  expect(requestedOf(farm)).toEqual(["linux", "linux"]);
+});

@@ -2,16 +2,18 @@
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
 import type { Chat, ChatMemory, ConfiguredChat } from "./chat.ts";
+import { type Rehearsal, rehearsing } from "./rehearsal.ts";
 
 type Factory<Options> = (
   name: string,
   options: Options,
   memory: ChatMemory,
   runtime: Runtime,
-) => Chat & Partial<ConfiguredChat<Options>>;
+) => ConfiguredChat<Options>;
 
 export interface Surroundings {
   readonly runtime: Runtime;
+  readonly rehearsal?: Rehearsal | undefined;
   memoryOf(chat: string): ChatMemory;
 }
 
@@ -32,21 +34,22 @@ export function chatKind<Config, Options>(
   sectionOf: (config: Config) => Record<string, Options>,
   create: Factory<Options>,
 ): ChatKind<Config> {
-  type Running = { readonly chat: ReturnType<Factory<Options>>; readonly options: Options; abort(): void };
+  type Running = { readonly chat: ConfiguredChat<Options>; readonly options: Options; abort(): void };
   let running = new Map<string, Running>();
 
-  return (config, { runtime: outer, memoryOf }) => {
+  return (config, { runtime: outer, memoryOf, rehearsal }) => {
     const next = new Map<string, Running>();
     const added: Chat[] = [];
     for (const [entry, options] of Object.entries(sectionOf(config))) {
       const name = `${kind}/${entry}`;
       const old = running.get(name);
-      if (old && (isSameDeeply(old.options, options) || old.chat.adopt?.(options))) {
+      if (old && (isSameDeeply(old.options, options) || old.chat.adopt(options))) {
         next.set(name, { ...old, options });
         continue;
       }
       const { runtime, abort } = stoppable({ ...outer, log: outer.log.child({ chat: name }) });
-      const chat = create(name, options, memoryOf(name), runtime);
+      const real = create(name, options, memoryOf(name), runtime);
+      const chat = rehearsal ? rehearsing(real, rehearsal) : real;
       next.set(name, { chat, options, abort });
       added.push(chat);
     }

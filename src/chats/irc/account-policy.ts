@@ -4,13 +4,16 @@ import { nicksTrustedWith } from "./speaker.ts";
 
 /** Decides whether a nick in `authz` has to be logged in, and warns once where it matters that it does not. */
 export class AccountPolicy {
-  readonly #identify: IrcOptions["identify"];
-  readonly #trustedNicks: readonly string[];
+  readonly #dangerousCommands: readonly string[];
   readonly #log: Log;
+  #identify: IrcOptions["identify"];
+  #trustedNicks: readonly string[];
+  #hasMetNetwork = false;
   #hasSeenAccounts = false;
   #hasWarned = false;
 
   constructor({ identify, authz }: IrcOptions, dangerousCommands: readonly string[], log: Log) {
+    this.#dangerousCommands = dangerousCommands;
     this.#identify = identify;
     this.#trustedNicks = nicksTrustedWith(dangerousCommands, authz);
     this.#log = log;
@@ -24,8 +27,17 @@ export class AccountPolicy {
     if (this.#identify === "nick") this.#warn();
   }
 
+  adopt({ identify, authz }: IrcOptions): void {
+    const trustedNicks = nicksTrustedWith(this.#dangerousCommands, authz);
+    if (trustedNicks.some((nick) => !this.#trustedNicks.includes(nick))) this.#hasWarned = false;
+    this.#identify = identify;
+    this.#trustedNicks = trustedNicks;
+    if (identify === "nick" || (this.#hasMetNetwork && !this.checksAccounts)) this.#warn();
+  }
+
   /** A network that had accounts is still held to them when the bot comes back on a server that does not tag them. */
   meetNetwork(tagsAccounts: boolean): void {
+    this.#hasMetNetwork = true;
     this.#hasSeenAccounts ||= tagsAccounts;
     if (!this.checksAccounts) this.#warn();
   }

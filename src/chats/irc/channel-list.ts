@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Audience } from "../../model/audience.ts";
 import type { Log } from "../../runtime/log.ts";
-import { Secret } from "../../runtime/secret.ts";
+import { isSameDeeply, Secret } from "../../runtime/secret.ts";
 import type { ChatMemory } from "../chat.ts";
 import { asciiLower, type Fold, isChannel, isChannelKey } from "./names.ts";
 import type { IrcChannel, IrcOptions } from "./options.ts";
@@ -22,28 +22,46 @@ export function flawIn({ channel, password }: Omit<IrcChannel, "audience">): str
   return `The key for ${channel} cannot hold spaces or commas, or start with a colon.`;
 }
 
+export function withAddress(channel: IrcChannel): WantedChannel {
+  const flaw = flawIn(channel);
+  if (flaw !== undefined) throw new Error(`Cannot join ${JSON.stringify(channel.channel)}. ${flaw}`);
+  return { ...channel, address: asciiLower(channel.channel) };
+}
+
 /** The channels that the bot is meant to be in: those in the config and those it was sent to, less those it left. */
 export class ChannelList {
   /** The casemapping of the server, once one has been reached. */
   fold: Fold = asciiLower;
-  readonly #configured = new Map<string, WantedChannel>();
-  readonly #wanted: Map<string, WantedChannel>;
-  readonly #audience: Audience;
   readonly #memory: ChatMemory;
+  readonly #log: Log;
+  #configured = new Map<string, WantedChannel>();
+  #wanted = new Map<string, WantedChannel>();
+  #audience: Audience;
 
   constructor(options: IrcOptions, memory: ChatMemory, log: Log) {
     this.#audience = options.audience;
     this.#memory = memory;
-    for (const channel of options.channels) {
-      const flaw = flawIn(channel);
-      if (flaw !== undefined) throw new Error(`Cannot join ${JSON.stringify(channel.channel)}. ${flaw}`);
-      const address = asciiLower(channel.channel);
-      this.#configured.set(address, { ...channel, address });
+    this.#log = log;
+    this.adopt(options);
+  }
+
+  /** Returns the channels that are wanted no longer. One that the bot was told to leave stays left. */
+  adopt({ channels, audience }: IrcOptions): WantedChannel[] {
+    const [wasConfigured, wasWanted] = [this.#configured, this.#wanted];
+    this.#configured = new Map(channels.map(withAddress).map((channel) => [channel.address, channel]));
+    this.#audience = audience;
+    this.#wanted = new Map();
+    for (const [address, channel] of this.#configured) {
+      const [before, current] = [wasConfigured.get(address), wasWanted.get(address)];
+      if (before && !current) continue;
+      // Somebody may have given a newer key with `join`.
+      const keepsKey = current && isSameDeeply(before?.password, channel.password);
+      this.#wanted.set(address, keepsKey ? { ...channel, password: current.password } : channel);
     }
-    this.#wanted = new Map(this.#configured);
-    for (const channel of this.#recall(log)) {
-      if (!this.#wanted.has(channel.address)) this.#wanted.set(channel.address, channel);
+    for (const channel of this.#recall()) {
+      if (!this.isConfigured(channel)) this.#wanted.set(channel.address, channel);
     }
+    return [...wasWanted.values()].filter(({ address }) => !this.#wanted.has(address));
   }
 
   all(): WantedChannel[] {
@@ -95,13 +113,13 @@ export class ChannelList {
     this.#memory.set(MEMORY_KEY, JSON.stringify(entries));
   }
 
-  #recall(log: Log): WantedChannel[] {
+  #recall(): WantedChannel[] {
     const stored = this.#memory.get(MEMORY_KEY) ?? "[]";
     try {
       return remembered.parse(JSON.parse(stored)).map(({ channel, key }) => this.entryFor(channel, key));
     } catch {
       // The parser's error can quote a key.
-      log.warn({}, "The stored list of joined channels is unreadable. Send the bot to them again with `join`.");
+      this.#log.warn({}, "The stored list of joined channels is unreadable. Send the bot to them again with `join`.");
       return [];
     }
   }

@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import type { Socket } from "node:net";
 import { type Client, type IrcMessage, ircLineParser } from "irc-framework";
 import { flattened } from "../../model/message.ts";
+import { SECOND_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { withoutFormatting } from "./formatting.ts";
@@ -11,6 +12,8 @@ import type { IrcOptions } from "./options.ts";
 import { Pacer } from "./pacer.ts";
 import { createProtocol, type Protocol } from "./protocol.ts";
 import { openSocket } from "./socket.ts";
+
+const GOODBYE_TIMEOUT_MS = SECOND_MS / 2;
 
 /** The server handles a client's lines in order, so its answer to a PING shows that all before it were handled. */
 export interface Marker {
@@ -25,7 +28,6 @@ export function reasonIn(message: IrcMessage): string {
 
 /** One socket's life: paced lines out, parsed live messages in. */
 export class Connection {
-  readonly options: IrcOptions;
   /** Its signal aborts when this connection closes, which may be after the bot began to stop. */
   readonly runtime: Runtime;
   readonly pacer: Pacer;
@@ -36,18 +38,28 @@ export class Connection {
   readonly #closer = new AbortController();
   readonly #listeners = new Set<(message: IrcMessage) => void>();
   readonly #batches = new Batches();
+  #options: IrcOptions;
   #socket: Socket | undefined;
   #markers = 0;
 
   constructor(options: IrcOptions, runtime: Runtime) {
     const { signal } = this.#closer;
     setMaxListeners(0, signal);
-    this.options = options;
+    this.#options = options;
     this.runtime = { ...runtime, signal };
     this.pacer = new Pacer(options, runtime.clock, (lines) => this.#write(lines));
     this.#protocol = createProtocol(options, (line) => this.pacer.sendNow([line]));
     this.client = this.#protocol.client;
     this.closed = new Promise((resolve) => signal.addEventListener("abort", () => resolve(String(signal.reason))));
+  }
+
+  get options(): IrcOptions {
+    return this.#options;
+  }
+
+  adopt(options: IrcOptions): void {
+    this.#options = options;
+    this.pacer.keepTo(options);
   }
 
   get isClosed(): boolean {
@@ -77,6 +89,12 @@ export class Connection {
     } catch (error) {
       this.close(`${causeOf(error)}. Check \`host\`, \`port\` and \`clientCertificate\`.`);
     }
+  }
+
+  /** Resolves when the server has hung up, or has had a moment to. */
+  async sayGoodbye(words: string): Promise<void> {
+    this.pacer.sendNow([`QUIT :${words}`]);
+    await this.watch(GOODBYE_TIMEOUT_MS, () => undefined);
   }
 
   /** The first reason given is the one that counts. */

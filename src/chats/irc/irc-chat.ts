@@ -1,13 +1,13 @@
 import type { Audience } from "../../model/audience.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { Chat, ChatMemory } from "../chat.ts";
+import type { ChatMemory, ConfiguredChat } from "../chat.ts";
 import { AccountPolicy } from "./account-policy.ts";
 import { channelCommands } from "./channel-commands.ts";
 import { ChannelList } from "./channel-list.ts";
 import { Deliveries } from "./deliveries.ts";
 import { asciiLower, isNick } from "./names.ts";
-import type { IrcOptions } from "./options.ts";
+import { canShareConnection, type IrcOptions } from "./options.ts";
 import { stayConnected } from "./reconnect.ts";
 import { Session, type SessionOwner } from "./session.ts";
 
@@ -16,12 +16,13 @@ const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
 /** `dangerousCommands` only decides whether to warn that `authz` trusts bare nicks. */
 export function createIrcChat(
   name: string,
-  options: IrcOptions,
+  initial: IrcOptions,
   memory: ChatMemory,
   runtime: Runtime,
   dangerousCommands: readonly string[] = [],
-): Chat {
-  const log = runtime.log.child({ chat: name });
+): ConfiguredChat<IrcOptions> {
+  let options = initial;
+  const { log } = runtime;
   const stopper = new AbortController();
   const channels = new ChannelList(options, memory, log);
   const accounts = new AccountPolicy(options, dangerousCommands, log);
@@ -61,7 +62,9 @@ export function createIrcChat(
 
   return {
     name,
-    authz: options.authz,
+    get authz() {
+      return options.authz;
+    },
     channels: channelCommands(channels, () => session, wakeWaiters),
     directory: { key: "irc", isPrivate: isNick, addressOf: (nick) => (isNick(nick) ? asciiLower(nick) : undefined) },
     audienceAt,
@@ -72,7 +75,7 @@ export function createIrcChat(
     ],
 
     start(desk) {
-      const ownRuntime = { ...runtime, log, signal: stopper.signal };
+      const ownRuntime = { ...runtime, signal: stopper.signal };
       const owner: SessionOwner = {
         channels,
         checksAccounts: () => accounts.checksAccounts,
@@ -80,8 +83,9 @@ export function createIrcChat(
         onChange: wakeWaiters,
         onCommand: (incoming) => stopper.signal.aborted || desk.hear(incoming),
       };
+      const nextSession = (): Session => (session = new Session(options, owner, ownRuntime));
       accounts.start();
-      void stayConnected(() => (session = new Session(options, owner, ownRuntime)), options, ownRuntime);
+      void stayConnected(nextSession, () => options, ownRuntime);
     },
 
     async whenReady(address) {
@@ -96,6 +100,16 @@ export function createIrcChat(
         throw new Error(`Could not write to ${address}: ${session?.isOnline ? "not in the channel" : "not connected"}`);
       }
       await deliveries.deliver(session, address, message, key);
+    },
+
+    adopt(changed) {
+      if (!canShareConnection(options, changed)) return false;
+      options = changed;
+      accounts.adopt(changed);
+      const dropped = channels.adopt(changed);
+      session?.adopt(changed, dropped);
+      wakeWaiters();
+      return true;
     },
 
     async stop() {

@@ -14,7 +14,8 @@ const MOST_NAME_BYTES_PER_JOIN = 400;
 /** Servers invent numerics for refusing a join, so any error about the channel counts, but those for PRIVMSG and PART. */
 const REFUSAL = /^(?!404|442)[459]\d\d$/;
 
-export type JoinOutcome = { readonly isIn: true } | { readonly isIn: false; readonly reason: string };
+export type JoinOutcome =
+  { readonly isIn: true } | { readonly isIn: false; readonly reason: string; readonly numeric?: string };
 
 interface Setback {
   readonly reason: string;
@@ -26,7 +27,7 @@ interface Parts {
   readonly connection: Connection;
   readonly me: OwnNick;
   readonly roster: Roster;
-  readonly channels: ChannelList;
+  readonly channels: Pick<ChannelList, "all" | "find">;
   readonly onChange: () => void;
 }
 
@@ -72,7 +73,18 @@ export class Joiner {
     await this.#lastPart;
     await this.#attempts.get(channel.address);
     this.#joinMissing([channel]);
-    return this.#attempts.get(channel.address) ?? { isIn: true };
+    return this.outcomeFor(channel);
+  }
+
+  /** Tries at once for every channel of the list that the bot is not in. */
+  async catchUp(): Promise<void> {
+    await this.#lastPart;
+    this.#joinMissing(this.#parts.channels.all());
+  }
+
+  /** Call it straight after asking to join. */
+  async outcomeFor({ address }: WantedChannel): Promise<JoinOutcome> {
+    return this.#attempts.get(address) ?? { isIn: true };
   }
 
   leave({ address, channel }: WantedChannel): void {
@@ -107,7 +119,7 @@ export class Joiner {
     let isPastHistory = false;
     const pick = (message: IrcMessage): JoinOutcome | undefined => {
       if (REFUSAL.test(message.command) && connection.isSame(message.params[1], channel) && !roster.has(channel)) {
-        return { isIn: false, reason: reasonIn(message) };
+        return { isIn: false, reason: reasonIn(message), numeric: message.command };
       }
       isPastHistory ||= marker.isAnsweredBy(message);
       if (!isPastHistory || !roster.has(channel)) return undefined;

@@ -3,13 +3,13 @@ import type { Connection } from "./connection.ts";
 /** Pings a server that has been silent for half of `pingTimeoutMs`, and gives it the other half to answer. */
 export async function keepAlive(connection: Connection): Promise<void> {
   const { clock, signal } = connection.runtime;
-  const { pingTimeoutMs } = connection.options;
-  const halfMs = pingTimeoutMs / 2;
   let heardAt = clock.now();
   connection.listen(() => {
     heardAt = clock.now();
   });
   while (!connection.isClosed) {
+    const { pingTimeoutMs } = connection.options;
+    const halfMs = pingTimeoutMs / 2;
     const silentMs = Math.abs(clock.now() - heardAt);
     if (silentMs < halfMs) {
       await clock.sleep(halfMs - silentMs, signal);

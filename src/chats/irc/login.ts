@@ -57,17 +57,16 @@ function nickServOutcome(connection: Connection, message: IrcMessage): string | 
   return NICKSERV_REFUSES.test(reasonIn(message)) ? "NickServ refused the account or password" : undefined;
 }
 
-/** Resolves once NickServ has answered, or with a warning when it has not. */
-export async function identifyToNickServ(connection: Connection, me: OwnNick): Promise<void> {
+/** Resolves once NickServ has answered, to the reason if it did not take the password. */
+export async function identifyToNickServ(connection: Connection, me: OwnNick): Promise<string | undefined> {
   const { nick, account } = connection.options;
   const password = connection.options.password?.reveal();
-  if (password === undefined) return;
+  if (password === undefined) return undefined;
   // Some services know only the short form, which is for the current nick.
   const canBeShort = account === undefined && me.isWanted && !password.includes(" ");
   const credentials = canBeShort ? password : `${account ?? nick} ${password}`;
   connection.pacer.sendNow([`PRIVMSG NickServ :IDENTIFY ${credentials}`]);
   const outcome = await connection.watch(NICKSERV_TIMEOUT_MS, (message) => nickServOutcome(connection, message));
-  if (outcome === "identified" || connection.isClosed) return;
-  const reason = outcome ?? `NickServ did not confirm within ${NICKSERV_TIMEOUT_MS} ms`;
-  connection.runtime.log.warn({ reason }, "Not identified to NickServ, but joining channels anyway");
+  if (outcome === "identified") return undefined;
+  return outcome ?? `NickServ did not confirm within ${NICKSERV_TIMEOUT_MS} ms`;
 }

@@ -1,6 +1,6 @@
 import type { Audience } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
-import type { Secret } from "../../runtime/secret.ts";
+import { isSameDeeply, type Secret } from "../../runtime/secret.ts";
 
 export interface IrcChannel {
   readonly channel: string;
@@ -44,6 +44,24 @@ export interface IrcOptions {
   /** For private chats, and for channels that are not in `channels`. */
   readonly audience: Audience;
   readonly authz: Authz;
+}
+
+/** What the server is told, or checks, only once for each connection. */
+const LOGIN_OPTIONS = [
+  "host",
+  "port",
+  "useSSL",
+  "ca",
+  "clientCertificate",
+  "nick",
+  "account",
+  "password",
+  "serverPassword",
+  "useSASL",
+] as const;
+
+export function canShareConnection(one: IrcOptions, other: IrcOptions): boolean {
+  return LOGIN_OPTIONS.every((key) => isSameDeeply(one[key], other[key]));
 }
 
 export const DEFAULT_BURST_LINES = 7;

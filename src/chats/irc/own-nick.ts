@@ -42,6 +42,11 @@ export class OwnNick {
     return nickBytes + Buffer.byteLength(`!${this.#user}@${this.#host}`);
   }
 
+  /** How others would see this connection under a nick. */
+  maskAs(nick: string): string {
+    return `${nick}!${this.#user}@${this.#host}`;
+  }
+
   is(nick: string | undefined): boolean {
     return this.#connection.isSame(nick, this.#nick);
   }

@@ -38,12 +38,16 @@ function penaltyOf(lines: readonly string[]): number {
   return lines.reduce((sum, line) => sum + (PENALTIES.get(line.split(" ", 1)[0] ?? "") ?? 1), 0);
 }
 
+function withMargin({ burstLines, lineDelayMs }: Pace): Pace {
+  return { burstLines, lineDelayMs: Math.round(lineDelayMs * MARGIN) };
+}
+
 /** Keeps the same account as the server's flood control, and holds lines back until they are within it. */
 export class Pacer {
   readonly #lanes = { reply: new Map<string, Waiting[]>(), background: new Map<string, Waiting[]>() };
-  readonly #pace: Pace;
   readonly #clock: Clock;
   readonly #write: (lines: readonly string[]) => void;
+  #pace: Pace;
   #admits: (turn: Turn) => boolean = () => true;
   #debtMs = 0;
   #reckonedAt = 0;
@@ -51,7 +55,7 @@ export class Pacer {
   #timer: AbortController | undefined;
 
   constructor(pace: Pace, clock: Clock, write: (lines: readonly string[]) => void) {
-    this.#pace = { burstLines: pace.burstLines, lineDelayMs: Math.round(pace.lineDelayMs * MARGIN) };
+    this.#pace = withMargin(pace);
     this.#clock = clock;
     this.#write = write;
   }
@@ -73,6 +77,14 @@ export class Pacer {
   sendNow(lines: readonly string[]): void {
     this.#debtMs = this.#reckon() + penaltyOf(lines) * this.#pace.lineDelayMs;
     this.#write(lines);
+  }
+
+  /** The lines that the server still counts against us are paid off at the new pace. */
+  keepTo(pace: Pace): void {
+    const linesOwed = this.#pace.lineDelayMs > 0 ? this.#reckon() / this.#pace.lineDelayMs : 0;
+    this.#pace = withMargin(pace);
+    this.#debtMs = linesOwed * this.#pace.lineDelayMs;
+    this.#pump();
   }
 
   /** Servers start their count afresh once a client has registered. */

@@ -38,6 +38,16 @@ export class Roster {
     return this.#modesOf(channel, nick) !== undefined;
   }
 
+  headcount(channel: string): number {
+    return this.#room(channel)?.members.size ?? 0;
+  }
+
+  /** Voice or higher. */
+  hasRank(channel: string, nick: string): boolean {
+    const modes = this.#modesOf(channel, nick) ?? "";
+    return this.#connection.client.network.options.PREFIX.some(({ mode }) => modes.includes(mode));
+  }
+
   /** Operator or higher. */
   isOperator(channel: string, nick: string): boolean {
     const ranks = this.#connection.client.network.options.PREFIX.map(({ mode }) => mode);

@@ -1,9 +1,8 @@
 import type { IrcMessage } from "irc-framework";
-import { SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { Incoming } from "../chat.ts";
 import { commandIn } from "./addressing.ts";
-import type { ChannelList } from "./channel-list.ts";
+import type { ChannelList, WantedChannel } from "./channel-list.ts";
 import { Connection } from "./connection.ts";
 import { isEarlierThan, mayBeHistory } from "./history.ts";
 import { Joiner } from "./joiner.ts";
@@ -18,7 +17,6 @@ import { Voice } from "./voice.ts";
 import { Whois } from "./whois.ts";
 
 const BOT_TAGS = ["bot", "draft/bot", "inspircd.org/bot"];
-const GOODBYE_TIMEOUT_MS = SECOND_MS / 2;
 
 /** What outlives a session. */
 export interface SessionOwner {
@@ -70,16 +68,21 @@ export class Session {
     return { reason: await this.#connection.closed, wasOnline: this.#wasOnline };
   }
 
+  /** Takes on options with the same login, and brings its channels in step with the owner's list. */
+  adopt(options: IrcOptions, dropped: readonly WantedChannel[]): void {
+    this.#connection.adopt(options);
+    if (!this.isOnline) return;
+    for (const channel of dropped) this.joiner.leave(channel);
+    void this.joiner.catchUp();
+  }
+
   /** Starts no further message, but finishes those begun. */
   windDown(): void {
     this.#connection.pacer.admitOnly(({ isContinuation }) => isContinuation === true && !this.#connection.isClosed);
   }
 
   async quit(): Promise<void> {
-    if (this.isOnline) {
-      this.#connection.pacer.sendNow(["QUIT :Stopping"]);
-      await this.#connection.watch(GOODBYE_TIMEOUT_MS, () => undefined);
-    }
+    if (this.isOnline) await this.#connection.sayGoodbye("Stopping");
     this.#connection.close("the bot stopped");
   }
 
@@ -95,8 +98,9 @@ export class Session {
     if (typeof botMode === "string" && /^[a-z]$/i.test(botMode)) {
       connection.pacer.sendNow([`MODE ${this.#me.nick} +${botMode}`]);
     }
-    if (!isLoggedIn) await identifyToNickServ(connection, this.#me);
+    const reason = isLoggedIn ? undefined : await identifyToNickServ(connection, this.#me);
     if (connection.isClosed) return;
+    if (reason) connection.runtime.log.warn({ reason }, "Not identified to NickServ, but joining channels anyway");
     this.#wasOnline = true;
     connection.runtime.log.info({ nick: this.#me.nick }, "Connected to IRC");
     this.joiner.start();

@@ -1,5 +1,6 @@
 import type { IrcMessage } from "irc-framework";
 import { type Authz, grantsFor } from "../../model/authz.ts";
+import { matchesGlob } from "../../model/glob.ts";
 import type { Recognition, Speaker } from "../chat.ts";
 import type { Fold } from "./names.ts";
 import type { Login } from "./whois.ts";
@@ -17,12 +18,6 @@ function entryOf(person: string): { kind: string; name: string } {
   return { kind: kind.toLowerCase(), name };
 }
 
-/** Only `*` and `?` are special in a mask: brackets and slashes are ordinary in nicks and hosts. */
-function matchesMask(mask: string, text: string): boolean {
-  const literal = mask.replace(/[.+^${}()|[\]\\]/g, "\\$&");
-  return new RegExp(`^${literal.replace(/\*+/g, ".*").replaceAll("?", ".")}$`).test(text);
-}
-
 async function recognise(message: IrcMessage, people: readonly string[], known: Circumstances): Promise<Recognition> {
   const { fold } = known;
   const { nick, ident, hostname } = message;
@@ -30,7 +25,7 @@ async function recognise(message: IrcMessage, people: readonly string[], known: 
   const listed = (wanted: string): string[] =>
     entries.filter(({ kind }) => kind === wanted).map(({ name }) => fold(name));
 
-  if (listed("mask").some((mask) => matchesMask(mask, fold(`${nick}!${ident}@${hostname}`)))) return { isListed: true };
+  if (listed("mask").some((mask) => matchesGlob(mask, fold(`${nick}!${ident}@${hostname}`)))) return { isListed: true };
   const isNickListed = listed("nick").includes(fold(nick));
   if (isNickListed && !known.checksAccounts) return { isListed: true };
   const accounts = [...listed("account"), ...(isNickListed ? [fold(nick)] : [])];

@@ -93,6 +93,8 @@ export function startChat(options: Partial<IrcOptions> & { port: number }, memor
     logged,
     skip,
     stop,
+    /** Offers it its first options with these changes. */
+    adopt: (changes: Partial<IrcOptions>) => chat.adopt({ ...defaults, ...options, ...changes }),
     obeyed: () => commands.map(({ text }) => text),
     logs: (pattern: RegExp) => logged.filter((line) => pattern.test(line)),
     untilLogged: (pattern: RegExp) => expect.poll(() => logged.join("\n")).toMatch(pattern),

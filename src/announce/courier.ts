@@ -124,6 +124,7 @@ export class Courier {
   #giveUp(items: Batch["items"], cause: string): void {
     const { refusals, journal, runtime } = this.#depot;
     for (const { news } of items) journal.note(news, { refused: [this.#key] });
+    runtime.meter?.count("refusals", { chat: this.#where.chat });
     const isKnown = refusals.get(this.#key) === cause;
     runtime.log[isKnown ? "debug" : "error"]({ destination: this.#key, cause }, "A message was refused for good");
     refusals.set(this.#key, cause);

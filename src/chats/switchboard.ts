@@ -1,4 +1,5 @@
 // Keeps the running chats in step with the config.
+import { labelled } from "../runtime/meter.ts";
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
 import type { Chat, ChatMemory, ConfiguredChat } from "./chat.ts";
@@ -47,7 +48,8 @@ export function chatKind<Config, Options>(
         next.set(name, { ...old, options });
         continue;
       }
-      const { runtime, abort } = stoppable({ ...outer, log: outer.log.child({ chat: name }) });
+      const own = { chat: name };
+      const { runtime, abort } = stoppable({ ...outer, log: outer.log.child(own), meter: labelled(outer.meter, own) });
       const real = create(name, options, memoryOf(name), runtime);
       const chat = rehearsal ? rehearsing(real, rehearsal) : real;
       next.set(name, { chat, options, abort });

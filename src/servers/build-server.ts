@@ -8,6 +8,8 @@ import type { EvidenceReader } from "./evidence.ts";
 export interface BuildServer extends ServerReader, ServerControl, EvidenceReader {
   /** Reports live events until the bot stops, reconnecting by itself. Events in a gap are never replayed. */
   listen(listener: (event: LiveEvent) => void): void;
+  /** Whether an answer is overdue, which shows a stalled link before any call fails. It asks nothing. */
+  isSilent(): boolean;
 }
 
 export interface ServerReader {

@@ -2,6 +2,7 @@ import type { Builder } from "../model/farm.ts";
 import type { Flapping } from "../model/flapping.ts";
 import { foldName } from "../model/glob.ts";
 import type { FarmNews } from "../model/news.ts";
+import { labelled } from "../runtime/meter.ts";
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
 import type { BuildServer } from "../servers/build-server.ts";
@@ -54,7 +55,9 @@ export class Fleet {
     this.#running = plans.map((plan) => {
       const kept = before.find((old) => isSameDeeply(gist(old.plan), gist(plan)));
       if (kept) return kept;
-      const { runtime, abort } = stoppable({ ...this.#runtime, log: this.#runtime.log.child({ server: plan.name }) });
+      const { log, meter } = this.#runtime;
+      const own = { server: plan.name };
+      const { runtime, abort } = stoppable({ ...this.#runtime, log: log.child(own), meter: labelled(meter, own) });
       return { plan, follower: new Follower(this.#farmFor(plan, runtime)), abort };
     });
     for (const old of before) if (!this.#running.includes(old)) old.abort();

@@ -1,7 +1,7 @@
 import { causeOf } from "../../runtime/log.ts";
 import { type Runtime, stoppable } from "../../runtime/runtime.ts";
 import type { ChatMemory, ConfiguredChat } from "../chat.ts";
-import { addressOfUser, isId } from "./addresses.ts";
+import { addressOfUser, isId, userAt } from "./addresses.ts";
 import type { Connection } from "./connection.ts";
 import type { DiscordOptions } from "./options.ts";
 import { Territory } from "./territory.ts";
@@ -37,7 +37,11 @@ export function createDiscordChat(
     get authz() {
       return territory.options.authz;
     },
-    directory: { key: "discord", addressOf: (userId) => (isId(userId) ? addressOfUser(userId) : undefined) },
+    directory: {
+      key: "discord",
+      addressOf: (userId) => (isId(userId) ? addressOfUser(userId) : undefined),
+      isPrivate: (address) => userAt(address) !== undefined,
+    },
     standingAddresses: () => territory.channelIds(),
     audienceAt: (address) => territory.audienceAt(address),
     trouble: () => (connection ? connection.trouble() : "It is not connected to Discord yet."),

@@ -98,7 +98,7 @@ export class Session {
   }
 
   end(reason: string): void {
-    this.isOnline = false;
+    this.#goOffline();
     this.#over.abort(reason);
   }
 
@@ -109,6 +109,11 @@ export class Session {
       await new Promise<void>((resolve) => events?.on("hello", resolve).on("closed", resolve));
     }
     await this.#client.destroy();
+  }
+
+  #goOffline(): void {
+    if (this.isOnline && !this.#runtime.signal.aborted) this.#runtime.meter?.count("reconnects");
+    this.isOnline = false;
   }
 
   async #beat(): Promise<void> {
@@ -135,7 +140,7 @@ export class Session {
     });
     events.on("closed", () => {
       this.#socket = "closed";
-      this.isOnline = false;
+      this.#goOffline();
     });
     this.#containErrors(events);
     return new SimpleShardingStrategy(link);

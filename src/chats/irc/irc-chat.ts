@@ -68,7 +68,11 @@ export function createIrcChat(
     channels: channelCommands(channels, () => session, wakeWaiters),
     directory: { key: "irc", isPrivate: isNick, addressOf: (nick) => (isNick(nick) ? asciiLower(nick) : undefined) },
     audienceAt,
-    trouble: () => (session?.isOnline ? undefined : `It is not connected to ${options.host}.`),
+
+    trouble() {
+      if (!session?.isOnline) return `It is not connected to ${options.host}.`;
+      return session.silence.isTooLong ? `${options.host} does not answer.` : undefined;
+    },
 
     standingAddresses: () => [
       ...new Set([...channels.all().map(({ address }) => address), ...options.pmToNicks.map(asciiLower)]),

@@ -1,22 +1,25 @@
+import type { Silence } from "../../runtime/silence.ts";
 import type { Connection } from "./connection.ts";
 
-/** Pings a server that has been silent for half of `pingTimeoutMs`, and gives it the other half to answer. */
-export async function keepAlive(connection: Connection): Promise<void> {
+/** Pings a server that has been silent for a quarter of `pingTimeoutMs`, and gives it the rest to answer. */
+export async function keepAlive(connection: Connection, silence: Silence): Promise<void> {
   const { clock, signal } = connection.runtime;
   let heardAt = clock.now();
   connection.listen(() => {
     heardAt = clock.now();
+    silence.heard();
   });
   while (!connection.isClosed) {
     const { pingTimeoutMs } = connection.options;
-    const halfMs = pingTimeoutMs / 2;
+    const quietMs = pingTimeoutMs / 4;
     const silentMs = Math.abs(clock.now() - heardAt);
-    if (silentMs < halfMs) {
-      await clock.sleep(halfMs - silentMs, signal);
+    if (silentMs < quietMs) {
+      await clock.sleep(quietMs - silentMs, signal);
       continue;
     }
+    silence.asked();
     connection.pacer.sendNow([connection.marker().line]);
-    if (!(await connection.watch(halfMs, () => true))) {
+    if (!(await connection.watch(pingTimeoutMs - quietMs, () => true))) {
       connection.close(`the server was silent for ${pingTimeoutMs} ms`);
     }
   }

@@ -1,5 +1,6 @@
 import type { IrcMessage } from "irc-framework";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { Silence } from "../../runtime/silence.ts";
 import type { Incoming } from "../chat.ts";
 import { commandIn } from "./addressing.ts";
 import type { ChannelList, WantedChannel } from "./channel-list.ts";
@@ -32,6 +33,7 @@ export interface SessionOwner {
 export class Session {
   readonly voice: Voice;
   readonly joiner: Joiner;
+  readonly silence: Silence;
   readonly #connection: Connection;
   readonly #owner: SessionOwner;
   readonly #me: OwnNick;
@@ -48,6 +50,7 @@ export class Session {
     this.#me = me;
     this.#roster = roster;
     this.#whois = new Whois(connection);
+    this.silence = new Silence(runtime.clock);
     this.voice = new Voice(connection, me, roster);
     this.joiner = new Joiner({ connection, me, roster, channels: owner.channels, onChange: owner.onChange });
   }
@@ -88,7 +91,7 @@ export class Session {
 
   async #settleIn({ serverTime, isLoggedIn }: Registration): Promise<void> {
     const connection = this.#connection;
-    void keepAlive(connection);
+    void keepAlive(connection, this.silence);
     this.#owner.channels.fold = connection.fold;
     this.#owner.onRegistered({ tagsAccounts: connection.has("account-tag") });
     connection.listen((message) => {

@@ -63,6 +63,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Bui
   return {
     ...createControl(urgentApi, new Extension(session, options, clock), runtime),
     listen,
+    isSilent: () => session.silence.isTooLong,
     about: () => {
       forgetIds();
       return site.read();

@@ -28,7 +28,7 @@ interface FeedParts {
 
 /** Keeps a WebSocket to the master until the bot stops. */
 export async function runLiveFeed(parts: FeedParts): Promise<void> {
-  const { clock, log, random, signal } = parts.runtime;
+  const { clock, log, meter, random, signal } = parts.runtime;
   let failures = 0;
   while (!signal.aborted) {
     const end = await connect(parts).catch((error): SocketEnd => ({ cause: causeOf(error), wasSubscribed: false }));
@@ -36,6 +36,7 @@ export async function runLiveFeed(parts: FeedParts): Promise<void> {
     if (end.wasSubscribed) {
       failures = 0;
       log.info({ cause: end.cause }, "Live events stopped; reconnecting");
+      meter?.count("reconnects");
       tell(parts, { type: "disconnected" });
     } else {
       failures += 1;
@@ -67,6 +68,7 @@ function hold(parts: FeedParts, headers: Record<string, string>): Promise<Socket
       agent,
       subscriptions: SUBSCRIPTIONS,
       patienceMs: Math.min(PING_INTERVAL_MS, options.timeoutMs),
+      silence: parts.session.silence,
       onSubscribed: () => {
         runtime.log.info({}, "Following live events");
         tell(parts, { type: "connected" });

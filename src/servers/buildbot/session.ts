@@ -1,5 +1,6 @@
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { Silence } from "../../runtime/silence.ts";
 import type { Agents } from "./agents.ts";
 import { isDenial } from "./answers.ts";
 import { Login } from "./login.ts";
@@ -12,6 +13,8 @@ const FUTILE_LOGIN_PAUSE_MS = MINUTE_MS;
 
 /** Sends calls in turn, with the configured headers and a login that is renewed when it is turned down. */
 export class Session {
+  /** Of the requests and the WebSocket together. */
+  readonly silence: Silence;
   readonly #options: BuildbotOptions;
   readonly #runtime: Runtime;
   readonly #transport: Transport;
@@ -22,10 +25,11 @@ export class Session {
   constructor(options: BuildbotOptions, agents: Agents, runtime: Runtime) {
     this.#options = options;
     this.#runtime = runtime;
+    this.silence = new Silence(runtime.clock);
     this.#transport = new Transport(options, agents, runtime.signal);
     this.#queue = createRequestQueue(options.maxRequests);
     const send = (call: Call): Promise<Answer> =>
-      this.#queue("urgent", () => this.#transport.send({ ...call, headers: { ...this.#headers(), ...call.headers } }));
+      this.#queue("urgent", () => this.#exchange({ ...call, headers: { ...this.#headers(), ...call.headers } }));
     this.#login = options.login && new Login(options.login, { options, runtime, send });
   }
 
@@ -69,8 +73,23 @@ export class Session {
     return this.#queue(priority, async () => {
       const loginCount = this.#login?.count ?? 0;
       const headers = { ...this.#headersWithCookie(call.path), ...call.headers };
-      return { answer: await this.#transport.send({ ...call, headers }), loginCount };
+      return { answer: await this.#exchange({ ...call, headers }), loginCount };
     });
+  }
+
+  async #exchange(call: Call): Promise<Answer> {
+    const { clock, meter } = this.#runtime;
+    const askedAt = clock.now();
+    let status = "none";
+    this.silence.asked();
+    try {
+      const answer = await this.#transport.send(call);
+      this.silence.heard();
+      status = `${Math.floor(answer.status / 100)}xx`;
+      return answer;
+    } finally {
+      meter?.time("request", { status }, clock.now() - askedAt);
+    }
   }
 
   #headers(): Record<string, string> {

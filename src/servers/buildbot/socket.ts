@@ -3,6 +3,7 @@ import WebSocket from "ws";
 import { z } from "zod";
 import { describeFault } from "../../runtime/network-faults.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import type { Silence } from "../../runtime/silence.ts";
 import { parseJson } from "./answers.ts";
 
 /** A change lists its files, and a try build carries its patch. */
@@ -20,6 +21,7 @@ export interface SocketPlan {
   readonly subscriptions: readonly string[];
   /** How long the master has to answer, and how often it is pinged. */
   readonly patienceMs: number;
+  readonly silence: Silence;
   readonly onSubscribed: () => void;
   readonly onEvent: (key: string, body: unknown) => void;
   readonly onGarbled: () => void;
@@ -58,6 +60,7 @@ export function holdSocket(plan: SocketPlan, runtime: Runtime): Promise<SocketEn
         if (!wasHeard || unacknowledged.size > 0) return end("the master did not answer in time");
         wasHeard = false;
         lastId += 1;
+        plan.silence.asked();
         socket.send(JSON.stringify({ cmd: "ping", _id: lastId }));
       }
     }
@@ -74,6 +77,7 @@ export function holdSocket(plan: SocketPlan, runtime: Runtime): Promise<SocketEn
     socket.on("message", (data) => {
       if (over.signal.aborted) return;
       wasHeard = true;
+      plan.silence.heard();
       const message = parseJson(data.toString(), frame);
       if (message === undefined) plan.onGarbled();
       else if ("k" in message) plan.onEvent(message.k, message.m);

@@ -30,7 +30,7 @@ test("a quiet server is pinged, and only a silent one is given up", async () => 
   const { server, skip, sent, logs, tell, untilLogged } = await startOnStandIn();
   const afterNextPing = async () => {
     const pings = sent("PING").length;
-    skip(300_000);
+    skip(150_000);
     await expect.poll(() => sent("PING")).toHaveLength(pings + 1);
   };
   for (const text of ["one", "two", "three"]) {
@@ -40,7 +40,7 @@ test("a quiet server is pinged, and only a silent one is given up", async () => 
   server.intercept(() => true);
   await afterNextPing();
   expect(logs(/Lost/)).toEqual([]);
-  skip(300_000);
+  skip(450_000);
   await untilLogged(/the server was silent/);
 });
 

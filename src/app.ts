@@ -1,6 +1,7 @@
 // Puts the parts together, and starts, reloads and stops them.
 import { Announcer } from "./announce/announcer.ts";
 import type { Chat, ChatMemory } from "./chats/chat.ts";
+import type { Rehearsal } from "./chats/rehearsal.ts";
 import { COMMANDS } from "./commands/catalogue.ts";
 import type { Command } from "./commands/command.ts";
 import { Dispatcher } from "./commands/dispatcher.ts";
@@ -32,6 +33,8 @@ export interface Bot {
 export interface Additions {
   readonly chats?: readonly Chat[];
   readonly commands?: readonly Command[];
+  /** Takes all that is announced in the config's chats, which are then never connected. */
+  readonly rehearsal?: Rehearsal;
 }
 
 /** Throws a `StoreError`, before anything is contacted, if the database cannot be used. */
@@ -46,7 +49,7 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
 
   async function apply(ownChats: readonly Chat[]): Promise<void> {
     const followers = fleet.configure(serverPlans(settings));
-    const turnovers = kinds.map((kind) => kind(settings, { runtime, memoryOf }));
+    const turnovers = kinds.map((kind) => kind(settings, { runtime, memoryOf, rehearsal: additions.rehearsal }));
     announcer.configure([...turnovers.flatMap(({ chats }) => chats), ...(additions.chats ?? [])], settings.people);
     for (const follower of followers) triage.of(follower);
     // The line between history and news is drawn, and saved, before anybody can see the bot and expect news of it.
@@ -68,7 +71,8 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   async function stop(): Promise<void> {
     await within(runtime.clock, LAST_ANSWERS_MS, dispatcher.idle());
     abort();
-    await Promise.all(announcer.roll.all().map((chat) => chat.stop()));
+    // A reload may still be closing the chats that it retired.
+    await Promise.all([applied, ...announcer.roll.all().map((chat) => chat.stop())]);
     // Lets the couriers note what the chats confirmed as they closed.
     await new Promise(setImmediate);
     store.close();
@@ -80,11 +84,13 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   let applied = started;
   let stopping: Promise<void> | undefined;
   const reload = (next: Settings): Promise<void> => {
-    applied = applied.then(() => {
+    const applying = applied.then(() => {
       settings = next;
       return runtime.signal.aborted ? undefined : apply([]);
     });
-    return applied;
+    // Only its caller hears of a failure, and the next reload goes ahead.
+    applied = applying.catch(() => undefined);
+    return applying;
   };
   return { started, idle: () => dispatcher.idle(), reload, stop: () => (stopping ??= stop()) };
 }

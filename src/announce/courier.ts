@@ -41,9 +41,9 @@ export class Courier {
   async run(onIdle: () => void): Promise<void> {
     const { runtime, roll, pacing } = this.#depot;
     while (!runtime.signal.aborted) {
-      const [chat, audience] = [roll.chatOf(this.#where), roll.audienceAt(this.#where)];
+      const chat = roll.chatOf(this.#where);
       const lingerMs = this.#toldAt + 2 * pacing().mergeWindowMs - runtime.clock.now();
-      if (chat && audience && this.#hasWork()) await this.#turn(chat, audience);
+      if (chat && roll.audienceAt(this.#where) && this.#hasWork()) await this.#turn(chat);
       else if (lingerMs > 0) await this.#bell.wait(lingerMs);
       else break;
     }
@@ -58,14 +58,16 @@ export class Courier {
     return this.#depot.destinations.get(this.#key)?.behindSince !== undefined;
   }
 
-  async #turn(chat: Chat, audience: Audience): Promise<void> {
-    const { outbox, backlog, writer, runtime } = this.#depot;
-    const { mergeWindowMs, summariseAfterMs } = this.#depot.pacing();
+  async #turn(chat: Chat): Promise<void> {
+    const { roll, outbox, backlog, writer, runtime } = this.#depot;
     // What to say is chosen as late as can be, so that all that came in meanwhile is merged.
     await chat.whenReady(this.#where.address);
     await writer.saved();
-    if (runtime.signal.aborted) return;
+    // A reload may have replaced the chat meanwhile, or changed the audience.
+    const audience = roll.audienceAt(this.#where);
+    if (runtime.signal.aborted || roll.chatOf(this.#where) !== chat || !audience) return;
 
+    const { mergeWindowMs, summariseAfterMs } = this.#depot.pacing();
     const now = runtime.clock.now();
     const oldest = outbox.queueOf(this.#key).find(({ news }) => canBeSummarised(news, this.#key));
     if (oldest && now - oldest.news.at > summariseAfterMs + mergeWindowMs) backlog.fallBehind(this.#key, now);

@@ -89,7 +89,7 @@ describe("with the options of Buildbot's reporter", () => {
     await (await farm.start("blamed", { author: "Innocent <i@example.org>" })).end("success");
     await farm.push({ author: "Grace <grace@example.org>" });
     await (await farm.start("blamed", { author: "Ada <ada@example.org>" })).end("failure");
-    await scene.hears(/^blamed .* broke.* by (Ada, Grace|Grace, Ada) · http/);
+    await scene.hears(/^blamed .* broke.* by (Ada, Grace|Grace, Ada)\) · http/);
   });
 
   test("useRevisions puts short revisions in place of the number", async () => {

@@ -1,4 +1,5 @@
 import { PassThrough } from "node:stream";
+import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { readRunFile } from "../../../src/triage/logs/read-file.ts";
 import { saved } from "./command.ts";
@@ -14,5 +15,5 @@ test.each([
 
   const run = await readRunFile(path, { progress });
   expect(run.failures.size).toBe(1);
-  expect(/\d+% saved/.test(String(progress.read()))).toBe(shows);
+  expect(/\d+% saved/.test(await text(progress.end()))).toBe(shows);
 });

@@ -33,6 +33,7 @@ const DEBIAN_PACKAGES = [
   "prometheus",
   "python3-aiosmtpd",
   "python3-venv",
+  "systemd",
   "tinyproxy-bin",
 ];
 const PYTHON_PACKAGES = ["buildbot==4.3.0", "buildbot-www==4.3.0", "buildbot-worker==4.3.0"];

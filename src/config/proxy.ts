@@ -2,9 +2,9 @@ import { BlockList, isIP } from "node:net";
 import type { z } from "zod";
 import { Secret } from "../runtime/secret.ts";
 import type { Environment, SchemaContext } from "./context.ts";
-import { flagIn } from "./fields.ts";
+import { flag, flagIn } from "./fields.ts";
 import { secret } from "./file-fields.ts";
-import { convert, field, type Refuse, readWith } from "./structure.ts";
+import { byLook, convert, type Refuse } from "./structure.ts";
 
 const LOOPBACK = ["localhost", "127.0.0.0/8", "::1"];
 
@@ -14,7 +14,8 @@ export function proxy(context: SchemaContext): z.ZodType<Secret | false> {
     secret(context),
     (typed, refuse) => proxyUrl(typed.reveal()) ?? refuse("is not an HTTP proxy. Write http://host:port, or false."),
   );
-  return field((input, refuse) => (flagIn(input) === false ? false : readWith(url, input, refuse)));
+  const none = convert(flag, (): false => false);
+  return byLook<Secret | false>((input) => (flagIn(input) === false ? none : url));
 }
 
 /** The proxy that the usual variables name for this URL. Loopback never has one. */

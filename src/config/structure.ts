@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { didYouMean } from "../model/suggestion.ts";
 import type { Fault, KeyPath } from "./config-error.ts";
+import { type Form, withForm } from "./form.ts";
 
 /** Records a fault. Its result is never used, and may be returned in place of any value. */
 export type Refuse = (message: string, path?: KeyPath) => never;
@@ -39,6 +40,11 @@ export function field<Value>(read: (input: unknown, refuse: Refuse) => Value): z
   });
 }
 
+/** A `field` whose form the JSON Schema can tell to editors. */
+export function fieldOf<Value>(form: Form, read: (input: unknown, refuse: Refuse) => Value): z.ZodType<Value> {
+  return withForm(form, field(read));
+}
+
 /** Reads part of the input with another schema, and passes on its faults. */
 export function readWith<Value>(schema: z.ZodType<Value>, input: unknown, refuse: Refuse, at: KeyPath = []): Value {
   const result = schema.safeParse(input);
@@ -49,7 +55,7 @@ export function readWith<Value>(schema: z.ZodType<Value>, input: unknown, refuse
 
 /** Picks the schema by the look of the input, which gives plainer faults than trying each in turn. */
 export function byLook<Value>(choose: (input: unknown) => z.ZodType<Value>): z.ZodType<Value> {
-  return field((input, refuse) => readWith(choose(input), input, refuse));
+  return fieldOf({ kind: "byLook", choose }, (input, refuse) => readWith(choose(input), input, refuse));
 }
 
 const NOT_A_MAPPING = 'must be a mapping. Write its keys below it, indented, as "key: value".';
@@ -61,7 +67,7 @@ export function section<Shape extends z.ZodRawShape>(
 ): z.ZodType<z.output<z.ZodObject<Shape>>> {
   const keys = new Map(Object.keys(shape).map((key) => [foldKey(key), key]));
   const object = z.object(shape);
-  return field((input, refuse) => {
+  return fieldOf({ kind: "section", keys: shape }, (input, refuse) => {
     if (!isMapping(input)) return refuse(NOT_A_MAPPING);
     const given = new Map<string, unknown>();
     for (const [typed, value] of Object.entries(input)) {
@@ -86,7 +92,7 @@ function refuseUnknown(typed: string, keys: readonly string[], refuse: Refuse): 
 
 /** A mapping whose keys the user chooses, and which keep their spelling. */
 export function named<Value>(name: z.ZodType<string>, value: z.ZodType<Value>): z.ZodType<Record<string, Value>> {
-  return field((input, refuse) => {
+  return fieldOf({ kind: "named", item: value }, (input, refuse) => {
     if (!isMapping(input)) return refuse(NOT_A_MAPPING);
     const read = ([key, item]: [string, unknown]): [string, Value] => [
       readWith(name, key, refuse, [key]),
@@ -102,7 +108,7 @@ export function namedSections<Value>(value: z.ZodType<Value>, requiredKey: strin
     /^[^\s/\p{Cc}]+$/u.test(typed) ? typed : refuse("is not a usable name. Choose one with no slash or space."),
   );
   const sections = named(name, value);
-  return field((input, refuse) => {
+  return fieldOf({ kind: "named", item: value }, (input, refuse) => {
     const isUnnamed = Array.isArray(input) || (isMapping(input) && typeof input[requiredKey] === "string");
     if (!isUnnamed) return readWith(sections, input, refuse);
     return refuse(
@@ -114,7 +120,7 @@ export function namedSections<Value>(value: z.ZodType<Value>, requiredKey: strin
 /** A list, or one item standing for a list of one. */
 export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
   const list = z.array(item);
-  return field((input, refuse) => {
+  return fieldOf({ kind: "list", item }, (input, refuse) => {
     if (typeof input === "string" && input.includes(",")) return refuse("has a comma. Write it as a list: [a, b].");
     return readWith(list, Array.isArray(input) ? input : [input], refuse);
   });

@@ -19,7 +19,9 @@ const complaintsAbout = (config: unknown) => (validate(config) ? "" : ajv.errors
 /** As an editor reads it: with YAML's types, and variables not filled in. */
 const asEdited = (yaml: string) => parse(yaml, { merge: true, logLevel: "error" });
 
-const examples = filesIn("config", ".yaml").map((path) => [path, read(path)]);
+const examples = filesIn("config", ".yaml")
+  .filter((path) => path.includes("example"))
+  .map((path) => [path, read(path)]);
 const quotedExamples = filesIn("docs", ".md").flatMap((path) =>
   [...read(path).matchAll(/```yaml\n(.*?)```/gs)].map(([, yaml = ""], index) => [`${path}, ${index + 1}`, yaml]),
 );

@@ -11,7 +11,7 @@ export interface IrcLine {
   from: string;
   command: string;
   params: string[];
-  /** The last parameter, without colours. */
+  /** The last parameter as people see it: without colours, or the mark that keeps a name from highlighting. */
   text: string;
 }
 
@@ -33,7 +33,8 @@ export function parseIrcLine(raw: string): IrcLine {
   const [, from = "", command = "", middle = "", last] =
     /^(?:@\S+ )?(?::([^\s!]+)\S* )?(\S*)(.*?)(?: :(.*))?$/s.exec(raw) ?? [];
   const params = [...middle.split(" ").filter(Boolean), ...(last === undefined ? [] : [last])];
-  return { raw, at: performance.now(), from, command, params, text: withoutFormatting(params.at(-1) ?? "") };
+  const text = withoutFormatting(params.at(-1) ?? "").replaceAll("\u2060", "");
+  return { raw, at: performance.now(), from, command, params, text };
 }
 
 /** A person on IRC, on loopback. Resolves once the server has welcomed them. */

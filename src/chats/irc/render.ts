@@ -18,8 +18,20 @@ type Run = readonly Piece[];
 
 const isSpace = (run: Run): boolean => run.every(({ text }) => /^ +$/.test(text));
 
+const NICK = /[\p{L}\p{M}\p{N}[\]\\`_^{|}-]+/gu;
+/** Unseen, and allows no line break. */
+const WORD_JOINER = "\u2060";
+
+/** A client alerts on its nick anywhere in a line, so a name that is only listed is broken up after its first letter. */
+export function withoutHighlights({ lines }: Message, isPresent: (nick: string) => boolean): Message {
+  const hush = (word: string): string => (isPresent(word) ? word.replace(/^.\p{M}*/u, `$&${WORD_JOINER}`) : word);
+  const quiet = (span: Span): Span =>
+    typeof span !== "string" && span.kind === "person" ? { ...span, text: span.text.replace(NICK, hush) } : span;
+  return { lines: lines.map((spans) => spans.map(quiet)) };
+}
+
 function piecesOf(span: Span, useColors: boolean): Piece[] {
-  const text = flattened(typeof span === "string" ? span : span.text);
+  const text = flattened(typeof span === "string" ? span : span.kind === "mention" ? span.handle : span.text);
   const cutAt = (pattern: RegExp): string[] => text.split(pattern).filter((part) => part !== "");
   const whole = (style: Omit<Piece, "text">): Piece[] =>
     cutAt(/(^ +| +$)/).map((part) => (part.startsWith(" ") ? { text: part } : { ...style, text: part }));

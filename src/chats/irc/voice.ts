@@ -4,7 +4,7 @@ import { type Confirmation, Confirmations } from "./confirmations.ts";
 import type { Connection } from "./connection.ts";
 import { isChannel } from "./names.ts";
 import type { OwnNick } from "./own-nick.ts";
-import { render } from "./render.ts";
+import { render, withoutHighlights } from "./render.ts";
 import type { Roster } from "./roster.ts";
 
 const LINE_BYTES = 512;
@@ -29,9 +29,10 @@ export class Voice {
   textsFor(target: string, message: Message): string[] {
     const { useColors, prefix } = this.#connection.options;
     const overhead = this.#me.maskBytes + Buffer.byteLength(`: ${this.#lineFor(target, LOOP_GUARD)}\r\n`);
-    const texts = render(message, { maxBytes: Math.max(LINE_BYTES - overhead, FEWEST_TEXT_BYTES), useColors });
-    if (!isChannel(target)) return texts;
-    return texts.map((text) => guarded(text, prefix, (nick) => this.#roster.isPresent(target, nick)));
+    const layout = { maxBytes: Math.max(LINE_BYTES - overhead, FEWEST_TEXT_BYTES), useColors };
+    if (!isChannel(target)) return render(message, layout);
+    const isPresent = (nick: string): boolean => this.#roster.isPresent(target, nick);
+    return render(withoutHighlights(message, isPresent), layout).map((text) => guarded(text, prefix, isPresent));
   }
 
   async reply(target: string, message: Message): Promise<void> {

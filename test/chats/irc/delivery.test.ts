@@ -1,5 +1,16 @@
 import { describe, expect, test } from "vitest";
-import { saying, startOnStandIn } from "./start-chat.ts";
+import { line, mention, person } from "../../../src/model/message.ts";
+import { saying, startOnStandIn, userIn } from "./start-chat.ts";
+
+test("a listed name highlights nobody in the channel, and a mention is the nick itself", async () => {
+  const { chat, server } = await startOnStandIn();
+  const ada = await userIn(["#dev"], { port: server.port, nick: "ada" });
+  const lines = [line`by ${person("Ada Okafor")}, ${person("Bo")}, cc ${mention("Ada Okafor", "ada")}`];
+  // The echo of this line follows the join.
+  await chat.deliver("#dev", saying("hello"), "1");
+  await chat.deliver("#dev", { lines }, "2");
+  expect((await ada.waitFor(/ cc /)).params[1]).toBe("by A\u2060da Okafor, Bo, cc ada");
+});
 
 describe.each([true, false])("with echo-message %s", (echoMessage) => {
   test("a refusal fails the delivery to its target and no other", async () => {

@@ -15,6 +15,12 @@ export function kindOf(category: string, branch: string): Change["kind"] {
   return REQUEST_CATEGORY.test(category) || REQUEST_BRANCH.test(branch) ? "pull-request" : "commit";
 }
 
+/** GitLab's hook files a merge request under its target branch, where its builds would pass for the mainline's. */
+export function branchOf(category: string, branch: string, comments: string): string {
+  const number = /^(?:merge_request|note)$/.test(category) ? /^MR#(\d+): /.exec(comments)?.[1] : undefined;
+  return number === undefined ? branch : `refs/merge-requests/${number}/head`;
+}
+
 /** For a pull request, GitHub's hook puts a line of its own before the title. */
 export function withTitleFirst(comments: string): string {
   return comments.replace(/^GitHub Pull Request (#\d+) \(\d+ commits?\)\n/, "$1: ");

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Change } from "../../model/farm.ts";
 import { type Api, collection, type Query } from "./api.ts";
-import { kindOf, withTitleFirst } from "./change-kind.ts";
+import { branchOf, kindOf, withTitleFirst } from "./change-kind.ts";
 import { id, optionalNumber, optionalText, timeOf } from "./fields.ts";
 import { webLink } from "./web-link.ts";
 
@@ -33,7 +33,7 @@ export const changeRow = row.transform(
     url: webLink(change.revlink ?? "")?.href ?? "",
     commit: {
       revision: change.revision ?? "",
-      branch: change.branch ?? "",
+      branch: branchOf(change.category ?? "", change.branch ?? "", change.comments ?? ""),
       author: firstLine(change.author ?? ""),
       subject: firstLine(withTitleFirst(change.comments ?? "")),
       at: timeOf(change.when_timestamp),

@@ -60,6 +60,7 @@ function decode(key: string, body: unknown, { publicUrl, origins, commits }: Eve
     case "changes": {
       const change = changeRow.parse(body);
       commits.note(change);
+      origins.noteChange(change);
       return { type: "change", change };
     }
     default:

@@ -1,5 +1,5 @@
 import QuickLRU from "quick-lru";
-import type { BuildRequest, Origin, Source } from "../../model/farm.ts";
+import type { BuildRequest, Change, Origin, Source } from "../../model/farm.ts";
 import type { Api } from "./api.ts";
 import { type BuildsetRow, readBuildsets, toOrigin } from "./buildsets.ts";
 import { type RequestRow, readLaterRequests, readRequests, toRequest } from "./requests.ts";
@@ -13,6 +13,8 @@ export class Origins {
   readonly #api: Api;
   readonly #buildsetIds = new QuickLRU<number, number>({ maxSize: REQUESTS_KEPT });
   readonly #origins = new QuickLRU<number, Origin>({ maxSize: BUILDSETS_KEPT });
+  /** By source: the ref of a pull request, which its source stamp may not have. Known only from live events. */
+  readonly #requestRefs = new QuickLRU<number, string>({ maxSize: BUILDSETS_KEPT });
 
   constructor(api: Api) {
     this.#api = api;
@@ -23,7 +25,13 @@ export class Origins {
   }
 
   noteBuildset(row: BuildsetRow): void {
-    this.#origins.set(row.bsid, toOrigin(row));
+    this.#origins.set(row.bsid, this.#originOf(row));
+  }
+
+  noteChange({ sourceId, kind, commit }: Change): void {
+    if (sourceId === undefined) return;
+    if (kind === "pull-request") this.#requestRefs.set(sourceId, commit.branch);
+    else this.#requestRefs.delete(sourceId);
   }
 
   async of(requestIds: readonly number[]): Promise<Map<number, Origin>> {
@@ -31,7 +39,7 @@ export class Origins {
       (await readRequests(this.#api, missing)).map((row) => [row.buildrequestid, row.buildsetid]),
     );
     const origins = await lookUp(this.#origins, buildsetIds.values(), async (missing) =>
-      (await readBuildsets(this.#api, missing)).map((row) => [row.bsid, toOrigin(row)]),
+      (await readBuildsets(this.#api, missing)).map((row) => [row.bsid, this.#originOf(row)]),
     );
     const byRequest = new Map<number, Origin>();
     for (const [requestId, buildsetId] of buildsetIds) {
@@ -54,6 +62,16 @@ export class Origins {
     // A master may have a looser rule of its own.
     const row = firstThat(collapsesByDefault) ?? firstThat((a, b) => agreeOn(a, b, ["codebase", "branch"]));
     return row && toRequest(row);
+  }
+
+  #originOf(row: BuildsetRow): Origin {
+    const origin = toOrigin(row);
+    if (!origin.sources.some(({ id }) => this.#requestRefs.has(id))) return origin;
+    const sources = origin.sources.map((source) => ({
+      ...source,
+      branch: this.#requestRefs.get(source.id) ?? source.branch,
+    }));
+    return { ...origin, sources };
   }
 }
 

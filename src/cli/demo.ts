@@ -7,7 +7,8 @@ import { chatInTerminal } from "./chat.ts";
 import { processRuntime, settingsContext } from "./process.ts";
 
 const GREETING = `This farm is simulated: its builds break and recover by themselves, and nothing leaves this machine.
-Try status, broken, watch linux-gcc, force linux-clang a try, notify on finished, or help. Ctrl-D leaves.`;
+When one breaks, ask why linux-gcc. Later, try flaky, test cache, advise linux-gcc or digest.
+There are also status, broken, watch linux-gcc, force linux-clang a try, and help. Ctrl-D leaves.`;
 
 export async function demo(): Promise<void> {
   const { runtime, abort } = stoppable(await processRuntime("error", true));

@@ -1,13 +1,17 @@
 // Puts the parts together, and starts, reloads and stops them.
 import { Announcer } from "./announce/announcer.ts";
+import { countEvents } from "./announce/count-events.ts";
 import type { Chat, ChatMemory } from "./chats/chat.ts";
 import type { Rehearsal } from "./chats/rehearsal.ts";
 import { COMMANDS } from "./commands/catalogue.ts";
 import type { Command } from "./commands/command.ts";
 import { Dispatcher } from "./commands/dispatcher.ts";
+import { Vitals } from "./commands/vitals.ts";
+import { Listener } from "./http/listener.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
 import { within } from "./runtime/deadline.ts";
 import { type Runtime, stoppable } from "./runtime/runtime.ts";
+import { Tally } from "./runtime/tally.ts";
 import type { Settings } from "./settings.ts";
 import { openStore, type Store } from "./store/store.ts";
 import { Fleet } from "./tracking/fleet.ts";
@@ -20,11 +24,17 @@ const FIRST_CONTACT_MS = 10 * SECOND_MS;
 const LAST_ANSWERS_MS = SECOND_MS;
 
 export interface Bot {
-  /** Resolves once the chats have been started. They connect in their own time. */
+  /**
+   * Resolves once the chats have been started. They connect in their own time. Rejects with a `ConfigError`, before
+   * anything is contacted, if the address in `http` cannot be had; the bot then only needs stopping.
+   */
   readonly started: Promise<void>;
   /** Resolves when every command heard so far has been answered. */
   idle(): Promise<void>;
-  /** Takes on new settings, all but `database`. Servers and chats whose own are unchanged stay connected. */
+  /**
+   * Takes on new settings, all but `database`. Servers and chats whose own are unchanged stay connected. Rejects with
+   * a `ConfigError`, and keeps the old settings, if the address in `http` cannot be had.
+   */
   reload(settings: Settings): Promise<void>;
   stop(): Promise<void>;
 }
@@ -40,12 +50,17 @@ export interface Additions {
 /** Throws a `StoreError`, before anything is contacted, if the database cannot be used. */
 export function startBot(initial: Settings, outer: Runtime, additions: Additions = {}): Bot {
   let settings = initial;
-  const { runtime, abort } = stoppable(outer);
+  const tally = new Tally(outer.meter);
+  const { runtime, abort } = stoppable({ ...outer, meter: tally });
   const store = openStore(settings.database, runtime);
   const commands = [...new Map([...COMMANDS, ...(additions.commands ?? [])].map((one) => [one.name, one])).values()];
-  const { fleet, triage, announcer, dispatcher } = assemble(() => settings, commands, store, runtime);
+  const materials = { settings: () => settings, commands, store, tally };
+  const { fleet, triage, announcer, dispatcher, listener } = assemble(materials, runtime);
   const kinds = chatKinds(commands);
   const memoryOf = memoriesIn(store);
+
+  /** The one step that can fail, so it comes first. A rehearsal may run beside the real bot, and leaves it its port. */
+  const listen = ({ http }: Settings): Promise<void> => listener.configure(additions.rehearsal ? undefined : http);
 
   async function apply(ownChats: readonly Chat[]): Promise<void> {
     const followers = fleet.configure(serverPlans(settings));
@@ -68,26 +83,38 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     }
   }
 
+  async function start(): Promise<void> {
+    await listen(settings);
+    if (runtime.signal.aborted) return;
+    const applying = apply(additions.chats ?? []);
+    void triage.recomputeWeekly();
+    void tidyUp();
+    await applying;
+  }
+
+  async function change(next: Settings): Promise<void> {
+    await started;
+    if (!runtime.signal.aborted) await listen(next);
+    settings = next;
+    if (!runtime.signal.aborted) await apply([]);
+  }
+
   async function stop(): Promise<void> {
     await within(runtime.clock, LAST_ANSWERS_MS, dispatcher.idle());
     abort();
     // A reload may still be closing the chats that it retired.
     await Promise.all([applied, ...announcer.roll.all().map((chat) => chat.stop())]);
+    await listener.configure(undefined);
     // Lets the couriers note what the chats confirmed as they closed.
     await new Promise(setImmediate);
     store.close();
   }
 
-  const started = apply(additions.chats ?? []);
-  void triage.recomputeWeekly();
-  void tidyUp();
-  let applied = started;
+  const started = start();
+  let applied = started.catch(() => undefined);
   let stopping: Promise<void> | undefined;
   const reload = (next: Settings): Promise<void> => {
-    const applying = applied.then(() => {
-      settings = next;
-      return runtime.signal.aborted ? undefined : apply([]);
-    });
+    const applying = applied.then(() => change(next));
     // Only its caller hears of a failure, and the next reload goes ahead.
     applied = applying.catch(() => undefined);
     return applying;
@@ -95,19 +122,30 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   return { started, idle: () => dispatcher.idle(), reload, stop: () => (stopping ??= stop()) };
 }
 
+interface Materials {
+  settings(): Settings;
+  readonly commands: readonly Command[];
+  readonly store: Store;
+  readonly tally: Tally;
+}
+
 interface Parts {
   readonly fleet: Fleet;
   readonly triage: Triage;
   readonly announcer: Announcer;
   readonly dispatcher: Dispatcher;
+  readonly listener: Listener;
 }
 
-/** News flows from the fleet through triage to the announcer. Commands read all three. */
-function assemble(settings: () => Settings, commands: readonly Command[], store: Store, runtime: Runtime): Parts {
+/** News flows from the fleet through triage to the announcer. Commands and HTTP read all three. */
+function assemble({ settings, commands, store, tally }: Materials, runtime: Runtime): Parts {
   const fleet: Fleet = new Fleet(
     {
       rules: settings,
-      publish: (news, isStale = false) => announcer.newsroom.publish(news, isStale, triage.take(news, isStale)),
+      publish(news, isStale = false) {
+        countEvents(tally, news, "published");
+        announcer.newsroom.publish(news, isStale, triage.take(news, isStale));
+      },
       wantsChanges: () => announcer.isAnybodySubscribed("change"),
       onReset: (server) => announcer.forgetServer(server),
     },
@@ -120,13 +158,19 @@ function assemble(settings: () => Settings, commands: readonly Command[], store:
       fleet,
       settings: () => settings().triage,
       wantsOwners: () => announcer.callouts.canReachAnybody,
-      conclude: (news, isStale) => announcer.newsroom.conclude(news, isStale),
+      conclude(news, isStale) {
+        countEvents(tally, news, "concluded");
+        announcer.newsroom.conclude(news, isStale);
+      },
     },
     runtime,
   );
+  const vitals = new Vitals({ fleet, announcer, writer: store.writer, tally }, runtime);
+  const services = { fleet, triage, announcer, vitals };
   const commandsPerMinute = (): number => settings().commandsPerMinute;
-  const dispatcher = new Dispatcher({ commands, fleet, triage, announcer, commandsPerMinute }, store, runtime);
-  return { fleet, triage, announcer, dispatcher };
+  const pageUrl = (): string | undefined => settings().http?.publicUrl;
+  const dispatcher = new Dispatcher({ ...services, commands, commandsPerMinute, pageUrl }, store, runtime);
+  return { fleet, triage, announcer, dispatcher, listener: new Listener({ ...services, runtime }) };
 }
 
 function memoriesIn(store: Store): (chat: string) => ChatMemory {

@@ -25,6 +25,7 @@ import {
   namedSections,
   section,
 } from "./config/structure.ts";
+import { type HttpOptions, httpSection } from "./http/settings.ts";
 import { DEFAULT_FLAPPING, type Flapping, VERDICTS_KEPT } from "./model/flapping.ts";
 import type { Person } from "./model/people.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "./runtime/clock.ts";
@@ -57,6 +58,7 @@ export interface Settings {
   readonly discord: Record<string, DiscordOptions>;
   readonly mail: Record<string, MailOptions>;
   readonly webhooks: Record<string, WebhookOptions>;
+  readonly http?: HttpOptions | undefined;
 }
 
 export interface SettingsContext {
@@ -132,6 +134,7 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     discord: namedSections(discordBot(context), "token").default({}),
     mail: namedSections(mailServer(context), "host").default({}),
     webhooks: namedSections(webhook(context), "url").default({}),
+    http: httpSection(context).optional(),
   };
 }
 

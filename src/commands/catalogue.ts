@@ -8,6 +8,7 @@ import { digest } from "./digest.ts";
 import { explain } from "./explain.ts";
 import { flaky, flakyAdd, flakyRemove } from "./flaky.ts";
 import { force, rebuild } from "./force.ts";
+import { health } from "./health.ts";
 import { list } from "./list.ts";
 import { mute, mutes, unmute } from "./mute.ts";
 import { notify } from "./notify.ts";
@@ -27,7 +28,7 @@ export const COMMANDS: readonly Command[] = [
   ...[status, broken, last, list, queue, watch, more],
   ...[why, test, commit, flaky, advise, digest],
   ...[notify, notifyMe, mute, unmute, mutes, explain],
-  ...[help, commands, hello, source, version],
+  ...[help, commands, hello, source, version, health],
   ...[force, rebuild, stop, cancel, pause, unpause, poll, shutdown, flakyAdd, flakyRemove, baseline, join, leave],
 ];
 

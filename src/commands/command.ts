@@ -9,6 +9,7 @@ import type { Fleet } from "../tracking/fleet.ts";
 import type { Outlook } from "../tracking/outlook.ts";
 import type { Triage } from "../triage/triage.ts";
 import type { Pager } from "./pager.ts";
+import type { Vitals } from "./vitals.ts";
 
 export interface Command<Key extends string = string> extends Form<Key> {
   /** It changes nothing, so it can be run again to show a later page of its answer. */
@@ -32,6 +33,7 @@ export interface Services {
   readonly fleet: Fleet;
   readonly triage: Triage;
   readonly announcer: Announcer;
+  readonly vitals: Vitals;
 }
 
 export interface Context extends Services {

@@ -13,6 +13,7 @@ import { quoted } from "../wording/phrases.ts";
 import { auditorOf } from "./auditor.ts";
 import { checkBuilders, checkChannelRight, grantsHeld } from "./authorise.ts";
 import { type Command, CommandError, type Context, type Services } from "./command.ts";
+import { pageLink } from "./page-link.ts";
 import { Pager } from "./pager.ts";
 import { MOST_CHARACTERS, type Request, requestIn } from "./request.ts";
 import { suggest } from "./suggest.ts";
@@ -23,6 +24,15 @@ const TURN_MS = 2 * SECOND_MS;
 
 export interface DispatcherSetup extends Services {
   commandsPerMinute(): number;
+  /** Where people see the status page, if they can. */
+  pageUrl(): string | undefined;
+}
+
+interface Obeyed {
+  readonly reply: Reply;
+  /** "refused" did not run, as it was not allowed, not understood or not confirmed. */
+  readonly outcome: "done" | "refused" | "failed";
+  readonly again?: Invocation | undefined;
 }
 
 const refusal = (words: Line | string): Reply => ({
@@ -113,14 +123,20 @@ export class Dispatcher {
       pager: this.#pager,
       runtime: this.#runtime,
     };
-    const { reply, again } = await this.#obey(command, request, context);
-    return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(reply), again);
+    const { clock, meter } = this.#runtime;
+    const begunAt = clock.now();
+    const { reply, outcome, again } = await this.#obey(command, request, context);
+    meter?.count("commands", { chat: chat.name, command: command.name, outcome });
+    meter?.time("command", { command: command.name }, clock.now() - begunAt);
+    const url = again && pageLink(this.#setup.pageUrl(), again);
+    return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(reply), again, url);
   }
 
-  async #obey(command: Command, request: Request, context: Context): Promise<{ reply: Reply; again?: Invocation }> {
+  async #obey(command: Command, request: Request, context: Context): Promise<Obeyed> {
     const audit = auditorOf(command, request.shown, context, this.#store.audit);
     let isAllowed = false;
     let reply: Reply;
+    let outcome: Obeyed["outcome"] = "done";
     let again: Invocation | undefined;
     try {
       const held = await grantsHeld(command, context);
@@ -132,7 +148,7 @@ export class Dispatcher {
       const question = isEasySlip ? command.confirmation?.(given) : undefined;
       if (question) {
         const invocation = { name: command.name, fields: given, isConfirmed: true } as const;
-        return { reply: { ...refusal(question), actions: [{ label: "Confirm", invocation }] } };
+        return { reply: { ...refusal(question), actions: [{ label: "Confirm", invocation }] }, outcome: "refused" };
       }
       isAllowed = true;
       audit(isAllowed);
@@ -141,9 +157,10 @@ export class Dispatcher {
       if (command.isQuery) again = request.invocation ?? { name: command.name, fields: given };
     } catch (error) {
       reply = refusal(this.#explain(error, command));
+      outcome = isAllowed ? "failed" : "refused";
     }
     audit(isAllowed, reply.lines);
-    return { reply, again };
+    return { reply, outcome, again };
   }
 
   /** What an answer says was done is on disk before it is said; if it cannot be, the answer says that. */

@@ -1,7 +1,7 @@
 import QuickLRU from "quick-lru";
 import type { Reply } from "../chats/chat.ts";
 import type { Invocation } from "../model/form.ts";
-import { code, joined, type Line, line } from "../model/message.ts";
+import { code, joined, type Line, line, link } from "../model/message.ts";
 import { bytesOf, counted } from "../wording/phrases.ts";
 
 const PAGE_LINES = 5;
@@ -16,19 +16,18 @@ const MOST_PLACES = 100;
 export class Pager {
   readonly #rests = new QuickLRU<string, readonly Line[]>({ maxSize: MOST_PLACES });
 
-  /** A short answer leaves an earlier long one to be continued. `again` is a question that would give this answer. */
-  firstPage(place: string, reply: Reply, again?: Invocation): Reply {
+  /**
+   * A short answer leaves an earlier long one to be continued. `again` is a question that would give this answer, and
+   * `url` is where all of it can be seen.
+   */
+  firstPage(place: string, reply: Reply, again?: Invocation, url?: string): Reply {
     const shown = again?.skip ?? 0;
     const lines = reply.lines.slice(shown);
     if (shown > 0 && lines.length === 0) return { lines: [["There is no more."]], isAside: true };
-    let room = PAGE_LINES;
-    const fitting = lines.findIndex((spans) => {
-      room -= Math.ceil(bytesOf(spans) / LINE_BYTES);
-      return room < 0;
-    });
-    if (fitting === -1 || lines.length === 1) return { ...reply, lines };
+    if (fitting(lines, PAGE_LINES).length === lines.length) return { ...reply, lines };
 
-    const page = lines.slice(0, Math.max(fitting, 1));
+    const footer = url === undefined ? [] : [line`All of it: ${link(url)}`];
+    const page = fitting(lines, PAGE_LINES - footer.length);
     const rest = lines.slice(page.length);
     const isCut = rest.length > MOST_LINES_KEPT;
     this.#rests.set(
@@ -36,9 +35,10 @@ export class Pager {
       isCut ? [...rest.slice(0, MOST_LINES_KEPT - 1), ["That is all I keep. Ask for less, by a tag or a glob."]] : rest,
     );
     const invocation = again ? { ...again, skip: shown + page.length } : { name: "more", fields: {} };
+    const last = line`${page.at(-1) ?? []} … say ${code("more")} for ${counted(rest.length, "more line")}`;
     return {
       ...reply,
-      lines: page.with(-1, line`${page.at(-1) ?? []} … say ${code("more")} for ${counted(rest.length, "more line")}`),
+      lines: [...page.with(-1, last), ...footer],
       actions: [...(reply.actions ?? []), { label: "More", invocation }],
     };
   }
@@ -48,6 +48,16 @@ export class Pager {
     this.#rests.delete(place);
     return rest;
   }
+}
+
+/** The first lines, as many as there is room for, and at least one. */
+function fitting(lines: readonly Line[], mostLines: number): readonly Line[] {
+  let room = mostLines;
+  const count = lines.findIndex((spans) => {
+    room -= Math.ceil(bytesOf(spans) / LINE_BYTES);
+    return room < 0;
+  });
+  return count === -1 ? lines : lines.slice(0, Math.max(count, 1));
 }
 
 /** Fills lines with the items of a list. Each begins with the heading, so that a later page makes sense alone. */

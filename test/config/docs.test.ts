@@ -5,6 +5,7 @@ import { audienceKeys } from "../../src/config/audience.ts";
 import { grantKeys } from "../../src/config/authz.ts";
 import { personKeys } from "../../src/config/people.ts";
 import { digestKeys } from "../../src/config/schedule.ts";
+import { httpKeys } from "../../src/http/settings.ts";
 import { buildbotKeys } from "../../src/servers/buildbot/settings.ts";
 import { flappingKeys, followingKeys, rootKeys } from "../../src/settings.ts";
 import { triageKeys } from "../../src/triage/settings.ts";
@@ -21,6 +22,7 @@ const TABLES: [string, Record<string, { parse(input: unknown): unknown }>][] = [
   ["Flapping", flappingKeys],
   ["Triage", triageKeys],
   ["People", personKeys],
+  ["HTTP", httpKeys(context)],
   ["Digest", digestKeys],
   ["Servers", { ...buildbotKeys(context), ...followingKeys }],
   ["IRC networks", withoutAudience(ircKeys(context))],

@@ -1,0 +1,90 @@
+import { DEFAULT_AUDIENCE } from "../model/audience.ts";
+import type { Findings } from "../model/findings.ts";
+import type { Lane } from "../model/lane.ts";
+import { isRed } from "../model/result.ts";
+import { type FoundBuilder, Outlook } from "../tracking/outlook.ts";
+import { isMainline } from "../wording/builds.ts";
+import { authorName, clipped } from "../wording/phrases.ts";
+import { withoutMailAddresses } from "./discretion.ts";
+import { nameOf, rowsOf, wordsFor } from "./rows.ts";
+import type { Selection } from "./selection.ts";
+import type { Sources } from "./sources.ts";
+import type { BrokenLane, BuilderRow, LaneFindings, LaneRow, Status } from "./status-format.ts";
+
+export const STRIP_LENGTH = 20;
+
+interface FoundLane {
+  readonly builder: FoundBuilder;
+  readonly lane: Lane;
+}
+
+/** The broken lanes come newest break first, and the rest by name. */
+export function readLanes({ fleet }: Sources, selection: Selection): Pick<Status, "broken" | "passing" | "noResult"> {
+  const outlook = new Outlook(fleet, DEFAULT_AUDIENCE);
+  const runsOf = outlook.runsByBuilder();
+  const [broken, passing, unjudged]: [FoundLane[], FoundLane[], FoundBuilder[]] = [[], [], []];
+  for (const builder of outlook.builders()) {
+    const words = (): string[] => wordsFor(builder, fleet.followers.length);
+    const lanes = outlook.lanesOf(builder).sort(mainlineFirst);
+    if (lanes.length === 0 && selection.matches(words)) unjudged.push(builder);
+    for (const lane of lanes) {
+      if (!selection.matches(() => [...words(), lane.place.label, lane.build.end.cause])) continue;
+      (isRed(lane.verdict) ? broken : passing).push({ builder, lane });
+    }
+  }
+  broken.sort((one, other) => other.lane.streak.since - one.lane.streak.since);
+
+  const builderRow = (builder: FoundBuilder): BuilderRow => ({
+    ...nameOf(builder),
+    tags: builder.item.tags,
+    building: runsOf(builder).length > 0,
+    offline: builder.follower.workers.isOffline(builder.item.id),
+  });
+  const laneRow = ({ builder, lane }: FoundLane): LaneRow => Object.assign(builderRow(builder), factsOf(lane));
+  return {
+    broken: rowsOf(broken, selection, (found) => Object.assign(laneRow(found), reasonsOf(found))),
+    passing: rowsOf(passing, selection, laneRow),
+    noResult: rowsOf(unjudged, selection, builderRow),
+  };
+}
+
+function mainlineFirst({ place: one }: Lane, { place: other }: Lane): number {
+  return Number(isMainline(other)) - Number(isMainline(one)) || (one.label < other.label ? -1 : 1);
+}
+
+function factsOf(lane: Lane): Omit<LaneRow, keyof BuilderRow> {
+  const { place, build, verdict, verdicts, streak, changedAt } = lane;
+  const isOneColour = verdicts.every((other) => isRed(other) === isRed(verdict));
+  return {
+    branch: place.label,
+    results: verdicts.slice(-STRIP_LENGTH),
+    flapping: lane.isFlapping,
+    build: { number: build.number, result: verdict, at: new Date(build.end.at), url: build.url },
+    since: {
+      number: streak.firstNumber,
+      at: new Date(streak.since),
+      builds: streak.length,
+      orEarlier: changedAt === undefined && isOneColour && streak.firstNumber > 1,
+    },
+  };
+}
+
+function reasonsOf({ builder, lane: { build } }: FoundLane): Omit<BrokenLane, keyof LaneRow> {
+  const report = builder.follower.farm.records.archive.reportOn(build.builderId, build.number);
+  return { cause: build.end.cause, findings: report ? findingsIn(report) : null };
+}
+
+function findingsIn({ step, tests, error, excerpt, doubt, blame }: Findings): LaneFindings {
+  const suspects = (blame?.suspects ?? []).map(({ revision, author, subject }) => ({
+    revision,
+    author: authorName(author),
+    subject: withoutMailAddresses(clipped(subject, 200)),
+  }));
+  return {
+    step: step ? { name: step.name, url: step.url } : null,
+    tests,
+    excerpt: error?.excerpt ?? excerpt,
+    doubt: doubt ?? null,
+    suspects: { total: blame?.count ?? 0, rows: suspects },
+  };
+}

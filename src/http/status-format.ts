@@ -1,0 +1,103 @@
+// Version 1 of the JSON API, from which the page is made too. Fields may be added, but none removed or changed.
+import type { Fate } from "../model/decision.ts";
+import type { EventName } from "../model/event.ts";
+import type { Findings } from "../model/findings.ts";
+import type { Result, Verdict } from "../model/result.ts";
+
+export interface Status {
+  readonly version: 1;
+  readonly at: Date;
+  readonly filter: string;
+  readonly broken: Rows<BrokenLane>;
+  readonly passing: Rows<LaneRow>;
+  readonly noResult: Rows<BuilderRow>;
+  readonly flaky: Rows<FlakyRow>;
+  readonly mutes: Rows<MuteRow>;
+  readonly announcements: Rows<AnnouncementRow>;
+  readonly bot: BotStatus;
+}
+
+export interface Rows<Row> {
+  /** Of those that match the filter, before the limit. */
+  readonly total: number;
+  readonly rows: readonly Row[];
+}
+
+export interface BuilderName {
+  readonly server: string;
+  readonly builder: string;
+}
+
+export interface BuilderRow extends BuilderName {
+  readonly tags: readonly string[];
+  readonly building: boolean;
+  readonly offline: boolean;
+}
+
+export interface LaneRow extends BuilderRow {
+  readonly branch: string;
+  /** Oldest first. */
+  readonly results: readonly Verdict[];
+  readonly flapping: boolean;
+  readonly build: { readonly number: number; readonly result: Verdict; readonly at: Date; readonly url: string };
+  /** The first of the builds in a row that are all red, or all green. */
+  readonly since: { readonly number: number; readonly at: Date; readonly builds: number; readonly orEarlier: boolean };
+}
+
+export interface BrokenLane extends LaneRow {
+  readonly cause: string;
+  /** Null until the build has been looked into. */
+  readonly findings: LaneFindings | null;
+}
+
+export interface LaneFindings {
+  readonly step: { readonly name: string; readonly url: string } | null;
+  readonly tests: Findings["tests"];
+  readonly excerpt: readonly string[];
+  readonly doubt: string | null;
+  readonly suspects: Rows<{ readonly revision: string; readonly author: string; readonly subject: string }>;
+}
+
+export interface FlakyRow extends BuilderName {
+  readonly test: string;
+  readonly evidence: string;
+  readonly until: Date | null;
+}
+
+export interface MuteRow {
+  readonly destination: string;
+  /** Null for everything. */
+  readonly builders: string | null;
+  readonly by: string;
+  readonly reason: string;
+  readonly until: Date | null;
+}
+
+export interface AnnouncementRow extends BuilderName {
+  readonly number: number;
+  readonly result: Result;
+  readonly at: Date;
+  readonly events: readonly EventName[];
+  readonly fates: readonly FateRow[];
+}
+
+export interface FateRow {
+  readonly fate: Fate | "waiting";
+  /** Empty for what was told. */
+  readonly why: string;
+  readonly destinations: readonly string[];
+}
+
+interface Link {
+  readonly name: string;
+  readonly trouble: string | null;
+}
+
+export interface BotStatus {
+  readonly version: string;
+  readonly ready: boolean;
+  readonly startedAt: Date;
+  readonly servers: readonly (Link & { readonly live: boolean; readonly readAt: Date | null })[];
+  readonly chats: readonly (Link & { readonly waiting: number; readonly waitingSince: Date | null })[];
+  readonly databaseTrouble: string | null;
+}

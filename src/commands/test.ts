@@ -1,4 +1,5 @@
-import type { Spell } from "../model/cases.ts";
+import { caseKey, type Spell } from "../model/cases.ts";
+import type { Lane } from "../model/lane.ts";
 import { code, joined, type Line, line, named } from "../model/message.ts";
 import type { FoundBuilder } from "../tracking/outlook.ts";
 import { onBranch } from "../wording/builds.ts";
@@ -24,9 +25,22 @@ export const test = command({
     return [
       ...(await caveats(context)),
       ...(lines.length > 0 ? lines : [[`I know of no failing test like ${quoted(name)}.`]]),
+      ...wordUnread(context),
     ];
   },
 });
+
+/** The logs of history are not read, so a lane that has not built since first contact has no spells. */
+function wordUnread({ outlook }: Context): Line[] {
+  const isUnread = (builder: FoundBuilder, { verdict, place }: Lane): boolean =>
+    verdict === "failure" &&
+    !builder.follower.farm.records.cases.get(caseKey({ builderId: builder.item.id, label: place.label }));
+  const unread = outlook
+    .builders()
+    .filter((builder) => outlook.lanesOf(builder).some((lane) => isUnread(builder, lane)));
+  const names = listed(unread, (builder) => [named(outlook.builderLabel(builder))]);
+  return unread.length > 0 ? [line`I have not read the failures of ${names} yet. Ask ${code("why")} for those.`] : [];
+}
 
 function failing({ outlook, triage, runtime }: Context, text: string): { spell: Spell; words: Line }[] {
   const pattern = `%${text

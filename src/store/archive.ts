@@ -65,6 +65,19 @@ export class Archive {
     )[0];
   }
 
+  /** These sources as they were in an earlier verdict. Undefined unless it names a revision for each. */
+  headOf({ builderId, number }: PastVerdict, sources: readonly Source[]): Source[] | undefined {
+    const built = this.#verdicts.read<Pick<Source, "id" | "codebase" | "revision">>(
+      `SELECT json_object('id', source_id, 'codebase', codebase, 'revision', revision) AS record
+       FROM verdicts WHERE server = ? AND builder_id = ? AND number = ? AND revision != ''`,
+      [this.#server, builderId, number],
+    );
+    const head = sources.flatMap((source) =>
+      built.filter(({ codebase }) => codebase === source.codebase).map((then) => ({ ...source, ...then })),
+    );
+    return head.length === sources.length ? head : undefined;
+  }
+
   noteReport(builderId: number, number: number, at: number, findings: Findings): void {
     this.#reports.insert([this.#server, builderId, number, at, JSON.stringify(findings)]);
   }

@@ -1,17 +1,20 @@
 // Sorts the failures of a pull request or try build by whether they are its own doing.
 import type { PastVerdict } from "../model/cases.ts";
-import type { Findings } from "../model/findings.ts";
 import { isHash, isSameRevision } from "../model/lane.ts";
 import { MAINLINE_BRANCHES, type Place } from "../model/place.ts";
 import type { BuildError, TestRun } from "../model/test-run.ts";
+import { UnreachableError } from "../servers/errors.ts";
 import type { Position } from "../store/archive.ts";
 import { shortRevision } from "../wording/phrases.ts";
-import { isCutShort } from "./gather.ts";
+import { isCutShort, NO_EVIDENCE } from "./gather.ts";
 import { evidenceOf } from "./reading.ts";
 import type { Scene } from "./scene.ts";
 
-/** Red builds from before first contact have no report, so their logs are read, up to this many. */
-const MOST_UNREPORTED = 10;
+/**
+ * Bases without a report have their logs read: red ones from before first contact, and green ones, which on a farm
+ * such as GDB's hold failures that it puts up with.
+ */
+const MOST_READ = { red: 10, green: 3 };
 const SHORTEST_HASH = 7;
 
 /** How one builder stood at the base. */
@@ -77,7 +80,7 @@ interface Trouble {
 }
 
 export async function advise(run: TestRun, error: BuildError | undefined, bases: readonly Basis[]): Promise<Advice[]> {
-  const troubles = await troublesAt(bases);
+  const troubles = await troublesAt(bases, run);
   const [only] = bases.length === 1 ? bases : [];
   const base = only ? `in ${wordBasis(only)}` : `at the base on any of ${bases.length} builders`;
   const isNew = bases.length === 0 ? "no build of the base is known" : `did not fail ${base}`;
@@ -102,23 +105,34 @@ export async function advise(run: TestRun, error: BuildError | undefined, bases:
   return advice;
 }
 
-async function troublesAt(bases: readonly Basis[]): Promise<Trouble[]> {
+async function troublesAt(bases: readonly Basis[], run: TestRun): Promise<Trouble[]> {
   const troubles: Trouble[] = [];
-  let unreported = 0;
+  const unread: Basis[] = [];
   for (const basis of bases) {
     const { scene, verdict } = basis;
     const failing = new Set(scene.records.spells.during(verdict, verdict.number).map(({ name }) => name));
-    let report: Pick<Findings, "error"> | undefined;
-    if (verdict.verdict !== "success") report = scene.records.archive.reportOn(verdict.builderId, verdict.number);
-    if (verdict.verdict !== "success" && !report && unreported++ < MOST_UNREPORTED) {
-      const build = await scene.server.buildByNumber(verdict.builderId, verdict.number);
-      const evidence = build && (await evidenceOf(scene, build, verdict));
-      for (const name of evidence?.run.failures.keys() ?? []) failing.add(name);
-      report = evidence;
-    }
-    if (failing.size > 0 || report?.error) troubles.push({ basis, failing, error: report?.error });
+    const report = scene.records.archive.reportOn(verdict.builderId, verdict.number);
+    if (!report) unread.push(basis);
+    troubles.push({ basis, failing, error: verdict.verdict === "success" ? undefined : report?.error });
+  }
+
+  const isGreen = ({ verdict }: Basis): boolean => verdict.verdict === "success";
+  for (const basis of unread.filter((one) => !isGreen(one)).slice(0, MOST_READ.red)) troubles.push(await readAt(basis));
+  const isExplained = (name: string): boolean => troubles.some(({ failing }) => failing.has(name));
+  for (const basis of unread.filter(isGreen).slice(0, MOST_READ.green)) {
+    if ([...run.failures.keys()].every(isExplained)) break;
+    troubles.push({ ...(await readAt(basis)), error: undefined });
   }
   return troubles;
+}
+
+async function readAt(basis: Basis): Promise<Trouble> {
+  const { scene, verdict } = basis;
+  const build = scene.settings().readsLogs && (await scene.server.buildByNumber(verdict.builderId, verdict.number));
+  const { run, error, fault } = build ? await evidenceOf(scene, build, verdict) : NO_EVIDENCE;
+  // Going on without these logs would call an old failure new.
+  if (fault instanceof UnreachableError) throw fault;
+  return { basis, failing: new Set(run.failures.keys()), error };
 }
 
 /** A patch moves lines, and each machine builds in a folder of its own. */

@@ -39,11 +39,17 @@ export async function blameFor(
 }
 
 /** Where a test broke on other builders too, its culprit is in what their ranges and this one have in common. */
-function narrowed({ records }: Scene, lane: LaneId, range: CommitRange, tests: readonly string[]): CommitRange[] {
+function narrowed(
+  { records, flakiness }: Scene,
+  lane: LaneId,
+  range: CommitRange,
+  tests: readonly string[],
+): CommitRange[] {
   if (tests.length === 0 || tests.length > MOST_TESTS_COMPARED) return [range];
   const byTest = new Map(tests.map((name) => [name, range]));
   for (const spell of records.spells.openNamed(tests)) {
     if (spell.label !== lane.label || spell.builderId === lane.builderId) continue;
+    if (flakiness.markOf(spell.builderId, spell.name)) continue;
     const theirs = records.cases.get(caseKey(spell))?.breaks.find(({ number }) => number === spell.firstNumber)?.range;
     const ours = byTest.get(spell.name);
     if (ours && theirs) byTest.set(spell.name, overlapOf(ours, theirs) ?? ours);

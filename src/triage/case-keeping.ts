@@ -39,10 +39,12 @@ export function moveSpells(
     isOpenEnded: isOld,
     isInBaseline: isOld,
   });
+  // An exception blames nobody, so its failures are still new in the next build that has them.
+  const room = end.result === "exception" ? 0 : Math.max(MOST_SPELLS - before.length, 0);
   const begun = [
     ...[...sorted.regressed, ...sorted.added].map((test) => spellOf(test, false)),
     ...sorted.inherited.map((test) => spellOf(test, true)),
-  ].slice(0, Math.max(MOST_SPELLS - before.length, 0));
+  ].slice(0, room);
   for (const spell of begun) spells.begin(spell);
   return [...begun, ...sorted.lasting, ...(isGivenUp ? [] : sorted.untested)];
 }

@@ -42,10 +42,14 @@ export function kindOfBreak(circumstances: Circumstances, hasNewFailures: boolea
 }
 
 /** From the last good verdict to this one. Undefined where nothing shows that any verdict was good. */
-export function rangeOf(circumstances: Circumstances, wasReferenceTested: boolean): CommitRange | undefined {
+export function rangeOf(
+  circumstances: Circumstances,
+  wasReferenceTested: boolean,
+  lastSeenAt: CommitRange["after"] | undefined,
+): CommitRange | undefined {
   const { news, earlier } = circumstances;
   const isReferenceGood = earlier?.tested || wasReferenceTested || (news.previous && !isRed(news.previous.verdict));
-  const after = isReferenceGood ? referenceOf(circumstances)?.head : news.suspects?.after;
+  const after = lastSeenAt ?? (isReferenceGood ? referenceOf(circumstances)?.head : news.suspects?.after);
   return after && { after, through: news.sources };
 }
 

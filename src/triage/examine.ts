@@ -1,5 +1,5 @@
 // Looks into a verdict that moved its lane, and moves the lane's case and spells with it.
-import { type Break, caseKey, type LaneId } from "../model/cases.ts";
+import { type Break, caseKey, type LaneId, type Spell } from "../model/cases.ts";
 import type { BuildEnd } from "../model/farm.ts";
 import type { Blame, Findings } from "../model/findings.ts";
 import { isSameRevision } from "../model/lane.ts";
@@ -18,9 +18,10 @@ import {
   referenceOf,
 } from "./case-rules.ts";
 import { NO_EVIDENCE } from "./gather.ts";
+import { lookBack, type Sightings } from "./look-back.ts";
 import { findingsFrom, listsOf, namesOf, type Reader } from "./reading.ts";
 import type { Scene } from "./scene.ts";
-import { hasUnknownFailure, type Sorted, sortTests } from "./sort-tests.ts";
+import { type Sorted, sortTests, unknownFailures } from "./sort-tests.ts";
 
 /** Does all the asking, and returns the step that records it. Only marks of flakiness are made before that. */
 export type Examination = () => Findings;
@@ -39,18 +40,14 @@ export async function examineVerdict(
   const circumstances = { news, end, earlier, evidence };
 
   const spells = earlier?.hasFailures ? records.spells.openOn(lane) : [];
-  const reference = referenceOf(circumstances);
-  const isWorthReading = reference && hasUnknownFailure(evidence.run, spells);
-  const run = isWorthReading ? await reader.run(lane, reference.number, evidence.stepsWithFailures) : undefined;
-  const wasClean = earlier !== undefined || news.previous?.verdict === "success" || news.suspects !== undefined;
-  const sorted = sortTests(evidence.run, { spells, run, wasClean, exists: reference !== undefined });
+  const { sorted, wasReferenceRead, sightings } = await compare(scene, reader, circumstances, { lane, spells });
 
-  noteFlakiness(scene, lane, circumstances, sorted);
+  noteFlakiness(scene, lane, circumstances, sorted, sightings);
   const isFlaky = (name: string): boolean => flakiness.markOf(lane.builderId, name) !== undefined;
   const lists = listsOf(sorted, isFlaky);
   const newlyFailing = [...(lists.regressed ?? []), ...(lists.new ?? [])];
   const kind = kindOfBreak(circumstances, newlyFailing.length > 0);
-  const range = kind && rangeOf(circumstances, run !== undefined);
+  const range = kind && rangeOf(circumstances, wasReferenceRead, sightings?.head);
   const own = kind && { number: news.build.number, kind, range };
   const broke = own && { ...own, blame: range && (await blameFor(scene, lane, range, newlyFailing)) };
   const unfollowed =
@@ -78,6 +75,27 @@ export async function examineVerdict(
   };
 }
 
+/** Reads earlier builds' logs only for failures that no spell accounts for. */
+async function compare(
+  scene: Scene,
+  reader: Reader,
+  circumstances: Circumstances,
+  { lane, spells }: { lane: LaneId; spells: readonly Spell[] },
+): Promise<{ sorted: Sorted; wasReferenceRead: boolean; sightings: Sightings | undefined }> {
+  const { news, earlier, evidence } = circumstances;
+  const reference = referenceOf(circumstances);
+  const tests = unknownFailures(evidence.run, spells);
+  const number = tests.length > 0 ? reference?.number : undefined;
+  const run = number === undefined ? undefined : await reader.run(lane, number, evidence.stepsWithFailures);
+  const sightings =
+    number === undefined
+      ? undefined
+      : await lookBack(scene, reader, circumstances, { lane, tests, from: { number, run } });
+  const wasClean = earlier?.tested !== undefined || news.previous?.verdict === "success" || news.suspects !== undefined;
+  const past = { spells, run, sighted: sightings?.fates, wasClean, exists: reference !== undefined };
+  return { sorted: sortTests(evidence.run, past), wasReferenceRead: run !== undefined, sightings };
+}
+
 /** The lane went red before we followed it, and its history shows through which commits. */
 async function breakBeforeFirstContact(scene: Scene, lane: LaneId, news: BuildNews): Promise<Break | undefined> {
   const { previous, suspects: range } = news;
@@ -85,7 +103,13 @@ async function breakBeforeFirstContact(scene: Scene, lane: LaneId, news: BuildNe
   return { number: previous.streak.firstNumber, kind: "other", range, blame: await blameFor(scene, lane, range, []) };
 }
 
-function noteFlakiness({ flakiness }: Scene, lane: LaneId, circumstances: Circumstances, sorted: Sorted): void {
+function noteFlakiness(
+  { flakiness }: Scene,
+  lane: LaneId,
+  circumstances: Circumstances,
+  sorted: Sorted,
+  sightings: Sightings | undefined,
+): void {
   const { news, evidence } = circumstances;
   const { number } = news.build;
   const reference = referenceOf(circumstances);
@@ -95,7 +119,11 @@ function noteFlakiness({ flakiness }: Scene, lane: LaneId, circumstances: Circum
   const [source] = news.sources;
   if (reference && source && isRebuilt) {
     const where = `at ${shortRevision(source.revision)}, in #${reference.number} and #${number}`;
-    flakiness.noteBothResults(lane.builderId, namesOf([...sorted.regressed, ...sorted.fixed]), where);
+    const changed = [
+      ...namesOf(sorted.regressed).filter((name) => !sightings?.fates.has(name)),
+      ...namesOf(sorted.fixed),
+    ];
+    flakiness.noteBothResults(lane.builderId, changed, where);
   }
   flakiness.noteRetries(lane.builderId, number, evidence.run);
   flakiness.noteFailures(lane, number, namesOf([...sorted.regressed, ...sorted.added]));

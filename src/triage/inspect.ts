@@ -9,7 +9,7 @@ import { blameFor } from "./blame.ts";
 import type { Evidence } from "./gather.ts";
 import { findingsFrom, type Lists, listsOf, namesOf, type Reader } from "./reading.ts";
 import type { Scene } from "./scene.ts";
-import { hasUnknownFailure, sortTests } from "./sort-tests.ts";
+import { sortTests, unknownFailures } from "./sort-tests.ts";
 
 /** Against the same builder if it builds the mainline too, and otherwise against all. */
 export async function adviseOnBuild(scene: Scene, news: BuildNews, { run, error }: Evidence): Promise<Advice[]> {
@@ -57,7 +57,7 @@ export async function inspectBuild(scene: Scene, reader: Reader, news: BuildNews
   const reference = original ?? records.archive.verdictBefore(lane, build.number, Number.MAX_SAFE_INTEGER);
   const spells = reference ? records.spells.during(lane, reference.number) : [];
 
-  const isWorthReading = hasUnknownFailure(evidence.run, spells) || original !== undefined;
+  const isWorthReading = unknownFailures(evidence.run, spells).length > 0 || original !== undefined;
   const run =
     reference && isWorthReading ? await reader.run(lane, reference.number, evidence.stepsWithFailures) : undefined;
   const wasClean = reference?.verdict === "success";

@@ -2,12 +2,15 @@
 import type { Spell } from "../model/cases.ts";
 import type { TestRun } from "../model/test-run.ts";
 import { compareRuns, fateOf, type KnownTest } from "./runs/compare.ts";
+import type { Fate } from "./runs/fate.ts";
 
 export interface Past {
   /** What was failing when the lane's previous verdict was in, also in suites that this verdict did not run. */
   readonly spells: readonly Spell[];
   /** The previous run, if it was worth reading and could be read. */
   readonly run: TestRun | undefined;
+  /** For tests whose suite the previous run left out: what the last run that had it shows. */
+  readonly sighted?: ReadonlyMap<string, Fate> | undefined;
   /** Whether the previous verdict is known to have been free of failures, without its logs. */
   readonly wasClean: boolean;
   /** There is none on a lane's first verdict, whose failures are its baseline. */
@@ -30,7 +33,7 @@ export interface Sorted {
   readonly vanished: string[];
 }
 
-export function failuresOf(run: TestRun): KnownTest[] {
+function failuresOf(run: TestRun): KnownTest[] {
   return [...run.failures.values()].map(({ name, suite }) => ({
     name,
     suite,
@@ -38,9 +41,9 @@ export function failuresOf(run: TestRun): KnownTest[] {
   }));
 }
 
-export function hasUnknownFailure(run: TestRun, spells: readonly Spell[]): boolean {
+export function unknownFailures(run: TestRun, spells: readonly Spell[]): KnownTest[] {
   const known = new Set(spells.map(({ name }) => name));
-  return [...run.failures.keys()].some((name) => !known.has(name));
+  return failuresOf(run).filter(({ name }) => !known.has(name));
 }
 
 export function sortTests(run: TestRun, past: Past): Sorted {
@@ -65,9 +68,8 @@ export function sortTests(run: TestRun, past: Past): Sorted {
     else (fate === "vanished" ? sorted.gone : sorted.fixed).push(spell);
   }
 
-  const known = new Set(past.spells.map(({ name }) => name));
-  for (const test of failuresOf(run).filter(({ name }) => !known.has(name))) {
-    const before = past.run && fateOf(past.run, test);
+  for (const test of unknownFailures(run, past.spells)) {
+    const before = past.sighted?.get(test.name) ?? (past.run && fateOf(past.run, test));
     if (before === "passed" || before === "flaky") sorted.regressed.push(test);
     else if (before === "failed" || !past.exists || (!past.run && !past.wasClean)) sorted.inherited.push(test);
     else sorted.added.push(test);

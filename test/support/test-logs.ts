@@ -15,6 +15,11 @@ export function sumFailing(...failing: string[]) {
   return sumOf(Object.fromEntries([...names].map((name) => [name, failing.includes(name) ? "FAIL" : "PASS"])));
 }
 
+/** A .sum with a test file for each of these names, whose one test is named like `gdb.t/a.exp: works`. */
+export function sumOfFiles(results: Record<string, string>) {
+  return sumOf(results).replace(/^(\w+): gdb.t\/t.exp: (.*)$/gm, "Running ./gdb.t/$2.exp ...\n$1: gdb.t/$2.exp: works");
+}
+
 /** What `lit -sv` prints for a run of this many tests, which names only those that fail. */
 export function litOf(total: number, ...failing: string[]) {
   const stars = "*".repeat(20);

@@ -67,6 +67,16 @@ test("test says where a test fails and since when, by any part of its name", asy
   expect(await reply("test a_1")).toEqual(["gdb.t/t.exp: a_1 fails on mac since #1 or before"]);
 });
 
+test("test says which red builders it knows nothing of", async () => {
+  const { tests, reply } = await startTriage({ history: (farm) => runTests(farm, "mac", ["a"]) });
+  expect(await reply("test a")).toEqual([
+    'I know of no failing test like "a".',
+    "I have not read the failures of mac yet. Ask why for those.",
+  ]);
+  tests(["a"], undefined, "mac");
+  expect(await reply("test a")).toEqual(["gdb.t/t.exp: a fails on mac since #1 or before"]);
+});
+
 test("commit gives a commit's state on every builder, or the nearest earlier tested commit's", async () => {
   const { farm, tests, reply } = await startTriage();
   for (const builder of ["linux", "mac"]) tests([], by("Ada", "a"), builder);
@@ -98,6 +108,13 @@ test("advise sorts a try build's failures by its base, and the try build moves n
   ]);
   expect(await told()).toEqual(before);
   expect(await reply("test gdb.t/t.exp")).toEqual(['I know of no failing test like "gdb.t/t.exp".']);
+});
+
+test("a failure that a green base puts up with is not a try build's own", async () => {
+  const { run, reply } = await startTriage();
+  run("success", { log: sumFailing("a"), commit: by("Ada", "a") });
+  run("failure", { log: sumFailing("a", "b"), commit: { ...by("Cy", "a"), patch: true } });
+  expect((await reply("advise linux"))[0]).toBe("linux #2 failed: test failed · 1 new, 1 already failing");
 });
 
 test("a pull request on a builder of its own is judged by the other builders' mainline", async () => {

@@ -23,7 +23,8 @@ interface Situation {
 
 /**
  * What to tell next, or else until when to wait. The first news of a kind goes at once. The same kind of news of other
- * subjects gathers for one window and goes as one line; no news is kept back for longer than that.
+ * subjects gathers for one window and goes as one line; no news is kept back for longer than that. Slow findings gather
+ * for as long as they took, up to a minute, since those of a hundred builders trickle in.
  */
 export function nextBatch(queue: readonly Queued[], situation: Situation): Batch | { readonly waitUntil: number } {
   const { destination, lastTold, mergeWindowMs, now } = situation;
@@ -39,9 +40,11 @@ export function nextBatch(queue: readonly Queued[], situation: Situation): Batch
   for (const queued of candidates) {
     const kind = kindOf(queued);
     const last = kind === undefined ? undefined : lastTold.get(kind);
-    const dueAt = last && last.subject !== queued.subject ? Math.min(last.at, queued.news.at) + mergeWindowMs : now;
+    const { news, readyAt = news.at } = queued;
+    const windowMs = Math.max(mergeWindowMs, Math.min(readyAt - news.at, MINUTE_MS));
+    const dueAt = last && last.subject !== queued.subject ? Math.min(last.at, readyAt) + windowMs : now;
     // A time further off than one window means that the clock was set back.
-    if (dueAt > now && dueAt <= now + mergeWindowMs) {
+    if (dueAt > now && dueAt <= now + windowMs) {
       waitUntil = Math.min(waitUntil, dueAt);
       continue;
     }

@@ -7,7 +7,9 @@ import { authorName } from "../wording/phrases.ts";
 import { silenceOf, topicOf } from "./decide.ts";
 import type { Depot } from "./depot.ts";
 import type { Whereabouts } from "./destinations.ts";
+import { failuresInARow } from "./patience.ts";
 import { handleIn, type People } from "./people.ts";
+import { isStillRed } from "./router.ts";
 
 export class Callouts {
   readonly #people: People;
@@ -24,20 +26,19 @@ export class Callouts {
     return !this.#people.isEmpty || this.#depot.roll.all().some(({ directory }) => directory?.addressOfStranger);
   }
 
-  /** `hearers` are the destinations that are told of the build anyway. Remembers who is to hear of the fix. */
-  make(news: BuildNews, hearers: readonly string[]): Callout[] {
-    const { findings, build, at } = news;
+  /**
+   * `hearers` are the destinations that are told of the build anyway. Remembers who is to hear of the fix. Stale news
+   * is summarised in channels, so it calls people only in private, and only to a break that lasts.
+   */
+  make(news: BuildNews, hearers: readonly string[], isStale: boolean): Callout[] {
+    const { findings } = news;
     if (!findings) return [];
-    const { blame, owners = [], mends = [] } = findings;
-    const authors =
-      blame && blame.since === undefined && !news.flapping ? blame.suspects.map(({ author }) => author) : [];
-    const suspects = this.#each(authors, (author) => this.#reach(news, author, "suspect", hearers));
-    if (suspects.length > 0) this.#summonses.put({ key: summonsKey(news, build.number), at, callouts: suspects });
+    const { owners = [], mends = [] } = findings;
     const calls = [
-      ...suspects,
+      ...(isStale && !isStillRed(news, this.#depot) ? [] : this.#summon(news, hearers)),
       ...mends.flatMap((number) => this.#recall(news, number)),
       ...this.#each(owners, (owner) => this.#reach(news, owner, "owner", [])),
-    ];
+    ].filter(({ isPrivate }) => isPrivate || !isStale);
     for (const { chat, address } of calls) this.#depot.destinations.ensure({ chat, address });
     const distinct = new Map(calls.toReversed().map((call) => [`${call.destination} ${call.handle}`, call]));
     return [...distinct.values()].map(({ destination, name, handle, isPrivate, why }) => ({
@@ -55,6 +56,27 @@ export class Callouts {
 
   forgetBefore(time: number): void {
     for (const { key, at } of this.#summonses.all()) if (at < time) this.#summonses.delete(key);
+  }
+
+  #summon(news: BuildNews, hearers: readonly string[]): Call[] {
+    const { blame } = news.findings ?? {};
+    if (!blame) return [];
+    const key = summonsKey(news, blame.since ?? news.build.number);
+    const called = this.#summonses.get(key)?.callouts ?? [];
+    const isFirstWord = (call: Call): boolean =>
+      (blame.since === undefined || this.#wasKeptFrom(call, news)) &&
+      !called.some(({ destination, handle }) => destination === call.destination && handle === call.handle);
+    const authors = blame.suspects.map(({ author }) => author);
+    const calls = this.#each(authors, (author) => this.#reach(news, author, "suspect", hearers)).filter(isFirstWord);
+    if (calls.length > 0) this.#summonses.put({ key, at: news.at, callouts: [...called, ...calls] });
+    return calls;
+  }
+
+  /** Whether this is where a place first hears of an earlier break, which flapping or `afterFailures` kept back. */
+  #wasKeptFrom(call: Call, news: BuildNews): boolean {
+    if (news.flapping?.phase === "settled") return true;
+    const afterFailures = this.#depot.roll.audienceAt(call)?.afterFailures ?? 1;
+    return !call.isPrivate && afterFailures > 1 && failuresInARow(news) === afterFailures;
   }
 
   #each(authors: readonly string[], reach: (author: string) => Call[]): Call[] {
@@ -84,15 +106,13 @@ export class Callouts {
       const handle = (person && handleIn(chat, person)) ?? (isMail ? addressIn(author) : undefined);
       if (!directory || handle === undefined) return [];
       const address = person ? directory.addressOf(handle) : directory.addressOfStranger?.(handle);
-      if (ways.includes(isMail ? "mail" : "private")) {
-        const where = address === undefined ? undefined : { chat: chat.name, address };
-        return where && this.#mayWrite(news, chat, where, why) ? [call(where, handle, true)] : [];
-      }
-      if (isMail || !ways.includes("ping")) return [];
+      const where = address === undefined ? undefined : { chat: chat.name, address };
+      const isWrittenTo = where && ways.includes(isMail ? "mail" : "private") && this.#mayWrite(news, chat, where, why);
       // Somebody else's private chat is no place to call them.
       const isShared = (one: Whereabouts): boolean => one.chat === chat.name && !directory.isPrivate?.(one.address);
-      const channels = hearers.flatMap((key) => destinations.get(key) ?? []).filter(isShared);
-      return channels.map((channel) => call(channel, handle, false));
+      const heardAt = !isMail && ways.includes("ping") ? hearers.flatMap((key) => destinations.get(key) ?? []) : [];
+      const pings = heardAt.filter(isShared).map((channel) => call(channel, handle, false));
+      return isWrittenTo ? [call(where, handle, true), ...pings] : pings;
     });
   }
 

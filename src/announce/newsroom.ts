@@ -1,9 +1,9 @@
 import QuickLRU from "quick-lru";
 import { type BuildNews, type FarmNews, foundEvents } from "../model/news.ts";
-import { hasDetails } from "../wording/findings.ts";
 import type { Callouts } from "./callouts.ts";
 import { Contents } from "./contents.ts";
 import type { Depot } from "./depot.ts";
+import { FollowUps } from "./follow-ups.ts";
 import type { Queued } from "./outbox.ts";
 import { route } from "./router.ts";
 
@@ -15,6 +15,7 @@ export class Newsroom {
   readonly #depot: Depot;
   readonly #callouts: Callouts;
   readonly #contents: Contents;
+  readonly #followUps = new FollowUps();
   readonly #toldOfFinish = new QuickLRU<string, readonly string[]>({ maxSize: FINISHES_REMEMBERED });
   /** As many as triage has waiting. */
   readonly #awaiting = new Map<string, { readonly queued: Queued; readonly settled: readonly string[] }>();
@@ -45,13 +46,13 @@ export class Newsroom {
   }
 
   conclude(found: BuildNews, isStale: boolean): void {
-    const { outbox, journal, wake } = this.#depot;
+    const { outbox, journal, wake, pacing, runtime } = this.#depot;
     const { queued, settled } = this.#takeAwaiting(found);
     const { told, fates } = found.findings
       ? route(found, { isStale, skip: new Set(settled) }, this.#depot)
       : { told: [], fates: {} };
     const hearers = [...queued.waiting, ...queued.toldAlone, ...queued.toldMerged, ...told];
-    const callouts = isStale ? [] : this.#callouts.make(found, [...new Set(hearers)]);
+    const callouts = this.#callouts.make(found, [...new Set(hearers)], isStale);
     const called = [...new Set(callouts.map(({ destination }) => destination))];
     const onlyCalled = called.filter((key) => !hearers.includes(key));
 
@@ -59,13 +60,12 @@ export class Newsroom {
     const news = { ...found, revisions, ...(callouts.length > 0 && { callouts }) };
     outbox.amend(queued, news);
     outbox.extend(queued, [...told, ...onlyCalled]);
+    if (told.length + onlyCalled.length > 0) queued.readyAt = runtime.clock.now();
     const all = { ...fates, ...(told.length + onlyCalled.length > 0 && { told: [...told, ...onlyCalled] }) };
     if (Object.keys(all).length > 0 || foundEvents(news).length > 0) journal.note(news, all);
 
-    // A merged line has no room for findings, so it is owed none.
-    const owed = new Set(found.findings && hasDetails(found.findings) ? queued.toldAlone : []);
-    for (const key of called) if (queued.toldAlone.has(key) || queued.toldMerged.has(key)) owed.add(key);
-    if (owed.size > 0) outbox.add({ ...news, isFollowUp: true }, [...owed]);
+    const owed = this.#followUps.owedFor(news, queued, pacing().mergeWindowMs > 0);
+    if (owed.length > 0) outbox.add({ ...news, isFollowUp: true }, owed).readyAt = runtime.clock.now();
     for (const key of [...queued.waiting, ...owed]) wake(key);
   }
 

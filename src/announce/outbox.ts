@@ -14,6 +14,8 @@ export interface Queued {
   /** How many details are still being read. It waits for them until `heldUntil`, and not at all after a restart. */
   awaited: number;
   heldUntil: number;
+  /** When findings made it news for somebody, which can be long after the build. */
+  readyAt?: number;
   readonly waiting: Set<string>;
   /** Where it has gone out without its findings, in a message of its own or with others. */
   readonly toldAlone: Set<string>;

@@ -70,7 +70,7 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
   return { told, fates, wantsRevisions: [...audiences].some(({ useRevisions }) => useRevisions) };
 }
 
-function isStillRed({ server, builderId, place, build }: BuildNews, { fleet }: Depot): boolean {
+export function isStillRed({ server, builderId, place, build }: BuildNews, { fleet }: Depot): boolean {
   const lane = fleet
     .follower(server)
     ?.farm.lanes.of(builderId)

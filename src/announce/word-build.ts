@@ -6,8 +6,8 @@ import { code, joined, type Line, line, link, named, painted } from "../model/me
 import type { BuildNews } from "../model/news.ts";
 import { isRed } from "../model/result.ts";
 import { buildName, ending, onBranch, RESULT_WORDS, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
-import { jointBlame, wordBlame, wordFailures } from "../wording/findings.ts";
-import { clipped, counted, dotted, duration, listed, shortRevision } from "../wording/phrases.ts";
+import { jointBlame, MOST_NAMED, NAMES_BYTES, wordBlame, wordFailures } from "../wording/findings.ts";
+import { clipped, counted, dotted, duration, fitted, listed, shortRevision } from "../wording/phrases.ts";
 import { type Headline, headlineOf } from "./headline.ts";
 import { failuresInARow } from "./patience.ts";
 import type { Reader } from "./reader.ts";
@@ -40,14 +40,22 @@ export function wordBuild(news: BuildNews, audience: Audience, addressees: Line)
   const { build, place, sources, findings, isFollowUp } = news;
   const built = whatWasBuilt(place, audience.useRevisions ? [] : revisionsOf(sources), sources);
   const name = nameOf(news, audience);
-  const failures = findings ? wordFailures(findings) : [];
-  const told = isFollowUp && failures.length > 0 ? line`${name}: ${failures}` : undefined;
-  return dotted(
-    told ?? joined([line`${name} ${wordHappening(news, audience)}`, failures], ", "),
-    joined([built, blameOf([news], audience)], " "),
-    addressees,
-    [link(build.url)],
-  );
+  return fitted(NAMES_BYTES, (roomBytes) => {
+    const failures = findings ? wordFailures(findings, MOST_NAMED, roomBytes) : [];
+    const told = isFollowUp && failures.length > 0 ? line`${name}: ${failures}` : undefined;
+    return dotted(
+      told ?? joined([line`${name} ${wordHappening(withCauseCut(news, roomBytes + 30), audience)}`, failures], ", "),
+      joined([built, blameOf([news], audience)], " "),
+      addressees,
+      [link(build.url)],
+    );
+  });
+}
+
+function withCauseCut(news: BuildNews, mostCharacters: number): BuildNews {
+  const { build } = news;
+  const end = build.end && { ...build.end, cause: clipped(build.end.cause, mostCharacters) };
+  return { ...news, build: { ...build, end } };
 }
 
 export function wordHappening(news: BuildNews, { afterFailures }: Audience): Line {
@@ -65,13 +73,13 @@ export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], reader: Re
   const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
   const test = sharedBy(all, ({ findings }) => (findings && newlyFailing(findings).names[0]) ?? "");
   const word = (news: BuildNews): Line => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`;
-  const names = listed(all, word, test ? 100 : 160);
-  return dotted(
-    line`${lead} (${names})${cause && `, all with ${clipped(cause, 60)}`}${test ? line`, all failing ${code(clipped(test, 80))}` : ""}`,
-    joined([revision && code(revision), blameOf(all, audience)], " "),
-    addressees,
-    [link(all[0].build.url)],
-  );
+  const blame = joined([revision && code(revision), blameOf(all, audience)], " ");
+  return fitted(test ? 100 : 160, (roomBytes) => {
+    const allWith = cause && `, all with ${clipped(cause, Math.min(roomBytes, 60))}`;
+    const allFailing = test && line`, all failing ${code(clipped(test, Math.min(roomBytes, 80)))}`;
+    const happening = line`${lead} (${listed(all, word, roomBytes)})${allWith}${allFailing}`;
+    return dotted(happening, blame, addressees, [link(all[0].build.url)]);
+  });
 }
 
 /** "a87b2c4 broke 97 more builders", and the revision that they share if that leaves it unsaid. */

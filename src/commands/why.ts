@@ -9,7 +9,7 @@ import { blameFor } from "../triage/blame.ts";
 import type { Detective } from "../triage/detective.ts";
 import { buildName, ending, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
 import { wordSample, wordSuspect } from "../wording/findings.ts";
-import { clipped, counted, dotted, listed } from "../wording/phrases.ts";
+import { clipped, counted, dotted, fitted, listed } from "../wording/phrases.ts";
 import { buildNumbered, type ChosenBuild } from "./builds.ts";
 import { CommandError, type Context, command } from "./command.ts";
 import { caveats, current } from "./freshness.ts";
@@ -95,11 +95,17 @@ function wordFindings(findings: Findings, { place, build }: ChosenBuild): Line[]
       }),
       "; ",
     );
-  const failing = joined([kinds(["regressed", "new"], 120), kinds(["still", "flaky", "known"], 70)], "; ");
   const noTests = isRed(build.end.result) && !findings.hasTests && !doubt ? "I found no test results" : "";
   const printed = error?.excerpt ?? excerpt;
   return [
-    joined([step ? line`Step ${code(clipped(step.name, 60))}` : "", failing.length > 0 ? failing : noTests], ": "),
+    fitted(120, (roomBytes) => {
+      const fresh = kinds(["regressed", "new"], roomBytes);
+      const failing = joined([fresh, kinds(["still", "flaky", "known"], Math.min(roomBytes, 70))], "; ");
+      return joined(
+        [step ? line`Step ${code(clipped(step.name, 60))}` : "", failing.length > 0 ? failing : noTests],
+        ": ",
+      );
+    }),
     joined(
       printed.map((text) => code(clipped(text.trim(), 110))),
       " | ",

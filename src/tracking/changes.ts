@@ -1,4 +1,6 @@
+import QuickLRU from "quick-lru";
 import type { Change } from "../model/farm.ts";
+import { isHash } from "../model/lane.ts";
 import type { ChangeNews } from "../model/news.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { ONLY } from "../store/store.ts";
@@ -8,6 +10,7 @@ const PAGE_SIZE = 200;
 const MOST_PAGES = 10;
 const CHANGES_KEPT = 10;
 const AUTHORS_KEPT = 20;
+const REVISIONS_REMEMBERED = 2000;
 /** A master takes a push in one commit at a time. It is over when none has come for this long... */
 const QUIET_MS = SECOND_MS;
 /** ...or when it has been waited for this often. */
@@ -16,6 +19,7 @@ const MOST_WAITS = 15;
 /** Reads a server's changes for as long as anybody listens for them, and tells each push once. */
 export class Changes {
   readonly #farm: Farm;
+  readonly #seen = new QuickLRU<string, true>({ maxSize: REVISIONS_REMEMBERED });
   #readAt: number | undefined;
 
   constructor(farm: Farm) {
@@ -50,10 +54,19 @@ export class Changes {
     const at = runtime.clock.now();
     const isStale = at - (this.#readAt ?? at) > staleAfterMs;
     this.#readAt = at;
-    for (const news of pushesIn(changes))
+    for (const news of pushesIn(changes.filter((change) => this.#isFirstSight(change))))
       this.#farm.publish({ type: "change", server: this.#farm.name, at, ...news }, isStale);
     const last = changes.at(-1);
     if (last) changeProgress.put({ lastId: last.id });
+  }
+
+  /** A hook and a poller may both report a commit, and GitLab reports a merge request anew with each comment. */
+  #isFirstSight({ id, kind, commit: { branch, revision }, repository }: Change): boolean {
+    // The two name one repository differently, but only a hash means the same in any repository.
+    const key = JSON.stringify([kind, branch, revision || id, isHash(revision) ? "" : repository]);
+    const isFirst = !this.#seen.has(key);
+    this.#seen.set(key, true);
+    return isFirst;
   }
 
   async #readUntilQuiet(afterId: number): Promise<Change[]> {
@@ -69,18 +82,16 @@ export class Changes {
   }
 }
 
-/** A hook and a poller may both report a commit, so each counts once. */
 function pushesIn(changes: readonly Change[]): Pick<ChangeNews, "count" | "changes" | "authors">[] {
-  const pushes = new Map<string, Map<string, Change>>();
+  const pushes = new Map<string, Change[]>();
   for (const change of changes) {
-    const { kind, project, repository, commit, id } = change;
-    const key = JSON.stringify([kind, project, repository, commit.branch]);
-    pushes.set(key, (pushes.get(key) ?? new Map<string, Change>()).set(commit.revision || String(id), change));
+    const key = JSON.stringify([change.kind, change.project, change.repository, change.commit.branch]);
+    pushes.set(key, [change, ...(pushes.get(key) ?? [])]);
   }
   return [...pushes.values()].flatMap((push) => {
-    const [newest, ...older] = [...push.values()].reverse();
+    const [newest, ...older] = push;
     if (!newest) return [];
-    const authors = [...new Set([newest, ...older].map(({ commit }) => commit.author))].slice(0, AUTHORS_KEPT);
-    return [{ count: push.size, changes: [newest, ...older.slice(0, CHANGES_KEPT - 1)], authors }];
+    const authors = [...new Set(push.map(({ commit }) => commit.author))].slice(0, AUTHORS_KEPT);
+    return [{ count: push.length, changes: [newest, ...older.slice(0, CHANGES_KEPT - 1)], authors }];
   });
 }

@@ -3,8 +3,8 @@ import { type Blame, type Findings, newlyFailing, type Sample, together } from "
 import { code, joined, type Line, line, person } from "../model/message.ts";
 import { authorName, clipped, counted, listed, shortRevision } from "./phrases.ts";
 
-const MOST_NAMED = 3;
-const NAMES_BYTES = 130;
+export const MOST_NAMED = 3;
+export const NAMES_BYTES = 130;
 
 /** "a, b, +4". At least one is named. */
 export function wordSample({ count, names }: Sample, most = MOST_NAMED, mostBytes = NAMES_BYTES): Line {
@@ -22,12 +22,12 @@ export function hasDetails(findings: Findings): boolean {
 }
 
 /** "2 new (a, +1), 3 still failing", or else the first error. The newest failures are the ones named. */
-export function wordFailures(findings: Findings, most?: number, mostBytes?: number): Line {
+export function wordFailures(findings: Findings, most = MOST_NAMED, mostBytes = NAMES_BYTES): Line {
   const { tests, error, stillSince } = findings;
   const fresh = newlyFailing(findings);
   const old = together(findings, "still", "known");
   const names = (sample: Sample): Line => wordSample(sample, most, mostBytes);
-  const firstError = error ? [code(clipped(error.excerpt[0] ?? "", 160))] : [];
+  const firstError = error ? [code(clipped(error.excerpt[0] ?? "", mostBytes + 30))] : [];
   if (fresh.count > 0) {
     const rest = [
       tests.still ? `${tests.still.count} still failing` : "",

@@ -39,6 +39,18 @@ export function bytesOf(spans: Line): number {
   return Buffer.byteLength(plainText(spans));
 }
 
+/** What is left of an IRC line's 512 bytes after a long mask and channel name, and colours. */
+export const LINE_BYTES = 340;
+const LEAST_ROOM_BYTES = 30;
+
+/** Words a line with `mostBytes` for its lists, or with as much less as keeps it to one line on IRC. */
+export function fitted(mostBytes: number, word: (roomBytes: number) => Line): Line {
+  let words = word(mostBytes);
+  for (let room = mostBytes - 10; room >= LEAST_ROOM_BYTES && bytesOf(words) > LINE_BYTES; room -= 10)
+    words = word(room);
+  return words;
+}
+
 /** As many as fit, and a count of the rest: "a, b, +94". */
 export function listed<Item>(items: readonly Item[], word: (item: Item) => Line, mostBytes = 160): Line {
   const shown: Line[] = [];

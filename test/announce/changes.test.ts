@@ -24,6 +24,18 @@ test("a push of many commits is one line, and tags and pull requests are told as
     ]);
 });
 
+test("a commit that a poller reports after a hook did is told once, and further pushes merge", async () => {
+  const { farm, chat, clock, database } = await start({ config: { mergeWindow: 60 } });
+  pushChange(farm, by("Ada", "a"));
+  await expect.poll(() => chat.told()).toHaveLength(1);
+  pushChange(farm, { ...by("Ada", "a"), repository: "git@git.example.org:app.git" });
+  pushChange(farm, { ...by("Ada", "a"), branch: "v1.0", category: "tag" });
+  pushChange(farm, { ...by("Di", "d"), branch: "refs/pull/7/merge", category: "pull" });
+  await expect.poll(() => database.value("SELECT record ->> '$.lastId' FROM change_progress")).toBe(4);
+  clock.skip(60);
+  await expect.poll(() => chat.told().slice(1)).toEqual(["2 more pushes (tag v1.0, pull request #7) by Ada, Di"]);
+});
+
 test("changes that came while the bot was down are told, on the branches that are followed", async () => {
   const { farm, chat, restart } = await start({ branches: ["main"], server: { useWebSocket: false } });
   await restart(() => {

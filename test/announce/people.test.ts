@@ -39,6 +39,41 @@ test("somebody who chose so is told in private, also of a break that no channel 
   expect(await told()).toEqual([]);
 });
 
+test("with afterFailures, the author is pinged when the channel is told, and of the fix", async () => {
+  const { tests, told } = await start({ afterFailures: 2 });
+  tests([], by("Cy"));
+  tests(["a"], by("Ada"));
+  for (const failing of [["a"], ["a"], []]) tests(failing, by("Cy"));
+  expect((await told()).map(tail)).toEqual(["linux #3 · cc ada", "linux #5 · fixed, cc ada"]);
+});
+
+test("whoever broke a flapping lane for good is called when it settles", async () => {
+  const { tests, told } = await start({ config: { flapping: { flips: 2, within: 4, settleAfter: 2 } } });
+  for (const failing of [[], ["a"], []]) tests(failing, by("Di"));
+  tests(["b"], by("Ada"));
+  tests(["b"], by("Cy"));
+  expect((await told()).map(tail)).toEqual(["linux #2", "linux #3", "linux #5 · cc ada"]);
+});
+
+test("after a long outage, people still hear in private of a fix and of a break that lasts, but of no other", async () => {
+  const { clock, tests, told, restart } = await start({ notifyEvents: [] });
+  for (const builder of ["linux", "mac", "windows"]) tests([], by("Cy", "c"), builder);
+  tests(["a"], by("Bob"));
+  await told();
+  await restart(() => {
+    tests([], by("Cy", "1"));
+    for (const builder of ["mac", "windows"]) tests(["b"], by("Bob", "2"), builder);
+    tests([], by("Cy"), "windows");
+    clock.skip(3600);
+  });
+  expect(
+    (await told("bobby"))
+      .slice(1)
+      .map((line) => line.split(" ", 2).join(" "))
+      .sort(),
+  ).toEqual(["linux #3", "mac #2"]);
+});
+
 test("a green build that did not run the broken suite is not a fix", async () => {
   const { run, told } = await start({ notifyEvents: [] });
   run("success", { log: litOf(100) });

@@ -37,16 +37,19 @@ export const personKeys = {
 };
 
 export const peopleSection: z.ZodType<Person[]> = convert(named(z.string(), section(personKeys)), (entries, refuse) => {
-  const owners = new Map<string, string>();
+  const claims = new Map<string, { owner: string; where: string }[]>();
   return Object.entries(entries).map(([name, { emails, irc, discord, mail, notify }]) => {
     const handles = new Map(Object.entries({ ...irc, ...(discord && { discord }), ...(mail && { mail }) }));
-    const claims = [...emails.map((email) => ["emails", email]), ...[...handles].filter(([chat]) => chat !== "mail")];
-    for (const [where = "", what = ""] of claims) {
-      const claim = `${where} ${what}`.toLowerCase();
-      const owner = owners.get(claim) ?? name;
-      if (owner !== name)
-        refuse(`has ${what}, as ${owner} does. Give it to one of them.`, [name, where.replace(/\/.*/, "")]);
-      owners.set(claim, owner);
+    const own = [...emails.map((email) => ["emails", email]), ...[...handles].filter(([chat]) => chat !== "mail")];
+    for (const [where = "", what = ""] of own) {
+      const key = where.replace(/\/.*/, "");
+      const claim = `${key} ${what.toLowerCase()}`;
+      const earlier = claims.get(claim) ?? [];
+      // An account with no network holds on every network.
+      const overlaps = (other: string): boolean => other === where || other === key || where === key;
+      const rival = earlier.find((one) => one.owner !== name && overlaps(one.where));
+      if (rival) refuse(`has ${what}, as ${rival.owner} does. Give it to one of them.`, [name, key]);
+      claims.set(claim, [...earlier, { owner: name, where }]);
     }
     return { name, emails: emails.map((email) => email.toLowerCase()), handles, ways: notify };
   });

@@ -12,12 +12,14 @@ export interface DemoBuilder extends BuilderPlan {
   readonly branches: readonly string[];
   /** The step after the checkout. By default "compile". */
   readonly work?: string;
+  /** It starts on the first commit of a push, where the others wait for the last. */
+  readonly isEager?: true;
   readonly testTool?: "dejagnu" | "lit";
 }
 
 const LINUX = ["linux-1", "linux-2"];
 export const UNRELIABLE_WORKER = "arm-1";
-export const WORKERS = [...LINUX, "win-1", "mac-1", UNRELIABLE_WORKER];
+export const WORKERS = [...LINUX, "win-1", "mac-1", "bsd-1", UNRELIABLE_WORKER];
 
 const GCC = { testTool: "dejagnu", tags: ["linux", "gcc"], branches: [MAIN] } as const;
 const LIT = { testTool: "lit", branches: [MAIN] } as const;
@@ -43,6 +45,7 @@ export const BUILDERS: readonly DemoBuilder[] = [
     branches: [RELEASE],
     force: "properties",
   },
+  { ...LIT, name: "freebsd", tags: ["bsd", "clang"], workers: ["bsd-1"], seconds: 2, isEager: true },
 ];
 
 export const AUTHORS = [

@@ -48,7 +48,7 @@ export const FIRST_MISHAP: Mishap = {
   fix: "parser: do not read past the end of a number",
 };
 
-/** Lands on top of the first. */
+/** Lands on top of the first, in a push of two commits. */
 export const SECOND_MISHAP: Mishap = {
   branch: MAIN,
   builders: ["linux-gcc"],
@@ -72,7 +72,7 @@ export const TRIED_MISHAP: Mishap = {
 
 /** A test that fails now and then through nobody's fault, and passes when the revision is built again. */
 export const FLAKE: Pick<Mishap, "builders" | "step" | "tests" | "output"> = {
-  builders: ["linux-gcc"],
+  builders: ["freebsd"],
   step: "test",
   tests: ["net/reconnect"],
   output: "error: no answer within 100 ms",
@@ -89,10 +89,10 @@ export const COMPILE_MISHAP: Mishap = {
   fix: "net: add the header that the split left out",
 };
 
-/** Pushed between other commits, and built together with them. */
+/** Pushed with other commits. One builder builds it alone, which narrows down the suspects on the others. */
 export const BATCHED_MISHAP: Mishap = {
   branch: MAIN,
-  builders: ["linux-clang", "macos-arm64"],
+  builders: ["linux-clang", "macos-arm64", "freebsd"],
   step: "test",
   tests: ["cache/hash", "cache/evict", "index/rebuild"],
   output: "src/cache/hash.c:31:12: runtime error: load of misaligned address",

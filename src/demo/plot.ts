@@ -14,7 +14,7 @@ import {
 } from "./mishaps.ts";
 import type { Repository } from "./repository.ts";
 
-/** Only the last commit is built. */
+/** Most builders build only the last commit. */
 export interface Push {
   readonly earlier?: readonly Commit[];
   readonly commit: Commit;
@@ -26,7 +26,6 @@ export interface Push {
 export function* past(repository: Repository): Generator<Push> {
   yield* calm(repository, MAIN, MAIN, RELEASE, MAIN);
   yield* episode(repository, BATCHED_MISHAP);
-  yield { commit: repository.commitWithFlake() };
   yield* episode(repository, COMPILE_MISHAP);
   yield* calm(repository, RELEASE, MAIN);
   yield { commit: repository.commitMishap(OLD_MISHAP) };
@@ -39,12 +38,13 @@ export function* past(repository: Repository): Generator<Push> {
 export function* present(repository: Repository): Generator<Push> {
   for (let isFirstRound = true; ; isFirstRound = false) {
     yield { commit: repository.commitMishap(FIRST_MISHAP) };
-    yield { commit: repository.commitMishap(SECOND_MISHAP) };
+    yield { earlier: [repository.commitHarmless(MAIN)], commit: repository.commitMishap(SECOND_MISHAP) };
     const trial = { source: repository.patchWith(TRIED_MISHAP), builders: TRIED_MISHAP.builders };
     yield { trial, commit: repository.commitFix(SECOND_MISHAP) };
     yield { commit: repository.commitFix(FIRST_MISHAP) };
     yield { commit: repository.commitWithFlake() };
-    yield* calm(repository, RELEASE);
+    // By now its rebuild has shown the test to be flaky.
+    yield { commit: repository.commitWithFlake() };
     for (const mishap of [COMPILE_MISHAP, BATCHED_MISHAP, ...LESSER_MISHAPS]) yield* episode(repository, mishap);
     yield { commit: isFirstRound ? repository.commitFix(OLD_MISHAP) : repository.commitHarmless(MAIN) };
     yield* calm(repository, MAIN);
@@ -53,7 +53,7 @@ export function* present(repository: Repository): Generator<Push> {
 
 function* episode(repository: Repository, mishap: Mishap): Generator<Push> {
   if (mishap === BATCHED_MISHAP) {
-    const earlier = [repository.commitHarmless(MAIN), repository.commitMishap(mishap)];
+    const earlier = [repository.commitMishap(mishap), repository.commitHarmless(MAIN)];
     yield { earlier, commit: repository.commitHarmless(MAIN) };
   } else yield { commit: repository.commitMishap(mishap) };
   yield* calm(repository, MAIN, RELEASE);

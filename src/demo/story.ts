@@ -47,17 +47,10 @@ export class Story {
     for (const [index, { earlier = [], commit }] of pushes.entries()) {
       const startedAt = this.farm.now() - (pushes.length - index) * BETWEEN_PAST_PUSHES;
       const finishedAt = startedAt + BETWEEN_PUSHES;
-      const flaked: Builder[] = [];
-      const outcomeOn = (builder: Builder): Outcome => {
-        const { outcome, hasFlaked } = this.#repository.build(planOf(builder), commit.source);
-        if (hasFlaked) flaked.push(builder);
-        return outcome;
-      };
+      const outcomeOn = (builder: Builder): Outcome => this.#repository.build(planOf(builder), commit.source).outcome;
       for (const unbuilt of earlier) ledger.addChange(unbuilt, startedAt);
       const submission = scheduled(ledger.addChange(commit, startedAt).stamp);
       recordPastBuilds(ledger, submission, { builders: this.#buildersOf(commit), outcomeOn, startedAt, finishedAt });
-      const again = { builders: flaked, outcomeOn, startedAt: finishedAt, finishedAt: finishedAt + BETWEEN_PUSHES };
-      if (flaked.length > 0) recordPastBuilds(ledger, rebuilt(submission), again);
     }
   }
 
@@ -74,7 +67,9 @@ export class Story {
       const builders = trial.builders.map((name) => farm.builder(name));
       farm.submit(tried(farm.ledger.stampFor(trial.source, farm.now())), builders);
     }
-    for (const unbuilt of earlier) farm.push(unbuilt);
+    const [first] = earlier.map((one) => farm.push(one));
+    const eager = this.#buildersOf(commit).filter((builder) => planOf(builder).isEager);
+    if (first) farm.submit(scheduled(first.stamp), eager);
     farm.submit(scheduled(farm.push(commit).stamp), this.#buildersOf(commit));
   }
 

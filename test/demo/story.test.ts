@@ -76,24 +76,25 @@ describe.each([
     const [numbers, floats, include] = ["parser/numbers", "parser/floats", "config/include"];
     const firstBuilds = on("linux-gcc")
       .sort((a, b) => a.number - b.number)
-      .slice(0, 7);
+      .slice(0, 5);
     expect(await Promise.all(firstBuilds.map(summary))).toEqual([
       ["commits", floats, numbers],
       ["commits", include, floats, numbers],
       ["try", "cli/help", include, floats, numbers],
       ["commits", floats, numbers],
       ["commits"],
-      ["commits", "net/reconnect"],
-      ["rebuild"],
     ]);
+    const flake = "commits,net/reconnect rebuild";
+    expect((await Promise.all(on("freebsd").map(summary))).join(" ")).toContain(`${flake} ${flake}`);
     const batch = on("linux-clang").find(({ outcome }) => outcome?.step === "test" && outcome.result === "failure");
     expect(await summary(batch)).toEqual(["commits", "cache/evict", "cache/hash", "index/rebuild"]);
-    const culprit = farm.ledger.changes[(changeOf(batch)?.id ?? 0) - 2];
+    const culprit = farm.ledger.changes[(changeOf(batch)?.id ?? 0) - 3];
     expect(culprit?.comments).toBe("cache: hash keys a word at a time");
-    expect(finished.map(changeOf)).not.toContain(culprit);
+    const alone = finished.filter((build) => changeOf(build) === culprit);
+    expect(alone.map(({ request }) => request.builder.name)).toEqual(["freebsd"]);
   });
 
-  test("in the past, a compiler error hid a failing test for a while, and a test flaked", async () => {
+  test("in the past, a compiler error hid a failing test for a while", async () => {
     const { farm } = begin();
     const pastOf = (name: string) =>
       Promise.all(
@@ -109,7 +110,6 @@ describe.each([
       stillFailing,
       stillFailing,
     ]);
-    expect((await pastOf("linux-gcc")).join(" ")).toContain("commits,net/reconnect rebuild commits,compile");
   });
 
   test("within a minute, one mistake breaks several builders", async () => {

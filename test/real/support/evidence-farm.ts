@@ -108,10 +108,23 @@ export async function startEvidenceFarm(options: { version: BuildbotVersion; pub
     /** Runs a try build of a patch on the project's newest commit. */
     tryOut: (builder: ToolBuilder, change: ProjectCommit) =>
       tryOut(builder, project.head(), change.author ?? "Ada <ada@example.org>", project.patch(change)),
+    /** Builds the change that the master took in last, as a scheduler would. */
+    async buildNewest(builder: ToolBuilder | "planned") {
+      const [{ changeid, revision }] = (await get("changes?order=-changeid&limit=1")).changes;
+      changeIds.set(revision, changeid);
+      return build(builder, revision);
+    },
     async rebuild({ id, revision }: EndedBuild) {
       const [, requestIds] = await control(`builds/${id}`, "rebuild");
       return ended(Number(Object.values(requestIds)[0]), revision);
     },
+    /** What the step "test" of a build printed. */
+    async testLog(builder: ToolBuilder, number: number) {
+      const [{ logid }] = (await get(`builders/${builder}/builds/${number}/steps/test/logs`)).logs;
+      return got(`${url}api/v2/logs/${logid}/raw`).text();
+    },
+    /** Gives the next builds of the builder "planned" one step, with this result. */
+    plan: (result: Result) => act("plan", { steps: [planned({ result }, 0)] }),
     /** Runs one whole build of the builder "planned", as `runWithLog` does on the simulated master. */
     async run(result: Result, evidence: BuildEvidence = {}) {
       const { before = [], after = [], commit = {} } = evidence;

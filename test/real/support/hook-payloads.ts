@@ -93,7 +93,7 @@ export function bitbucketPush(branch: string, pushed: readonly PushedCommit[]): 
 }
 
 function bitbucketCloud(event: string, rest: object): HookCall {
-  const repository = { scm: "git", links: { self: { href: FORGE }, html: { href: FORGE } } };
+  const repository = { scm: "git", project: { name: "app" }, links: { self: { href: FORGE }, html: { href: FORGE } } };
   const actor = { display_name: "Ada", nickname: "ada" };
   return { dialect: "bitbucketcloud", headers: { "x-event-key": event }, json: { repository, actor, ...rest } };
 }

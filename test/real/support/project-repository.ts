@@ -10,6 +10,8 @@ export interface ProjectCommit {
   tests?: Record<string, Behaviour | undefined>;
   /** Stays as it is unless given. At first it does. */
   compiles?: boolean;
+  /** Tests that are kept out of this commit's run, as when a farm runs only the suites that a commit touches. */
+  skips?: string[];
   /** Default "Ada <ada@example.org>". */
   author?: string;
   comments?: string;
@@ -20,6 +22,9 @@ config.name = "App"
 config.test_format = lit.formats.ShTest()
 config.suffixes = [".test"]
 `;
+
+/** To lit, this test is `Plugin :: loads.test`. */
+const OWN_SUITE = "loads";
 
 /** The builder's own folder, above the checkout, outlasts the build. */
 const FLAKY = 'mark=$(git rev-parse --show-toplevel)/../$1-$(git rev-parse HEAD); [ -e "$mark" ] || ! touch "$mark"';
@@ -50,9 +55,15 @@ export function createProject(path: string) {
     write("main.c", `int main(void) {\n  return ${(change.compiles ?? compiles) ? "0" : "answer"};\n}\n`);
     write("lit/lit.cfg", LIT_CONFIG);
     for (const [name, behaviour] of Object.entries({ ...Object.fromEntries(tests), ...change.tests })) {
-      if (behaviour === undefined) continue;
+      if (behaviour === undefined || change.skips?.includes(name)) continue;
       write(`checks/${name}.sh`, `${SCRIPTS[behaviour]}\n`);
-      write(`lit/${name}.test`, `RUN: sh %S/../checks/${name}.sh ${name}\n`);
+      // A folder with a config of its own is a suite of its own.
+      const folder = name === OWN_SUITE ? "lit/plugin" : "lit";
+      if (name === OWN_SUITE) write(`${folder}/lit.cfg`, LIT_CONFIG.replace("App", "Plugin"));
+      write(
+        `${folder}/${name}.test`,
+        `RUN: sh ${name === OWN_SUITE ? "%S/../.." : "%S/.."}/checks/${name}.sh ${name}\n`,
+      );
       const exp = `if {[catch {exec sh checks/${name}.sh ${name}}]} { fail "$test" } else { pass "$test" }\n`;
       write(`testsuite/app.base/${name}.exp`, `set test "app.base/${name}.exp: works"\n${exp}`);
     }

@@ -1,12 +1,20 @@
-// The kinds of server and chat that there are. A new one is a folder, its section in settings.ts, and a line here.
+// The kinds of server and chat that there are. A new one is a folder, its section in settings.ts, and its lines here.
+
+import { checkDiscord } from "./chats/discord/checkup.ts";
 import { createDiscordChat } from "./chats/discord/discord-chat.ts";
+import { checkIrc } from "./chats/irc/check.ts";
 import { createIrcChat } from "./chats/irc/irc-chat.ts";
+import { checkMail } from "./chats/mail/check.ts";
 import { createMailChat } from "./chats/mail/mail-chat.ts";
 import { type ChatKind, chatKind } from "./chats/switchboard.ts";
 import { createWebhookChat } from "./chats/webhook/webhook-chat.ts";
+import type { Check } from "./model/checkup.ts";
 import type { Form } from "./model/form.ts";
+import type { Runtime } from "./runtime/runtime.ts";
 import { connectBuildbot } from "./servers/buildbot/buildbot.ts";
+import { checkBuildbot } from "./servers/buildbot/check.ts";
 import type { Settings } from "./settings.ts";
+import { checkDatabase } from "./store/check.ts";
 import type { ServerPlan } from "./tracking/fleet.ts";
 
 export function serverPlans({ servers }: Settings): ServerPlan[] {
@@ -30,4 +38,35 @@ export function chatKinds(commands: readonly Form[]): ChatKind<Settings>[] {
     chatKind("mail", ({ mail }: Settings) => mail, createMailChat),
     chatKind("webhook", ({ webhooks }: Settings) => webhooks, createWebhookChat),
   ];
+}
+
+export interface Checkup {
+  readonly name: string;
+  run(runtime: Runtime): Promise<Check[]>;
+}
+
+/** All that `doctor` looks at. */
+export function checkups({ database, servers, irc, discord, mail, webhooks }: Settings): Checkup[] {
+  return [
+    { name: "database", run: async () => [checkDatabase(database)] },
+    ...checkupsOf("server", servers, ({ buildbot }, runtime) => checkBuildbot(buildbot, runtime)),
+    ...checkupsOf("irc", irc, checkIrc),
+    ...checkupsOf("discord", discord, checkDiscord),
+    ...checkupsOf("mail", mail, checkMail),
+    // It brings an HTTP client, which a running bot without webhooks should not pay for.
+    ...checkupsOf("webhook", webhooks, async (...given) =>
+      (await import("./chats/webhook/check.ts")).checkWebhook(...given),
+    ),
+  ];
+}
+
+function checkupsOf<Options>(
+  kind: string,
+  section: Record<string, Options>,
+  check: (options: Options, runtime: Runtime) => Promise<Check[]>,
+): Checkup[] {
+  return Object.entries(section).map(([entry, options]) => ({
+    name: `${kind}/${entry}`,
+    run: (runtime) => check(options, runtime),
+  }));
 }

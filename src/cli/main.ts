@@ -20,7 +20,10 @@ program
   .option("--config <file>", "the config file")
   .option("--server <url>", "without a file: the address of a Buildbot master")
   .option("--irc <url>", "without a file: ircs://[nick@]host[:port]/channel")
+  .option("--dry-run", "print what it would say, and where; connect to no chat and store nothing")
   .hook("preAction", keepHeapSmall)
+  // Left to itself, a SIGHUP that came while the bot's code is loading would end the process.
+  .hook("preAction", () => void process.on("SIGHUP", () => undefined))
   .action(async (options) => (await import("./run.ts")).run(options));
 
 program
@@ -39,6 +42,25 @@ program
   .description("validate a config file, without connecting to anything")
   .requiredOption("--config <file>", "the config file")
   .action(async (options) => (await import("./check.ts")).check(options));
+
+program
+  .command("import")
+  .description("print a config made from the IRC reporters in a master.cfg, which is read and never run")
+  .argument("<file...>", "master.cfg, and any other file that holds a reporter or buildbotURL")
+  .action(async (files) => (await import("./import.ts")).importFrom(files));
+
+program
+  .command("doctor")
+  .description("try every server and chat of a config, without posting; exit 1 on a fault")
+  .requiredOption("--config <file>", "the config file of the bot, which may be running")
+  .action(async (options) => (await import("./doctor.ts")).doctor(options));
+
+program
+  .command("backup")
+  .description("copy the database to a new file; safe while the bot runs")
+  .argument("<file>", "the file to create")
+  .option("--config <file>", "the config file", "buildcrier.yaml")
+  .action(async (file, options) => (await import("./backup.ts")).backup(file, options));
 
 program
   .command("compare")

@@ -11,11 +11,15 @@ const MOST_UNWRITTEN_BYTES = 1024 * 1024;
 
 export const settingsContext: SettingsContext = { env: process.env, commandNames: COMMAND_NAMES };
 
+export interface ProcessRuntime extends Runtime {
+  setLogLevel(level: Settings["logLevel"]): void;
+}
+
 /** Logs to standard error: JSON, unless a person is likely to be reading. */
 export async function processRuntime(
   level: Settings["logLevel"],
   isForPerson: boolean = process.stderr.isTTY,
-): Promise<Runtime> {
+): Promise<ProcessRuntime> {
   const destination = pino.destination({ fd: STANDARD_ERROR, sync: true, maxLength: MOST_UNWRITTEN_BYTES });
   // A full disk under the log must not end the bot.
   destination.on("error", () => undefined);
@@ -31,11 +35,14 @@ export async function processRuntime(
     },
     stream,
   );
-  return { clock: systemClock, log, random: Math.random, signal: new AbortController().signal };
+  const setLogLevel = (next: Settings["logLevel"]): void => {
+    log.level = next;
+  };
+  return { clock: systemClock, log, setLogLevel, random: Math.random, signal: new AbortController().signal };
 }
 
-export function askedToStop(): Promise<void> {
+export function askedToStop(...moreSignals: NodeJS.Signals[]): Promise<void> {
   return new Promise((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => resolve());
+    for (const signal of ["SIGINT", "SIGTERM", ...moreSignals]) process.on(signal, () => resolve());
   });
 }

@@ -2,19 +2,26 @@ import { startBot } from "../app.ts";
 import { ConfigError } from "../config/config-error.ts";
 import { VERSION } from "../runtime/version.ts";
 import { loadSettings, type Settings, settingsFromUrls } from "../settings.ts";
+import { startDryRun } from "./dry-run.ts";
 import { askedToStop, processRuntime, settingsContext } from "./process.ts";
+import { reloadOnHangup } from "./reload.ts";
 
 interface Options {
   readonly config?: string;
   readonly server?: string;
   readonly irc?: string;
+  readonly dryRun?: boolean;
 }
 
 export async function run(options: Options): Promise<void> {
+  const { config, dryRun } = options;
+  const runtime = await processRuntime("info");
+  // Nothing is awaited between reading the config and listening for SIGHUP, so no change to it is missed.
   const settings = settingsOf(options);
-  const runtime = await processRuntime(settings.logLevel);
-  const stopping = askedToStop();
-  const bot = startBot(settings, runtime);
+  runtime.setLogLevel(settings.logLevel);
+  const stopping = config === undefined ? askedToStop("SIGHUP") : askedToStop();
+  const bot = (dryRun ? startDryRun : startBot)(settings, runtime);
+  if (config !== undefined) reloadOnHangup({ config, database: settings.database, bot, runtime });
   runtime.log.info({ version: VERSION, database: settings.database }, "buildcrier has started");
   await stopping;
   await bot.stop();

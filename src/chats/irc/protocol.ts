@@ -8,6 +8,8 @@ import type { IrcOptions } from "./options.ts";
  */
 const FOR_THE_LIBRARY = /^(CAP|AUTHENTICATE|PING|MODE|001|005|90\d)$/;
 
+export const REAL_NAME = "buildcrier";
+
 export interface Protocol {
   readonly client: Client;
   /** Sends the first lines of the handshake. */
@@ -38,7 +40,7 @@ export function createProtocol(options: IrcOptions, write: (line: string) => voi
         transport: Bridge,
         nick,
         username: "buildcrier",
-        gecos: "buildcrier",
+        gecos: REAL_NAME,
         password: (serverPassword ?? (useSASL ? undefined : password))?.reveal(),
         // Without an empty account, the library would try the server password for SASL.
         account: useSASL === "plain" ? { account, password: password?.reveal() } : {},

@@ -1,0 +1,101 @@
+import type { IrcMessage } from "irc-framework";
+import type { Check } from "../../model/checkup.ts";
+import { faultCheck } from "../../model/fault-check.ts";
+import { SECOND_MS } from "../../runtime/clock.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { checkChannels } from "./check-channels.ts";
+import { Connection } from "./connection.ts";
+import { inquire } from "./inquire.ts";
+import { identifyToNickServ, register } from "./login.ts";
+import type { IrcOptions } from "./options.ts";
+import { OwnNick } from "./own-nick.ts";
+import { REAL_NAME } from "./protocol.ts";
+import { Roster } from "./roster.ts";
+
+const LONGEST_WAIT_MS = 20 * SECOND_MS;
+
+/**
+ * Connects, logs in to the bot's account and visits its channels, and says nothing in them. It goes by a nick of its
+ * own, so that the bot keeps its nick, and can take it if it connects meanwhile.
+ */
+export async function checkIrc(options: IrcOptions, runtime: Runtime): Promise<Check[]> {
+  const { nick, account = nick } = options;
+  const pingTimeoutMs = Math.min(options.pingTimeoutMs, LONGEST_WAIT_MS);
+  // Every server takes nine characters.
+  const connection = new Connection({ ...options, nick: `${nick.slice(0, 6)}_dr`, account, pingTimeoutMs }, runtime);
+  try {
+    return await visit(connection, nick);
+  } finally {
+    await connection.sayGoodbye("Checked");
+    connection.close("the check is over");
+  }
+}
+
+async function visit(connection: Connection, botNick: string): Promise<Check[]> {
+  const { host, port, useSSL, pingTimeoutMs } = connection.options;
+  const me = new OwnNick(connection);
+  const roster = new Roster(connection, me);
+  const spoke = connection.watch(pingTimeoutMs, () => true);
+  connection.open();
+  const registration = await register(connection);
+  if (!(await spoke)) {
+    const message = `Cannot connect to ${host}, port ${port}: ${await connection.closed}`;
+    return [faultCheck("connection", message, "Check `host`, `port` and `useSSL`.")];
+  }
+  const finding = `Connected to ${host}, port ${port}, ${useSSL ? "with TLS and a trusted certificate" : "without TLS"}.`;
+  const connected: Check[] = [{ subject: "connection", state: "ok", finding }, ...checkSecrecy(connection.options)];
+  if (registration === undefined) {
+    const message = `Turned away: ${await connection.closed}`;
+    return [...connected, faultCheck("login", message, "Check `serverPassword`, and whom the server lets in.")];
+  }
+
+  const login = await checkLogin(connection, me, registration.isLoggedIn);
+  const isLoggedIn = registration.isLoggedIn || (login.state === "ok" && connection.options.password !== undefined);
+  const whois = (await inquire(connection, botNick, [`WHOIS ${botNick}`])) ?? [];
+  const nick = checkNick(connection, botNick, whois);
+  const channels = await checkChannels({ connection, me, roster, botNick, botChannels: channelsIn(whois), isLoggedIn });
+  if (!connection.isClosed) return [...connected, login, nick, ...channels];
+  const message = `The connection was lost: ${await connection.closed}`;
+  return [...connected, faultCheck("connection", message, "Try again. For a flood, raise `lineDelay`.")];
+}
+
+function checkSecrecy({ host, useSSL, password, serverPassword }: IrcOptions): Check[] {
+  if (useSSL || !(password ?? serverPassword) || /^(localhost|127\.[\d.]+|::1)$/.test(host)) return [];
+  const fix = "Set `useSSL: true`, and `port` to the one for TLS, usually 6697.";
+  return [{ subject: "TLS", state: "warning", finding: "The password crosses the network unencrypted.", fix }];
+}
+
+async function checkLogin(connection: Connection, me: OwnNick, isLoggedIn: boolean): Promise<Check> {
+  const subject = "login";
+  const { account, password, serverPassword, useSASL } = connection.options;
+  const ok = (finding: string): Check => ({ subject, state: "ok", finding });
+  if (isLoggedIn)
+    return ok(useSASL ? `Logged in with SASL ${useSASL.toUpperCase()}.` : "The server logged the bot in.");
+  if (password === undefined) return ok("No account is configured.");
+  const reason = await identifyToNickServ(connection, me);
+  if (reason === undefined) return ok(`Identified to NickServ as ${account}.`);
+  const finding = `Not identified as ${account}: ${reason}.`;
+  const other = serverPassword ? "" : " If it is only the server's password, give it as `serverPassword`.";
+  return { subject, state: "fault", finding, fix: `Check \`account\` and \`password\`.${other}` };
+}
+
+/** Each comes after the marks of the holder's ranks there. */
+function channelsIn(whois: readonly IrcMessage[]): string[] {
+  const listed = whois.filter(({ command }) => command === "319").flatMap(({ params }) => params[2]?.split(" ") ?? []);
+  return listed.map((name) => name.replace(/^[~&@%+]*(?=[#&+!])/, ""));
+}
+
+function checkNick(connection: Connection, nick: string, whois: readonly IrcMessage[]): Check {
+  const subject = "nick";
+  const longest = Number(connection.client.network.options.NICKLEN);
+  if (nick.length > longest) {
+    const finding = `${nick} is longer than the ${longest} characters that the server allows.`;
+    return { subject, state: "fault", finding, fix: "Choose a shorter `nick`." };
+  }
+  const holder = whois.find(({ command }) => command === "311");
+  if (holder === undefined) return { subject, state: "ok", finding: `${nick} is free.` };
+  const [, , user, host, , realName] = holder.params;
+  if (realName === REAL_NAME) return { subject, state: "ok", finding: `${nick} is in use by a buildcrier.` };
+  const finding = `${nick} is taken by ${user}@${host}, so the bot would go by ${nick}_.`;
+  return { subject, state: "warning", finding, fix: "Stop whatever has the nick, or choose another `nick`." };
+}

@@ -1,7 +1,7 @@
 import type { Bot } from "../app.ts";
 import { ConfigError } from "../config/config-error.ts";
 import { causeOf } from "../runtime/log.ts";
-import { loadSettings, type Settings } from "../settings.ts";
+import { loadSettings } from "../settings.ts";
 import { type ProcessRuntime, settingsContext } from "./process.ts";
 
 interface Running {
@@ -26,22 +26,16 @@ export function reloadOnHangup(running: Running): void {
 }
 
 async function reload({ config, database, bot, runtime }: Running): Promise<void> {
-  const { log } = runtime;
-  let settings: Settings;
   try {
-    settings = loadSettings(config, settingsContext);
+    const settings = loadSettings(config, settingsContext);
     if (settings.database !== database) {
       throw new ConfigError([`${config}: database cannot change while the bot runs. Put it back, or restart the bot.`]);
     }
-  } catch (error) {
-    log.error({ cause: causeOf(error) }, "The config was not reloaded; the old one stays in force");
-    return;
-  }
-  try {
-    runtime.setLogLevel(settings.logLevel);
     await bot.reload(settings);
-    log.info({ config }, "The config was reloaded");
+    runtime.setLogLevel(settings.logLevel);
+    runtime.log.info({ config }, "The config was reloaded");
   } catch (error) {
-    log.error({ cause: causeOf(error) }, "The config was reloaded only in part. Fix the cause, and reload again");
+    const outcome = error instanceof ConfigError ? "not reloaded; the old one stays in force" : "reloaded only in part";
+    runtime.log.error({ cause: causeOf(error) }, `The config was ${outcome}`);
   }
 }

@@ -23,8 +23,11 @@ export async function run(options: Options): Promise<void> {
   const bot = (dryRun ? startDryRun : startBot)(settings, runtime);
   if (config !== undefined) reloadOnHangup({ config, database: settings.database, bot, runtime });
   runtime.log.info({ version: VERSION, database: settings.database }, "buildcrier has started");
-  await stopping;
-  await bot.stop();
+  try {
+    await Promise.race([stopping, bot.started.then(() => stopping)]);
+  } finally {
+    await bot.stop();
+  }
   runtime.log.info({}, "buildcrier has stopped");
 }
 

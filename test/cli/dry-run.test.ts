@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { forThisTest } from "../chats/irc/start-chat.ts";
 import { EXECUTABLE } from "../support/built-bot.ts";
 import { startChild } from "../support/child.ts";
+import { freePort } from "../support/free-port.ts";
 import { folderWith } from "../support/run-command.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
 import { startWebhookReceiver } from "../support/webhook-receiver.ts";
@@ -44,8 +45,8 @@ test.each(["SIGTERM", "SIGKILL"] as const)(
   },
 );
 
-test("it runs beside the bot", async () => {
-  const { farm, bot, heard } = await startOperating();
+test("it runs beside the bot, and leaves it its port", async () => {
+  const { farm, bot, heard } = await startOperating({ top: { http: { port: await freePort() } } });
   const dry = await startDryRun(bot.configFile);
   farm.run("linux", "success");
   await dry.prints(/^irc\/local #dev: linux #1/m);

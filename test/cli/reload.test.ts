@@ -32,15 +32,17 @@ test("channels, audiences and authz change on the same connections", async () =>
   ]);
 });
 
-test("a bad file and a changed database are refused whole, and the next good one applies", async () => {
-  const { farm, reload, heard, logs } = await startOperating();
+test("a bad file, a changed database and a port in use are refused whole, and the next good one applies", async () => {
+  const { farm, irc, reload, heard, logs } = await startOperating();
   await reload("servers: {main: {url: 'http://127.0.0.1/', pasword: hunter2}}");
   await reload("");
   await reload({ top: { database: "other.sqlite", logLevel: "debug" }, network: { channels: [] } });
+  await reload({ top: { http: { port: irc.port } }, network: { channels: [] } });
   expect(logs(/"error".*not reloaded/)).toEqual([
     expect.stringMatching(/buildcrier\.yaml:1: servers\.main\.pasword is not a known key/),
     expect.stringMatching(/is empty/),
     expect.stringMatching(/database cannot change while the bot runs/),
+    expect.stringMatching(/cannot listen on port/),
   ]);
   await reload({ network: { channels: ["#dev", "#new"] } });
   farm.run("linux", "success");

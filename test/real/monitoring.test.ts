@@ -35,6 +35,13 @@ test("promtool accepts the alerting rules, and each fires when it should", () =>
   expect(output).toContain("SUCCESS");
 });
 
+test("a port in use ends the command with its cause and status 2", async () => {
+  const { port } = await startSite();
+  const bot = await runWith({ port });
+  expect(await bot.exited).toMatchObject({ code: 2 });
+  expect(bot.output()).toMatch(/^http: cannot listen on port \d+ of 127\.0\.0\.1: it is in use\..*\n$/m);
+});
+
 test("only a bot with http loads its libraries", async () => {
   const loadsThem = async (http?: object) => {
     const bot = await runWith(http, { NODE_DEBUG: "esm" });

@@ -1,6 +1,5 @@
 import type { z } from "zod";
 import { flattened } from "../../model/message.ts";
-import { counted } from "../../wording/phrases.ts";
 import { ConfigError } from "../config-error.ts";
 import { readTextFile } from "../text-file.ts";
 import { MARK, marked, type Section, sectionLines } from "./draft.ts";
@@ -54,7 +53,7 @@ export function importConfig(files: readonly string[], schemas: Schemas): Import
     ...new Set(sections.flatMap(({ settings }) => settings).flatMap(({ value }) => variablesIn(value))),
   ];
   const lines = [
-    ...(marks.length > 0 ? [`# NOT READY TO USE: see the ${counted(marks.length, "line")} marked ${MARK}.`] : []),
+    ...(marks.length > 0 ? [`# NOT READY TO USE. Lines marked ${MARK}: ${marks.length}.`] : []),
     ...(variables.length > 0 ? [`# Needs in its environment: ${variables.join(", ")}.`] : []),
     ...marked(general),
     ...sectionLines("servers", [server]),

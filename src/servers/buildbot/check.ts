@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Check } from "../../model/checkup.ts";
 import { faultCheck } from "../../model/fault-check.ts";
 import { type Runtime, stoppable } from "../../runtime/runtime.ts";
+import { Silence } from "../../runtime/silence.ts";
 import type { About } from "../build-server.ts";
 import { RefusedError, ServerError } from "../errors.ts";
 import { createAgents } from "./agents.ts";
@@ -91,6 +92,7 @@ async function checkSocket({ options, runtime: outer, agents, session }: Parts):
     agent: agents.fresh,
     subscriptions: SUBSCRIPTIONS,
     patienceMs: options.timeoutMs,
+    silence: new Silence(runtime.clock),
   };
   const { wasSubscribed, cause } = await holdSocket(
     { ...plan, onSubscribed: abort, onEvent() {}, onGarbled() {} },

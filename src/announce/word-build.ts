@@ -60,7 +60,7 @@ function withCauseCut(news: BuildNews, mostCharacters: number): BuildNews {
 
 export function wordHappening(news: BuildNews, { afterFailures }: Audience): Line {
   const { end } = news.build;
-  if (!end) return ["started"];
+  if (!end) return news.step === undefined ? ["started"] : line`is running ${code(clipped(news.step, 60))}`;
   const inARow = afterFailures > 1 ? failuresInARow(news) : 0;
   if (inARow > 1) return ending(end, `${RESULT_WORDS[end.result]}, ${inARow} builds in a row`);
   return line`${wordEnd(news, end)}${PASSED_OVER[news.passedOver ?? "no-verdict"]}`;

@@ -18,6 +18,8 @@ export interface Chat {
   readonly isRich?: boolean;
   /** It hears no commands, so the config alone says which events its addresses get. */
   readonly isOneWay?: boolean;
+  /** It shows a `live` post in place of the one before, so progress costs no further message. */
+  readonly editsPosts?: boolean;
   /** What it calls whoever runs a channel, if not "a channel operator". */
   readonly operatorTitle?: string;
   /** Present where the bot can write to one person alone. */

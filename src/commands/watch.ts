@@ -87,11 +87,12 @@ export function watchRequest(
 ): Strand {
   const { name: person, handle } = context.speaker;
   const { key } = context.announcer.destinations.ensure(context.here);
+  const hearsSteps = context.chat.editsPosts === true;
   const strand = `${follower.farm.name} request ${requestId}`;
   follower.watch({
     requestId,
     builderId: item.id,
-    watchers: [{ destination: key, person, handle, strand, hearsStart }],
+    watchers: [{ destination: key, person, handle, strand, hearsStart, hearsSteps }],
   });
   return { key: strand, isLast: false };
 }

@@ -21,6 +21,7 @@ export interface Watcher {
   /** Ties together all that they are told, also when the request gives way to another. */
   readonly strand: string;
   readonly hearsStart: boolean;
+  readonly hearsSteps: boolean;
 }
 
 interface FromServer {
@@ -51,7 +52,9 @@ export interface BuildNews extends OfBuilder {
   /** Those that the previous verdict did not have, newest first. Only read for `useRevisions`. */
   readonly revisions?: readonly string[] | undefined;
   readonly callouts?: readonly Callout[] | undefined;
-  /** It was over before somebody began to watch it, and is news only to them. */
+  /** The one that it is running. */
+  readonly step?: string;
+  /** Others have had their news of it, and this is only for those who watch it. */
   readonly isRepeat?: true;
   /** The build has been told, and this adds the findings that were too slow for that. */
   readonly isFollowUp?: true;

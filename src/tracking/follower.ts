@@ -10,6 +10,7 @@ import type { Farm } from "./farm.ts";
 import { History } from "./history.ts";
 import { Intake } from "./intake.ts";
 import { Reachability } from "./reachability.ts";
+import { Steps } from "./steps.ts";
 import { Watches } from "./watches.ts";
 import { Workers } from "./workers.ts";
 
@@ -25,7 +26,7 @@ export class Follower {
   readonly watches: Watches;
   readonly reachability: Reachability;
 
-  readonly #chores: Readonly<Record<"builders" | "workers" | "watches" | "history" | "changes", Chore>>;
+  readonly #chores: Readonly<Record<"builders" | "workers" | "watches" | "steps" | "history" | "changes", Chore>>;
   readonly #changes: Changes;
   #wasEverLive = false;
 
@@ -45,6 +46,7 @@ export class Follower {
       onInStep: () => this.#hurryChores(),
     });
 
+    const steps = new Steps(farm);
     const isPossible = (): boolean => this.reachability.isInStep;
     const chore = (what: string, polls: number, work: () => Promise<void>): Chore =>
       new Chore({ what, everyMs: polls * following.pollIntervalMs, isPossible, work }, runtime);
@@ -53,6 +55,7 @@ export class Follower {
       workers: chore("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
       watches: chore("watched requests", 1, () => this.watches.settle()),
       changes: chore("changes", 2, () => this.#changes.read()),
+      steps: chore("steps of watched builds", 1, () => steps.refresh()),
       history: chore("history", 1, () => this.history.fill(this.history.unread())),
     };
   }
@@ -71,6 +74,7 @@ export class Follower {
 
   watch(watch: Watch): void {
     this.watches.add(watch);
+    this.#chores.steps.hurry();
     this.#chores.watches.hurry();
   }
 

@@ -63,7 +63,7 @@ test("a forced build is one message, which can be stopped from it after an hour"
   const typing = discord.type("force", "builder", "li");
   await expect.poll(() => typing.choices).toEqual(["linux"]);
   const { message } = await slash("force", { builder: "linux", branch: "main" }, { from: BOB });
-  expect(await shown("linux #1 started")).toBe(message);
+  expect(await shown("linux #1 is running")).toBe(message);
 
   clock.skip(3600);
   await press(message, "Stop", BOB);

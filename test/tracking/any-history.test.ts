@@ -3,12 +3,12 @@ import { expect, test } from "vitest";
 import { DEFAULT_FLAPPING } from "../../src/model/flapping.ts";
 import { eventsOf } from "../../src/model/news.ts";
 import type { Result } from "../../src/model/result.ts";
-import { serverPlans } from "../../src/wiring.ts";
 import { settingsFromUrls } from "../../src/settings.ts";
 import { IN_MEMORY } from "../../src/store/open.ts";
 import { openStore } from "../../src/store/store.ts";
 import { Fleet } from "../../src/tracking/fleet.ts";
 import { recordFinish } from "../../src/tracking/recorder.ts";
+import { serverPlans } from "../../src/wiring.ts";
 import { referenceEvents } from "../support/reference.ts";
 import { testRuntime } from "../support/runtime.ts";
 

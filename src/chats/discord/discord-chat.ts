@@ -33,6 +33,7 @@ export function createDiscordChat(
   return {
     name,
     isRich: true,
+    editsPosts: true,
     operatorTitle: "somebody with Manage Channels",
     get authz() {
       return territory.options.authz;

@@ -54,7 +54,7 @@ test("a forced build is one message, whose result comes after an hour and a rest
   const { farm, slash, told, clock, restart } = await startScene({ authz });
   const { message } = await slash("force", { builder: "linux" });
   const build = await farm.nextBuild("linux");
-  await expect.poll(() => reading(message)).toContain("linux #1 started");
+  await expect.poll(() => reading(message)).toMatch(/linux #1 (started|is running)/);
   expect(message.buttons.map(({ label }) => label)).toEqual(["Stop"]);
 
   await restart(() => clock.skip(3600));
@@ -64,10 +64,22 @@ test("a forced build is one message, whose result comes after an hour and a rest
   expect(message.buttons).toEqual([]);
 });
 
+test("a watched build's message shows the step that it is at", async () => {
+  const { farm, slash, told } = await startScene();
+  const build = await farm.start("linux");
+  const { message } = await slash("watch", { builder: "linux" });
+  await expect.poll(() => reading(message)).toMatch(/linux #1 is running .?test/);
+  await build.end("success");
+  expect(await told()).toEqual([message]);
+  expect(reading(message)).toContain("linux #1 completed successfully");
+});
+
 test("a watched build whose message was deleted is posted anew", async () => {
   const { farm, discord, slash, told } = await startScene();
   const build = await farm.start("linux");
-  discord.deleteMessage((await slash("watch", { builder: "linux" })).message);
+  const watching = (await slash("watch", { builder: "linux" })).message;
+  await expect.poll(() => reading(watching)).toContain("is running");
+  discord.deleteMessage(watching);
   await build.end("failure");
   const message = only(await told());
   expect(reading(message)).toContain("linux #1 failed");

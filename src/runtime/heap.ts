@@ -12,7 +12,7 @@ const LARGE_HEAP_BYTES = 40 * 2 ** 20;
 export function keepHeapSmall(): void {
   const given = [...process.execArgv, process.env.NODE_OPTIONS].join(" ");
   if (/semi.space|heap.growing/.test(given)) return;
-  setFlagsFromString("--heap-growing-percent=30");
+  setFlagsFromString("--heap-growing-percent=20");
   setFlagsFromString("--semi-space-growth-factor=1");
   // Waking a second thread costs more than it saves.
   setFlagsFromString("--no-parallel-scavenge");

@@ -11,7 +11,7 @@ import { atLeast, atMost, type Figure, type Keep, median, rounded } from "./supp
 const BUILDERS = Array.from({ length: 300 }, (_, index) => `builder-${index + 1}`);
 const PEER = { nick: "builtin", channel: "#builtin", notifyEvents: ["problem", "recovery"] };
 /** The first round of each kind warms both bots up, and is not counted. */
-const ROUNDS = { statusAll: 5, statusOne: 31, news: 15 };
+const ROUNDS = { statusAll: 9, statusOne: 31, news: 15 };
 /** Longer than TCP puts off an acknowledgement, which would hold back the next line of either bot. */
 const PAUSE_MS = 60;
 

@@ -47,7 +47,9 @@ export function topicOfFindings(news: BuildNews, builders: readonly Builder[]): 
 
 /** Whether a destination is told because of its subscriptions. What somebody there watches is told regardless. */
 export function decide(topic: Topic, destination: Destination, audience: Audience, now: number): Decision {
-  const { events, hushed, because } = withPatience(topic, destination, audience) ?? { ...topic, because: "flapping" };
+  const patience = withPatience(topic, destination, audience);
+  const { events, hushed } = patience ?? topic;
+  const because = patience?.because ?? "flapping";
   const isWanted = wants(destination, topic, events);
   if (!isWanted && !(hushed && wants(destination, topic, hushed))) return { tell: false, because: "not-subscribed" };
   const silence = silenceOf(topic, destination, audience, now) ?? (isWanted ? undefined : because);

@@ -1,7 +1,6 @@
 import { caseKey } from "../model/cases.ts";
 import type { FarmNews } from "../model/news.ts";
-import { Calendar } from "../runtime/calendar.ts";
-import { HOUR_MS, SECOND_MS } from "../runtime/clock.ts";
+import { DAY_MS, HOUR_MS, SECOND_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { ONLY } from "../store/store.ts";
 import type { Fleet } from "../tracking/fleet.ts";
@@ -10,7 +9,9 @@ import { type Client, Detective } from "./detective.ts";
 import { sceneOf } from "./scene.ts";
 import type { TriageSettings } from "./settings.ts";
 
-const WEEKLY = { cron: "0 3 * * 0", timeZone: "UTC" };
+/** Weeks begin on Sunday at 03:00 UTC. A `Calendar` would load time zones, which take 5 MB. */
+const FIRST_WEEK_AT = Date.UTC(1970, 0, 4, 3);
+const WEEK_MS = 7 * DAY_MS;
 
 export interface TriageSetup extends Omit<Client, "whenReachable"> {
   readonly fleet: Fleet;
@@ -66,9 +67,8 @@ export class Triage {
   /** Runs until the bot stops. */
   async recomputeWeekly(): Promise<void> {
     const { clock, signal } = this.#runtime;
-    const calendar = new Calendar(WEEKLY);
     while (!signal.aborted) {
-      const period = calendar.lastDue(clock.now()) ?? 0;
+      const period = FIRST_WEEK_AT + Math.floor((clock.now() - FIRST_WEEK_AT) / WEEK_MS) * WEEK_MS;
       for (const follower of this.#setup.fleet.followers) {
         const { recomputed } = follower.farm.records;
         if (recomputed.get(ONLY)?.period === period) continue;

@@ -43,7 +43,7 @@ export function importConfig(files: readonly string[], schemas: Schemas): Import
   );
   const general = [
     ...sources.flatMap(({ file, firstErrorLine: line }) =>
-      line === undefined ? [] : [`${file}:${line}: this cannot be read as Python, so something may have been missed.`],
+      line === undefined ? [] : [`${file}:${line}: the parser stumbles here, so something may have been missed.`],
     ),
     ...(count === 0 ? [`${named}: no reporters.IRC(...) was found. ${OTHER_FILES}`] : []),
   ].map(flattened);

@@ -110,7 +110,7 @@ function authzOf(value: Value, translator: Translator): Plain | undefined {
     if (own.length > 1 && !own.includes("") && takes(own.join(", "), people)) continue;
     for (const command of own) if (!takes(command, people)) takes(command, false);
   }
-  return kept;
+  return Object.keys(kept).length > 0 ? kept : undefined;
 }
 
 function peopleIn(grant: Value, translator: Translator): Plain {

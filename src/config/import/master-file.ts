@@ -48,7 +48,11 @@ export function readMasterFile(python: string): MasterFile {
   const last = urls.at(-1);
   // Where there is one assignment, it does not matter in which branch it stands.
   const url = last && (urls.length === 1 ? last : seenFrom(python.length + 1, last));
-  return { url, reporters: reporters.sort((a, b) => a.offset - b.offset), firstErrorLine: syntax.firstErrorLine() };
+  return {
+    url,
+    reporters: reporters.sort((a, b) => a.offset - b.offset),
+    firstErrorLine: syntax.firstErrorLine(/IRC|buildbotURL/),
+  };
 }
 
 /** Innermost first. */

@@ -25,9 +25,11 @@ export class Syntax {
     return this.#lines[from] ?? 1;
   }
 
-  firstErrorLine(): number | undefined {
+  /** The parser stumbles over some valid Python, such as a bare `yield`. So a function counts only if it is `relevant`. */
+  firstErrorLine(relevant: RegExp): number | undefined {
     const cursor = this.root.cursor();
-    while (cursor.next()) if (cursor.type.isError) return this.lineOf(cursor);
+    const isWorthEntering = (): boolean => cursor.name !== "FunctionDefinition" || relevant.test(this.textOf(cursor));
+    while (cursor.next(isWorthEntering())) if (cursor.type.isError) return this.lineOf(cursor);
     return undefined;
   }
 }

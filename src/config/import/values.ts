@@ -103,14 +103,21 @@ export function concatenated(line: number, parts: readonly Value[]): Value {
 
 /** What a loop over it would give. */
 export function itemsOf(value: Value): Value[] {
-  if (value.kind === "list") return value.items.map((item) => doubting(item, value));
-  if (value.kind !== "dict") return [unknown(value.line)];
-  return value.entries.map(([key, item]) => doubting({ ...key, storedIn: item.storedIn }, value));
+  if (value.kind === "list") return [...value.items.map((item) => doubting(item, value)), ...othersIn(value)];
+  return entriesOf(value).map(([key, item]) => doubting({ ...key, storedIn: item.storedIn }, value));
 }
 
 export function entriesOf(value: Value): Entry[] {
   if (value.kind !== "dict") return [[unknown(value.line), unknown(value.line)]];
-  return value.entries.map(([key, item]) => [key, doubting(item, value)]);
+  const known = value.entries.map(([key, item]): Entry => [key, doubting(item, value)]);
+  return [...known, ...othersIn(value).map((other): Entry => [other, other])];
+}
+
+/** An empty list or dict that is in doubt has no member to pass the doubt on. */
+function othersIn(value: Value): Value[] {
+  const isEmpty =
+    value.kind === "list" ? value.items.length === 0 : value.kind === "dict" && value.entries.length === 0;
+  return isEmpty && value.doubt !== undefined ? [unknown(value.doubt)] : [];
 }
 
 /** A value that is no surer than those that it was made from. */

@@ -86,6 +86,7 @@ describe("is worked out, with no mark:", () => {
     ["password=util.Interpolate('bot:%(secret:pw)s')", "", { password: `bot:\${PW}` }],
     ["password=os.environ['Pw'], port=int(os.getenv('PORT'))", "", { password: `\${Pw}`, port: `\${PORT}` }],
     ["password=env.get('PW', 'default')", "from os import environ as env", { password: `\${PW}` }],
+    ["port=1", "def unrelated():\n  yield\n", { port: 1 }],
     ["useSASL=True, password='pw', name='bot'", "", { useSASL: true }],
     [
       "authz={('force', 'STOP'): A, '': True, 'stop': False}",
@@ -109,6 +110,7 @@ describe("is marked:", () => {
     ["port=P", "P = 1\nfor P in ports: pass", undefined, /^2: port cannot/],
     ["port=1 if test else 2", "", 1, /^2: port depends on/],
     ["port=S['port']", "S = {'port': 1}\nS.update(json.load(f))", 1, /^2: port depends on/],
+    ["port=S['port']", "S = {'port': 1}\ntry: T = load()\nexcept: T = {}\nS.update(T)", 1, /^3: port depends on/],
     ["channels=['#a', other]", "", ["#a"], /^2: channels cannot be worked out in full/],
     ["channels=A", "A = ['#a']\nif test:\n  A.append('#b')", ["#a", "#b"], /^3: channels depends on/],
     ["channels=A", "A = ['#a']\nA.remove('#a')", ["#a"], /^2: channels depends on/],
@@ -119,6 +121,7 @@ describe("is marked:", () => {
     ["categories=['a']", "", undefined, /categories is not an option/],
     ["authz={'': admins(), 'force': ['ann']}", "", { "": false, force: ["ann"] }, /authz cannot be worked out/],
     ["authz={('frobnicate', 'force'): True}", "", { force: true }, /unknown command "frobnicate"/],
+    ["authz={'frobnicate': True}, allowForce=True", "", undefined, /unknown command/],
     ["authz=A", "A = {}\nif test:\n  A['!'] = True", { "!": false }, /nobody has what this line of authz grants/],
     ["allowForce=True if test else False", "", undefined, /nobody has what this line of allowForce grants/],
   ])("%s after %j", (more, preamble, value, mark) => {
@@ -157,7 +160,7 @@ test("a call of which nothing is known still loads, and leads nowhere", () => {
     "fill-this-in.invalid",
   ]);
   expect(marks.join("\n")).toMatch(
-    /cannot be read as Python.*buildbotURL was not found.*in a branch.*more arguments.*host was not/s,
+    /the parser stumbles.*buildbotURL was not found.*in a branch.*more arguments.*host was not/s,
   );
 });
 

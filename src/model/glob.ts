@@ -7,17 +7,28 @@ export function isGlob(text: string): boolean {
 
 /** `*` is any text and `?` any one character. */
 export function matchesGlob(pattern: string, text: string): boolean {
-  const [wanted, given] = [[...pattern], [...text]];
-  let [inWanted, inGiven] = [0, 0];
-  let star: { at: number; through: number } | undefined;
-  while (inGiven < given.length) {
-    if (wanted[inWanted] === "*") star = { at: inWanted++, through: inGiven };
-    else if (wanted[inWanted] === "?" || wanted[inWanted] === given[inGiven])
-      [inWanted, inGiven] = [inWanted + 1, inGiven + 1];
-    else if (star) [inWanted, inGiven] = [star.at + 1, ++star.through];
-    else return false;
+  const after = (index: number): number => index + ((text.codePointAt(index) ?? 0) > 0xffff ? 2 : 1);
+  let inPattern = 0;
+  let inText = 0;
+  // Where the pattern goes on after its last star, and how much of the text it has taken.
+  let star = -1;
+  let starThrough = 0;
+  while (inText < text.length) {
+    const wanted = pattern[inPattern++];
+    if (wanted === "*") {
+      star = inPattern;
+      starThrough = inText;
+    } else if (wanted === "?") inText = after(inText);
+    else if (wanted === text[inText]) inText++;
+    else if (star === -1) return false;
+    else {
+      inPattern = star;
+      starThrough = after(starThrough);
+      inText = starThrough;
+    }
   }
-  return wanted.slice(inWanted).every((character) => character === "*");
+  while (pattern[inPattern] === "*") inPattern++;
+  return inPattern === pattern.length;
 }
 
 /** Names are compared without regard to letter case or to how an accent is encoded. */
@@ -27,7 +38,8 @@ export function foldName(name: string): string {
 
 /** Whether a pattern matches a builder or a worker, as `name` or as `server/name`. */
 export function matchesName(pattern: string, server: string, name: string): boolean {
-  const [folded, prefix] = [foldName(pattern), `${foldName(server)}/`];
+  const folded = foldName(pattern);
   if (matchesGlob(folded, foldName(name))) return true;
-  return folded.startsWith(prefix) && matchesGlob(folded.slice(prefix.length), foldName(name));
+  const prefix = folded.includes("/") ? `${foldName(server)}/` : undefined;
+  return prefix !== undefined && folded.startsWith(prefix) && matchesGlob(folded.slice(prefix.length), foldName(name));
 }

@@ -1,4 +1,4 @@
-# An example config. Copy it, edit it, and try it with: buildcrier check --config buildcrier.yaml
+# An example config. Copy it, edit it, and try it with: buildcrier doctor --config buildcrier.yaml
 # Every key is described in docs/configuration.md. A key that is commented out here is optional.
 
 # Where the bot keeps what it knows and what it has yet to say. Relative paths start at this file.
@@ -32,7 +32,7 @@ irc:
     # Lets people type "!status" as well as "crier: status". YAML needs quotes around ! # and *.
     prefix: "!"
 
-    # What every channel hears: see docs/events.md.
+    # What every channel hears: see docs/events.md. Add regression for tests that newly fail, even on a red builder.
     notifyEvents: [problem, recovery, worker]
     showBlameList: true
 
@@ -43,6 +43,7 @@ irc:
         # password: {file: release.key}
         notifyEvents: [finished]
         branches: ["release/*"]
+      # - {channel: "#tests", notifyEvents: [regression]}
 
     # Harmless commands are open to everybody and dangerous ones to nobody, unless listed here.
     authz:
@@ -51,6 +52,13 @@ irc:
         - {people: [bob], builders: ["docs-*"]}
       # Every other dangerous command.
       "!": [alice]
+
+# Whom to alert when a commit of theirs is a suspect: see docs/routing.md.
+# people:
+#   alice: {emails: [alice@example.org], irc: alice}
+
+# A status page, a JSON API and Prometheus metrics, on loopback: see docs/monitoring.md.
+# http: {port: 8420}
 
 # Slash commands, embeds and buttons: see docs/discord.md.
 # discord:

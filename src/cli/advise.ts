@@ -12,9 +12,8 @@ import { mergeRuns } from "../triage/runs/merge.ts";
 import { sceneOf } from "../triage/scene.ts";
 import { serverPlans } from "../wiring.ts";
 import { counted, shortRevision } from "../wording/phrases.ts";
+import { FINDING } from "./exit-status.ts";
 import { processRuntime, settingsContext } from "./process.ts";
-
-const FINDING = 1;
 
 interface Options {
   readonly config: string;

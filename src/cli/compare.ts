@@ -3,13 +3,13 @@ import { readResultsFile } from "../triage/logs/read-file.ts";
 import { readIgnoreFile } from "../triage/logs/read-ignore-file.ts";
 import { type Comparison, compareRuns, type Difference } from "../triage/runs/compare.ts";
 import { counted } from "../wording/phrases.ts";
+import { FINDING } from "./exit-status.ts";
 
 interface Options {
   readonly json?: boolean;
   readonly ignore?: string;
 }
 
-const FINDING = 1;
 /** In the lists that need no action. JSON has them all. */
 const MOST_NAMES_SHOWN = 20;
 const EXCERPT_LINES_SHOWN = 3;

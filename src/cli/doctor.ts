@@ -3,9 +3,9 @@ import { flattened } from "../model/message.ts";
 import { loadSettings } from "../settings.ts";
 import { checkups } from "../wiring.ts";
 import { counted } from "../wording/phrases.ts";
+import { FINDING } from "./exit-status.ts";
 import { processRuntime, settingsContext } from "./process.ts";
 
-const FINDING = 1;
 const LABELS = { ok: "ok", warning: "warning", fault: "FAULT" } as const;
 const LABEL_WIDTH = 8;
 

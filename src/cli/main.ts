@@ -4,11 +4,13 @@ import { ConfigError } from "../config/config-error.ts";
 import { keepHeapSmall } from "../runtime/heap.ts";
 import { VERSION } from "../runtime/version.ts";
 import { StoreError } from "../store/store-error.ts";
-
-const BAD_USAGE_OR_INPUT = 2;
+import { BAD_USAGE_OR_INPUT } from "./exit-status.ts";
 
 const program = new Command("buildcrier")
-  .description("A chat bot for build farms: follows Buildbot masters and tells IRC what changed.")
+  .description(
+    "A chat bot for build farms. It follows Buildbot masters, tells IRC, Discord, mail and webhooks what broke and why, " +
+      "and takes commands such as force and stop.",
+  )
   .version(VERSION)
   .showHelpAfterError("Try --help.")
   .exitOverride();
@@ -17,7 +19,7 @@ const program = new Command("buildcrier")
 program
   .command("run")
   .description("run the bot, from a config file or from two addresses")
-  .option("--config <file>", "the config file")
+  .option("--config <file>", "the config file; SIGHUP reloads it")
   .option("--server <url>", "without a file: the address of a Buildbot master")
   .option("--irc <url>", "without a file: ircs://[nick@]host[:port]/channel")
   .option("--dry-run", "print what it would say, and where; connect to no chat and store nothing")
@@ -28,7 +30,7 @@ program
 
 program
   .command("chat")
-  .description("talk to a master in this terminal; nothing is stored")
+  .description("talk to a master in this terminal; orders are real, and nothing is stored")
   .requiredOption("--server <url>", "the address of a Buildbot master")
   .action(async (options) => (await import("./chat.ts")).chat(options));
 

@@ -40,7 +40,7 @@ export function chatKinds(commands: readonly Form[]): ChatKind<Settings>[] {
   ];
 }
 
-export interface Checkup {
+interface Checkup {
   readonly name: string;
   run(runtime: Runtime): Promise<Check[]>;
 }

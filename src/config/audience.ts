@@ -7,7 +7,7 @@ import { flag, glob, text, wholeNumber } from "./fields.ts";
 import { digest } from "./schedule.ts";
 import { byLook, convert, isMapping, listOf, named } from "./structure.ts";
 
-export type AudienceKeys = { readonly [Key in keyof Audience]: z.ZodOptional<z.ZodType<Audience[Key]>> };
+type AudienceKeys = { readonly [Key in keyof Audience]: z.ZodOptional<z.ZodType<Audience[Key]>> };
 
 const event = convert(text, (typed, refuse) => {
   const name = eventNamed(typed);

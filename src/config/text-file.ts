@@ -6,7 +6,7 @@ const MAX_FILE_BYTES = 1024 * 1024;
 export const UNDECODABLE = "\uFFFD";
 
 /** `problem` is worded to follow the name of the file. */
-export type FileText = { readonly text: string } | { readonly problem: string };
+type FileText = { readonly text: string } | { readonly problem: string };
 
 /** Reads UTF-8 or UTF-16, without its byte-order mark and with every line ending as LF. */
 export function readTextFile(path: string): FileText {

@@ -8,7 +8,7 @@ import type { Farm } from "./farm/farm.ts";
 import { Story } from "./story.ts";
 import { Master } from "./wire/master.ts";
 
-export interface DemoFarm {
+interface DemoFarm {
   readonly url: string;
   readonly extensionSecret: string;
 }

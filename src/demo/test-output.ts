@@ -2,7 +2,7 @@
 import { TESTS, type TestName } from "./cast.ts";
 
 /** What each failing test printed. */
-export type Failures = ReadonlyMap<TestName, string>;
+type Failures = ReadonlyMap<TestName, string>;
 
 const RULE = "*".repeat(20);
 

@@ -35,7 +35,7 @@ export interface CommitRange {
 
 export type PassedOver = "no-verdict" | "patch" | "overtaken" | "older-revision";
 
-export type Judgement =
+type Judgement =
   { readonly moves: true; readonly lane: Lane } | { readonly moves: false; readonly because: PassedOver };
 
 const PAST_REVISIONS_KEPT = 10;

@@ -4,7 +4,7 @@ import { DAY_MS, HOUR_MS, MINUTE_MS } from "./clock.ts";
 /** A schedule that does not fall due in four years never does. */
 const MOST_DAYS_BACK = 4 * 366;
 
-export interface Schedule {
+interface Schedule {
   /** Five fields. */
   readonly cron: string;
   readonly timeZone: string;

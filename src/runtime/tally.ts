@@ -1,6 +1,6 @@
 import type { Counted, Labels, Meter, Timed } from "./meter.ts";
 
-export interface Total {
+interface Total {
   readonly count: number;
   /** 0 for what is only counted. */
   readonly totalMs: number;

@@ -12,7 +12,7 @@ export interface BuildServer extends ServerReader, ServerControl, EvidenceReader
   isSilent(): boolean;
 }
 
-export interface ServerReader {
+interface ServerReader {
   /** Always asks the server, and renews what is known of its public address. */
   about(): Promise<About>;
   builders(): Promise<Builder[]>;

@@ -1,7 +1,7 @@
 import type { Sqlite } from "./sqlite.ts";
 import type { Unsaved, Writer } from "./writer.ts";
 
-export interface Shelf {
+interface Shelf {
   readonly table: string;
   /** Whose records these are: a server's, a chat's, or nobody's in particular. */
   readonly scope: string;

@@ -10,7 +10,7 @@ const AMONG = "name IN (SELECT value FROM json_each(?))";
 const MOST_FOUND = 5000;
 
 /** How often a test began to fail and then passed again. */
-export interface Flips {
+interface Flips {
   readonly builderId: number;
   readonly name: string;
   readonly count: number;

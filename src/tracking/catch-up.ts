@@ -6,7 +6,7 @@ import { isSameBuild } from "./progress.ts";
 
 const PAGE_SIZE = 500;
 
-export type Page =
+type Page =
   | { readonly wasReset: true }
   | {
       readonly wasReset: false;

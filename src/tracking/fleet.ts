@@ -21,7 +21,7 @@ export interface ServerPlan {
   connect(runtime: Runtime): BuildServer;
 }
 
-export interface FleetSetup extends Pick<Farm, "publish" | "wantsChanges"> {
+interface FleetSetup extends Pick<Farm, "publish" | "wantsChanges"> {
   rules(): { readonly flapping: Flapping | undefined; readonly summariseAfterMs: number };
   onReset(server: string): void;
 }

@@ -6,7 +6,7 @@ export const LOOP_GUARD = "\u200b";
 const NICK_FIRST = /^([^\s:,]+)[:,]\s*(.*)$/s;
 const COMMON_PREFIX = /^[!.@$%~?`]\p{L}/u;
 
-export interface Addressed {
+interface Addressed {
   readonly text: string;
   readonly mayBeForOthers: boolean;
 }

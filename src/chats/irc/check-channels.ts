@@ -23,7 +23,7 @@ const JOIN_FIXES = new Map([
   ["477", LOG_IN],
 ]);
 
-export interface Visit {
+interface Visit {
   readonly connection: Connection;
   readonly me: OwnNick;
   readonly roster: Roster;

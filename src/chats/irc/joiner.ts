@@ -14,7 +14,7 @@ const MOST_NAME_BYTES_PER_JOIN = 400;
 /** Servers invent numerics for refusing a join, so any error about the channel counts, but those for PRIVMSG and PART. */
 const REFUSAL = /^(?!404|442)[459]\d\d$/;
 
-export type JoinOutcome =
+type JoinOutcome =
   { readonly isIn: true } | { readonly isIn: false; readonly reason: string; readonly numeric?: string };
 
 interface Setback {

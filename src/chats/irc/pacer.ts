@@ -1,11 +1,11 @@
 import type { Clock } from "../../runtime/clock.ts";
 
-export interface Pace {
+interface Pace {
   readonly burstLines: number;
   readonly lineDelayMs: number;
 }
 
-export interface Turn {
+interface Turn {
   /** Written together. */
   readonly lines: readonly string[];
   /** Replies overtake the rest. */

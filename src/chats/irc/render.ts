@@ -2,7 +2,7 @@ import { flattened, type Line, type Message, type Span } from "../../model/messa
 import type { Result } from "../../model/result.ts";
 import { inColourOf } from "./formatting.ts";
 
-export interface Layout {
+interface Layout {
   readonly maxBytes: number;
   readonly useColors: boolean;
 }

@@ -17,7 +17,7 @@ const ADVICE = new Map([
   ["ERR_SSL_WRONG_VERSION_NUMBER", "That port does not speak TLS: check `port` and `useSSL`."],
 ]);
 
-export interface SocketEvents {
+interface SocketEvents {
   onOpen(): void;
   onLine(line: string): void;
   onClose(reason: string): void;

@@ -5,7 +5,7 @@ import type { Recognition, Speaker } from "../chat.ts";
 import type { Fold } from "./names.ts";
 import type { Login } from "./whois.ts";
 
-export interface Circumstances {
+interface Circumstances {
   readonly fold: Fold;
   readonly isOperator: boolean;
   /** Whether a listed nick must also be logged in to the account of that name. */

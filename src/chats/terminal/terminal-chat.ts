@@ -30,7 +30,7 @@ const STYLES: Readonly<Record<Result | "name" | "code" | "person" | "mention" | 
   link: "underline",
 };
 
-export interface Terminal {
+interface Terminal {
   readonly input: NodeJS.ReadStream;
   readonly output: NodeJS.WriteStream;
 }

@@ -12,12 +12,12 @@ const URL_STAND_IN = "https://fill-this-in.invalid/";
 const OTHER_FILES = "If it is in another file, name that one too.";
 
 /** The schemas of the sections that are written. */
-export interface Schemas {
+interface Schemas {
   readonly servers: z.ZodType;
   readonly irc: z.ZodType;
 }
 
-export interface Imported {
+interface Imported {
   readonly yaml: string;
   /** What somebody has to look at. Each is a comment in the YAML too. */
   readonly marks: readonly string[];

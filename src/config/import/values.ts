@@ -84,7 +84,7 @@ export function literalOf(value: Value | undefined): string | undefined {
 }
 
 /** What `str()` gives. */
-export function piecesOf(value: Value): readonly Piece[] | undefined {
+function piecesOf(value: Value): readonly Piece[] | undefined {
   if (value.kind === "text") return value.pieces;
   return value.kind === "constant" && typeof value.constant === "number" ? [String(value.constant)] : undefined;
 }

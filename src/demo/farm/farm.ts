@@ -17,7 +17,7 @@ import type {
   Worker,
 } from "./records.ts";
 
-export interface FarmOptions {
+interface FarmOptions {
   readonly builders: readonly BuilderPlan[];
   readonly workers: readonly string[];
   readonly collapseRequests: boolean;

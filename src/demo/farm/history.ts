@@ -2,7 +2,7 @@ import type { Ledger } from "./ledger.ts";
 import type { Builder, Commit, Outcome, Submission } from "./records.ts";
 import { scheduled } from "./submissions.ts";
 
-export interface PastBuilds {
+interface PastBuilds {
   readonly builders: readonly Builder[];
   readonly outcomeOn: (builder: Builder) => Outcome;
   /** Seconds since the epoch. */

@@ -3,7 +3,7 @@ import type { Log } from "./records.ts";
 /** A master breaks longer lines. */
 const LINE = /[^\n]{1,4096}\n?|\n/g;
 
-export interface Command {
+interface Command {
   readonly command: string;
   readonly output: string;
   readonly exitCode: number;

@@ -2,7 +2,7 @@ import type { Clock } from "../../runtime/clock.ts";
 import type { Farm } from "./farm.ts";
 import type { Worker } from "./records.ts";
 
-export interface MissingTimeout {
+interface MissingTimeout {
   readonly timeoutMs: number;
   readonly clock: Clock;
   readonly signal: AbortSignal;

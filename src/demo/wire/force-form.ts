@@ -1,7 +1,7 @@
 import type { Properties, Source } from "../farm/records.ts";
 import { type ForceForm, fullName, type Parameter, REASON, USERNAME } from "./force-schedulers.ts";
 
-export interface FilledForm {
+interface FilledForm {
   readonly reason: string;
   readonly sources: readonly Source[];
   readonly properties: Properties;

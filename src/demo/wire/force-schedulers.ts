@@ -16,7 +16,7 @@ export interface ForceForm {
   readonly freeProperties: readonly string[];
 }
 
-export interface ForceScheduler {
+interface ForceScheduler {
   readonly id: number;
   readonly name: string;
   readonly form: ForceForm;

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { type Reply, textReply } from "./http.ts";
 
-export interface Account {
+interface Account {
   readonly username: string;
   readonly password: string;
 }

@@ -19,7 +19,7 @@ export interface Interference {
   showsBuild(build: Build): boolean;
 }
 
-export interface MasterOptions {
+interface MasterOptions {
   readonly publicUrl?: string;
   readonly login?: Login;
   readonly extensionSecret?: string;

@@ -22,7 +22,7 @@ import {
 import { select, type Table } from "./select.ts";
 import { allBuilds, allRequests, attemptsAt, buildsOf, byId, requestsOf } from "./tables.ts";
 
-export interface Reading {
+interface Reading {
   /** Below `api/v2/`. */
   readonly path: string;
   readonly parameters: URLSearchParams;

@@ -10,7 +10,7 @@ export interface Table<Row> {
   readonly isVisible?: (row: Row) => boolean;
 }
 
-export interface Page<Row> {
+interface Page<Row> {
   readonly rows: readonly Row[];
   /** Absent if the limit was reached before every match was seen. */
   readonly total?: number;

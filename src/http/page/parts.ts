@@ -8,7 +8,7 @@ import type { BuilderName, Rows, Status } from "../status-format.ts";
 
 export type Html = ReturnType<typeof html> | string;
 
-export const MARKS: Readonly<Record<Result, string>> = {
+const MARKS: Readonly<Record<Result, string>> = {
   success: "✓",
   warnings: "~",
   failure: "✗",
@@ -60,7 +60,7 @@ export function strip(results: readonly Verdict[]): Html {
   return html`<span class="strip" role="img" title="${words}">${bars}</span>`;
 }
 
-export interface Section<Row> {
+interface Section<Row> {
   readonly id: string;
   readonly title: string;
   readonly list: Rows<Row>;

@@ -25,7 +25,7 @@ export function collection<Row>(plural: string, row: z.ZodType<Row>, fields?: re
 export type Filters = Readonly<Record<string, string | number | readonly (string | number)[] | undefined>>;
 export type Query = Filters & { readonly limit: number };
 
-export interface Paging {
+interface Paging {
   readonly idField: string;
   readonly pageSize: number;
   readonly filters?: Filters;

@@ -9,7 +9,7 @@ const SOURCE_OPTIONS = ["branch", "revision", "project"] as const;
 const OVERWRITTEN_PROPERTIES = ["owner", "reason"];
 
 /** The order can be sent if there are no objections. Each is a sentence that follows the scheduler's name. */
-export interface FilledForm {
+interface FilledForm {
   readonly parameters: Map<string, unknown>;
   readonly objections: string[];
 }

@@ -23,7 +23,7 @@ export const SUBSCRIPTIONS = [
 const completedRequest = z.object({ buildrequestid: id });
 const missingWorker = z.object({ workerid: id });
 
-export interface EventContext {
+interface EventContext {
   readonly publicUrl: string;
   readonly origins: Origins;
   readonly commits: Commits;

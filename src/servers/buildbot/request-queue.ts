@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import { UnreachableError } from "../errors.ts";
 
-export const MAX_WAITING_REQUESTS = 20_000;
+const MAX_WAITING_REQUESTS = 20_000;
 
 /** Urgent requests are those that a person waits for: orders, and what they need first. */
 export type Priority = "routine" | "urgent";

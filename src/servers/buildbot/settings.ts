@@ -18,7 +18,7 @@ interface MasterAddress {
   readonly login: BuildbotOptions["login"];
 }
 
-export interface BuildbotValues {
+interface BuildbotValues {
   url: MasterAddress;
   username: string | undefined;
   password: Secret | undefined;

@@ -14,7 +14,7 @@ const frame = z.union([
   z.object({ _id: z.number().nullable(), code: z.number() }),
 ]);
 
-export interface SocketPlan {
+interface SocketPlan {
   readonly url: string;
   readonly headers: Record<string, string>;
   readonly agent: Agent;

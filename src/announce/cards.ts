@@ -3,7 +3,7 @@ import { code, joined, type Line, line, linkedTo } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
 import type { Card, Fact } from "../model/post.ts";
 import { onBranch, revisionsOf } from "../wording/builds.ts";
-import { wordFailures, wordSuspect } from "../wording/findings.ts";
+import { hasDetails, wordFailures, wordSuspect } from "../wording/findings.ts";
 import { clipped, counted, duration, shortRevision } from "../wording/phrases.ts";
 import type { Reader } from "./reader.ts";
 import { blamedIn, nameOf, sharedBy, wordHappening, wordLead } from "./word-build.ts";
@@ -32,9 +32,11 @@ export function buildCard(news: BuildNews, reader: Reader): Card {
   const { build, place, findings } = news;
   const { end } = build;
   const bare = end ? { ...news, build: { ...build, end: { ...end, cause: "" } } } : news;
+  const addsDetails = news.isFollowUp && findings && hasDetails(findings);
+  const happening = addsDetails ? "has been looked into" : wordHappening(bare, reader.audience);
   return {
     result: end?.result,
-    title: line`${nameOf(news, reader.audience)} ${wordHappening(bare, reader.audience)}`,
+    title: line`${nameOf(news, reader.audience)} ${happening}`,
     url: build.url,
     body: [wordConcern([news], reader)].filter((words) => words.length > 0),
     facts: facts({

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { reading } from "../../support/discord/stand-in.ts";
 import { ALICE, DEV, RANDOM } from "../../support/discord/world.ts";
 import { until } from "../../support/scene.ts";
+import { runWithLog } from "../../support/simulated-logs.ts";
 import { sumFailing } from "../../support/test-logs.ts";
 import { complaints, only, startScene } from "./scene.ts";
 
@@ -19,6 +20,16 @@ test("a breakage is one embed, with its colour, link, facts and buttons", async 
   expect(message.embeds[0]?.url).toMatch(/builds\/2$/);
   expect(message.buttons.map(({ label }) => label)).toEqual(["Why", "Rebuild", "Mute for an hour"]);
   expect(complaints(logged)).toEqual([]);
+});
+
+test("findings that follow late do not read like a second break", async () => {
+  const { discord, farm, told } = await startScene({ notifyEvents: ["failure"], config: { triage: { wait: 0 } } });
+  farm.failRequests("503", { matching: /logs/ });
+  runWithLog(farm, "linux", "failure", { log: sumFailing("a") });
+  await until(() => discord.messagesIn().length > 0);
+  farm.heal();
+  const titles = (await told()).map((message) => reading(message).split("\n")[0]);
+  expect(titles).toEqual(["❌ linux #1 failed", "❌ linux #1 has been looked into"]);
 });
 
 test("a commit that breaks many builders is the first of them and one more embed", async () => {

@@ -66,7 +66,7 @@ export class Newsroom {
 
     const owed = this.#followUps.owedFor(news, queued, pacing().mergeWindowMs > 0);
     if (owed.length > 0) outbox.add({ ...news, isFollowUp: true }, owed).readyAt = runtime.clock.now();
-    for (const key of [...queued.waiting, ...owed]) wake(key);
+    for (const key of [...queued.waiting, ...onlyCalled, ...owed]) wake(key);
   }
 
   /** Nothing more will be found out about a server's builds, as after its database was replaced. */

@@ -50,14 +50,26 @@ export class Outbox {
     this.#save(queued);
   }
 
-  /** Queues it for more destinations, in the place that it would have had from the start. */
+  /**
+   * Queues it for more destinations, in the place that it would have had from the start. But a restart can cost an
+   * earlier build its place, so it goes behind any of its builder whose findings came first.
+   */
   extend(queued: Queued, destinations: readonly string[]): void {
+    const wasFoundFirst = ({ subject, news }: Queued): boolean =>
+      subject === queued.subject && news.type === "build" && news.findings !== undefined && !news.isFollowUp;
+    const atTheEnd: string[] = [];
     for (const destination of destinations.filter((one) => !queued.waiting.has(one))) {
       const queue = this.queueOf(destination);
+      const place = queue.findLastIndex(({ id }) => id < queued.id) + 1;
+      if (queue.slice(place).some(wasFoundFirst)) {
+        atTheEnd.push(destination);
+        continue;
+      }
       queued.waiting.add(destination);
-      this.#queues.set(destination, queue.toSpliced(queue.findLastIndex(({ id }) => id < queued.id) + 1, 0, queued));
+      this.#queues.set(destination, queue.toSpliced(place, 0, queued));
     }
     this.#save(queued);
+    if (atTheEnd.length > 0) this.add(queued.news, atTheEnd);
   }
 
   find(isWanted: (queued: Queued) => boolean): Queued | undefined {

@@ -51,6 +51,8 @@ async function findingsOn(detective: Detective, news: ChosenBuild): Promise<Find
   if (!records.archive.reportOn(builderId, build.number)) await detective.settled(builderId);
   const report = records.archive.reportOn(builderId, build.number);
   if (!report) return isVerdict(build.end.result) && build.end.result !== "success" ? detective.inspect(news) : "none";
+  const wasUnread = report.doubt !== undefined && !report.hasTests && !report.error;
+  if (wasUnread) return { ...(await detective.inspect(news)), blame: report.blame };
 
   // Other builders may have narrowed the suspects down since.
   const lane = { builderId, label: place.label };

@@ -10,6 +10,7 @@ import type { Advice } from "./advice.ts";
 import { type Examination, examineVerdict } from "./examine.ts";
 import { NO_EVIDENCE } from "./gather.ts";
 import { adviseOnBuild, inspectBuild, inspectTry, originalOf } from "./inspect.ts";
+import type { Outages } from "./outages.ts";
 import { evidenceOf, findingsFrom, type Reader, runOf } from "./reading.ts";
 import type { Scene } from "./scene.ts";
 
@@ -19,28 +20,30 @@ const AT_A_TIME = 3;
 const MOST_WAITING = 1000;
 const MOST_REQUESTS = 10;
 const RETRY_DELAYS_MS = [SECOND_MS, 5 * SECOND_MS, 30 * SECOND_MS];
+/** An outage costs a log none of those retries, up to this many times: serving it may be what brings the server down. */
+const MOST_OUTAGES = 10;
 
 export interface Client {
   /** Whether anybody could be told that a try build is theirs. */
   wantsOwners(): boolean;
   /** Called in the same turn as the findings are recorded, so that both are saved together. */
   conclude(news: BuildNews, isStale: boolean): void;
-  /** Resolves when the server answers, or the bot stops. */
-  whenReachable(): Promise<void>;
 }
 
 /** Looks into one server's builds, each builder's in order. What it has yet to do outlives a restart. */
 export class Detective {
   readonly scene: Scene;
   readonly #client: Client;
+  readonly #outages: Outages;
   readonly #limit = pLimit(AT_A_TIME);
   readonly #requests = pLimit(1);
   readonly #queues = new Map<number, Promise<void>>();
   #lastId = 0;
 
-  constructor(scene: Scene, client: Client) {
+  constructor(scene: Scene, client: Client, outages: Outages) {
     this.scene = scene;
     this.#client = client;
+    this.#outages = outages;
   }
 
   start(): void {
@@ -146,15 +149,18 @@ export class Detective {
   #reader(retryDelaysMs: readonly number[], inTurn: <Value>(work: () => Promise<Value>) => Promise<Value>): Reader {
     const { clock, signal } = this.scene.runtime;
     const patiently = async <Value>(work: () => Promise<Value>): Promise<Value | undefined> => {
-      for (let attempt = 0; !signal.aborted; attempt++) {
+      const delaysMs = [...retryDelaysMs];
+      let outages = 0;
+      while (!signal.aborted) {
         try {
           return await inTurn(work);
         } catch (error) {
           if (!(error instanceof ServerError)) throw error;
-          const delayMs = error instanceof UnreachableError ? retryDelaysMs[attempt] : undefined;
+          if (!(error instanceof UnreachableError) || retryDelaysMs.length === 0) break;
+          if ((await this.#outages.waitOut()) && ++outages <= MOST_OUTAGES) continue;
+          const delayMs = delaysMs.shift();
           if (delayMs === undefined) break;
           await clock.sleep(delayMs, signal);
-          await this.#client.whenReachable();
         }
       }
       return undefined;

@@ -1,11 +1,12 @@
 import { caseKey } from "../model/cases.ts";
 import type { FarmNews } from "../model/news.ts";
-import { DAY_MS, HOUR_MS, SECOND_MS } from "../runtime/clock.ts";
+import { DAY_MS, HOUR_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { ONLY } from "../store/store.ts";
 import type { Fleet } from "../tracking/fleet.ts";
 import type { Follower } from "../tracking/follower.ts";
 import { type Client, Detective } from "./detective.ts";
+import { Outages } from "./outages.ts";
 import { sceneOf } from "./scene.ts";
 import type { TriageSettings } from "./settings.ts";
 
@@ -13,7 +14,7 @@ import type { TriageSettings } from "./settings.ts";
 const FIRST_WEEK_AT = Date.UTC(1970, 0, 4, 3);
 const WEEK_MS = 7 * DAY_MS;
 
-export interface TriageSetup extends Omit<Client, "whenReachable"> {
+export interface TriageSetup extends Client {
   readonly fleet: Fleet;
   settings(): TriageSettings;
 }
@@ -34,11 +35,7 @@ export class Triage {
     const known = this.#detectives.get(follower);
     if (known) return known;
     const { farm, reachability } = follower;
-    const { clock, signal } = farm.runtime;
-    const whenReachable = async (): Promise<void> => {
-      while (!reachability.isInStep && !signal.aborted) await clock.sleep(SECOND_MS, signal);
-    };
-    const detective = new Detective(sceneOf(farm, this.#setup.settings), { ...this.#setup, whenReachable });
+    const detective = new Detective(sceneOf(farm, this.#setup.settings), this.#setup, new Outages(farm, reachability));
     this.#detectives.set(follower, detective);
     detective.start();
     return detective;

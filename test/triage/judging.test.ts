@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { MINUTE_MS } from "../../src/runtime/clock.ts";
 import { until } from "../support/scene.ts";
 import { pushChange } from "../support/simulated-logs.ts";
 import { litOf, sumFailing, sumOf } from "../support/test-logs.ts";
@@ -160,6 +161,27 @@ test("slow logs follow in one more line, and reach those who wait for regression
   expect(await told("#regressions")).toEqual(["linux #2 broke: test failed, 1 new (gdb.t/t.exp: a) · main aaaaaaa"]);
 });
 
+test("a master that is down costs a log none of its retries, also before a poll has noticed", async () => {
+  const { farm, chat, clock, tests, told, listening } = await startTriage({
+    server: { pollInterval: "1h" },
+    config: { triage: { wait: 0.05 }, summaryAfter: "7d" },
+  });
+  await listening();
+  tests([]);
+  await told();
+  farm.failRequests("503", { matching: /logs|builds\?/ });
+  tests(["a"], by("Ada", "a"));
+  await until(() => chat.told().length > 0);
+  const startedAt = clock.now();
+  await until(() => {
+    clock.skip(5);
+    return clock.now() > startedAt + 5 * MINUTE_MS;
+  });
+  farm.heal();
+  clock.skip(3600);
+  expect(await told()).toContain("linux #2: 1 new (gdb.t/t.exp: a) · main aaaaaaa by Ada");
+});
+
 test("a restart while logs are being read loses no regression, and repeats no line", async () => {
   const { farm, chat, tests, told, restart, listening } = await startTriage({
     notifyEvents: ["problem", "regression"],
@@ -179,6 +201,24 @@ test("a restart while logs are being read loses no regression, and repeats no li
   expect(await told("#regressions")).toHaveLength(1);
 });
 
+test("regressions that are found after a restart are told in order", async () => {
+  const { farm, chat, database, tests, told, restart, takenIn, listening } = await startTriage({
+    notifyEvents: ["problem"],
+    channels: { "#regressions": { notifyEvents: ["regression"] } },
+  });
+  await listening();
+  tests(["a"]);
+  await told();
+  chat.goDown();
+  farm.failRequests("silence", { matching: /logs/ });
+  for (const failing of [["a", "b"], [], ["c"]]) tests(failing);
+  await takenIn();
+  await restart(() => farm.heal());
+  await until(() => database.value("SELECT count(*) FROM inquiries") === 0);
+  chat.comeUp();
+  expect((await told("#regressions")).map((line) => /#\d+/.exec(line)?.[0])).toEqual(["#2", "#4"]);
+});
+
 test("a log that can never be read costs no announcement, and the next build is compared with the last that was read", async () => {
   const { farm, chat, clock, database, tests, told, reply } = await startTriage({ config: { triage: { wait: 0.05 } } });
   tests([]);
@@ -190,11 +230,12 @@ test("a log that can never be read costs no announcement, and the next build is 
     clock.skip(5);
     return database.value("SELECT count(*) FROM inquiries") === 0;
   });
-  farm.heal();
   expect(await told()).toEqual(["linux #2 broke: test failed · main aaaaaaa"]);
   expect(await reply("why linux")).toContainEqual(
     expect.stringMatching(/^Results may be missing: not every log could/),
   );
+  farm.heal();
+  expect(await reply("why linux")).toContain("Step test: 1 regressed (gdb.t/t.exp: a)");
   tests(["a"], by("Bob", "b"));
   expect((await told()).at(-1)).toMatch(
     /^linux #3.* 1 new \(gdb.t\/t.exp: a\) · main bbbbbbb \(2 suspects, by Bob, Ada\)$/,

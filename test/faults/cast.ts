@@ -27,5 +27,6 @@ export const DESTINATIONS: readonly Destination[] = [
   { name: "dev", audience: { notifyEvents: ["problem", "recovery", "worker"] } },
   { name: "stable", audience: { notifyEvents: ["worse", "better", "cancelled"], branches: ["stable"] } },
   { name: "pairs", audience: { notifyEvents: ["successToFailure", "exception"], tags: ["narrow"] } },
+  { name: "triage", audience: { notifyEvents: ["regression", "breakage"] } },
   { name: "dead", audience: { notifyEvents: ["problem", "recovery"] }, isDead: true },
 ];

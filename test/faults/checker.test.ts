@@ -17,6 +17,7 @@ const HISTORY = [
 const [A, B, C, A_MENDED] = ["a #2 broke: test failed", "b #2 broke", "c #2 broke", "a #4 recovered after 2"];
 const ALL_THREE = "0000002 broke 3 builders (a #2, +2), all with test failed";
 const [DOWN, BACK] = ["master main has been unreachable for 2 min.", "master main is back after 3 min"];
+const A_EXPLAINED = "a #2: 1 new (x)";
 const inFlight = (text: string): Heard => ({ text, inFlightAt: "kill -9" });
 
 function findings(transcript: (string | Heard)[], rules?: Partial<Rules>, notifyEvents = ["problem", "recovery"]) {
@@ -34,6 +35,10 @@ describe("the checker", () => {
     ["one repeat for each fault", [inFlight(A), inFlight(A), A, B, C, A_MENDED]],
     ["a merged message in flight, told again apart", [inFlight(ALL_THREE), A, B, C, A_MENDED]],
     ["a message in flight, counted again", [inFlight(B), ALL_THREE, A_MENDED]],
+    [
+      "follow-ups",
+      [A, B, C, inFlight(A_EXPLAINED), A_EXPLAINED, "2 builders have been looked into (b #2, +1)", A_MENDED],
+    ],
     ["an outage", [A, DOWN, inFlight(BACK), BACK, B, C, A_MENDED]],
   ])("accepts %s", (_, transcript) => {
     expect(findings(transcript)).toEqual([]);
@@ -52,6 +57,9 @@ describe("the checker", () => {
     [[A, A, B, C, A_MENDED], "repeated: a #2 broke"],
     [[inFlight(A), A, A, B, C, A_MENDED], "repeated: a #2 broke"],
     [[A, inFlight(B), A, C, A_MENDED], "repeated: a #2 broke"],
+    [[A, B, C, A_MENDED, A_EXPLAINED, A_EXPLAINED], "repeated: the follow-up to a #2"],
+    [[A_EXPLAINED, A, B, C, A_MENDED], "out of order: the follow-up to a #2 came first"],
+    [[A, B, C, A_MENDED, "a #3: 1 new (x)"], "undue: the follow-up to a #3"],
     [[A, B, C, A_MENDED, DOWN, DOWN, BACK], `repeated: ${DOWN}`],
   ])("given %j, finds %s", (transcript, ...expected) => {
     expect(findings(transcript)).toEqual(expected);
@@ -73,6 +81,25 @@ describe("the checker", () => {
     expect(findings(repeating, { mayRepeatInFlight: false })).toEqual(["repeated: a #2 broke"]);
     expect(findings([ALL_THREE, A_MENDED], { mayMerge: false })).toEqual([`undue: ${ALL_THREE}`]);
   });
+});
+
+test("a regression is due when a test newly fails, and a breakage when the tests first do not run", () => {
+  const lane: [result: string, failing?: string[]][] = [
+    ["success", []],
+    ["failure", ["x"]],
+    ["failure"],
+    ["exception"],
+    ["failure"],
+    ["failure", ["x"]],
+    ["failure", ["x", "y"]],
+  ];
+  const builds = lane.map(([result, failing], index) => ({ ...played("a", index + 1, result), failing }));
+  const due = dueAt({ name: "triage", audience: { notifyEvents: ["regression", "breakage"] } }, builds);
+  expect(due.map(({ build, events }) => `${build} ${events}`)).toEqual([
+    "a #2 regression",
+    "a #3 breakage",
+    "a #7 regression",
+  ]);
 });
 
 test("overlapping builds count in the order in which they finished, or by number, and in no other", () => {

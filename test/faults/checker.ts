@@ -31,6 +31,7 @@ export function check(due: readonly Due[], transcript: readonly Heard[], rules: 
     ...names.findings,
     ...counts.surplus.map((text): Finding => ({ kind: "undue", what: `a build counted in "${text}"` })),
     ...checkOrder(entries),
+    ...checkFollowUps(entries, heard),
     ...checkOtherMessages(heard, rules),
   ];
   /** For each build that was named again with good reason, the fault that was the reason. */
@@ -89,6 +90,22 @@ function openingsOf(entries: readonly Entry[], heard: readonly Heard[]): Opening
   );
 }
 
+/** Findings that were too slow for a result's line may follow it, once. */
+function checkFollowUps(entries: readonly Entry[], heard: readonly Heard[]): Finding[] {
+  const results = new Map(entries.filter(({ headline }) => headline !== "started").map((one) => [one.build, one]));
+  const lastFollowUps = new Map<string, Heard>();
+  return heard.flatMap((message, index) => {
+    const reading = read(message.text);
+    return (reading.about === "findings" ? reading.named : []).flatMap((build): Finding[] => {
+      const [result, before, what] = [results.get(build), lastFollowUps.get(build), `the follow-up to ${build}`];
+      lastFollowUps.set(build, message);
+      if (!result) return [{ kind: "undue", what }];
+      if (result.namedIn.some((place) => place > index)) return [{ kind: "out of order", what: `${what} came first` }];
+      return before && !before.inFlightAt ? [{ kind: "repeated", what }] : [];
+    });
+  });
+}
+
 /** The notices about the master must take turns and end with its return. No other message is due. */
 function checkOtherMessages(heard: readonly Heard[], { mayMerge }: Rules): Finding[] {
   const findings: Finding[] = [];
@@ -98,7 +115,7 @@ function checkOtherMessages(heard: readonly Heard[], { mayMerge }: Rules): Findi
     if (reading.about === "master") {
       if (reading.isBack === last.isBack && !last.mayRepeat) findings.push({ kind: "repeated", what: text });
       last = { isBack: reading.isBack, mayRepeat: inFlightAt !== undefined };
-    } else if (reading.about !== "builds" || (!mayMerge && reading.named.length + reading.unnamed > 1)) {
+    } else if (reading.about === "something else" || (!mayMerge && reading.named.length + reading.unnamed > 1)) {
       findings.push({ kind: "undue", what: text });
     }
   }

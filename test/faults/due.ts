@@ -7,13 +7,18 @@ export interface PlayedBuild extends PlainBuild {
   readonly tags: readonly string[];
   /** False for a build from before the bot came. */
   readonly isNews: boolean;
+  /** The tests that failed, if the tests ran. */
+  readonly failing?: readonly string[] | undefined;
 }
 
 export interface Due extends Mention {
   /** A lane's starts are one sequence and its results another. Each must arrive in order. */
   readonly sequence: string;
+  /** For a result, the events that make it due. */
+  readonly events?: readonly string[];
 }
 
+const VERDICTS = ["success", "warnings", "failure", "exception"];
 const TRANSITIONS = Object.entries({ problem: "broke", recovery: "recovered", worse: "worse", better: "better" });
 
 const nameOf = ({ builder, number }: PlayedBuild) => `${builder} #${number}`;
@@ -30,14 +35,31 @@ export function dueAt({ audience }: Destination, finished: readonly PlayedBuild[
   const starts = (notifyEvents.includes("started") ? finished.filter(isCovered) : [])
     .sort((one, other) => one.number - other.number)
     .map((build) => ({ build: nameOf(build), headline: "started", sequence: `${laneOf(build)} starts` }));
-  const eventsOfAll = referenceEvents(finished);
+  const eventsOfAll = withFindings(finished, referenceEvents(finished));
   const results = finished.flatMap((build, index) => {
     const events = eventsOfAll[index] ?? [];
-    if (!isCovered(build) || !events.some((event) => notifyEvents.includes(event))) return [];
+    const wanted = events.filter((event) => notifyEvents.includes(event));
+    if (!isCovered(build) || wanted.length === 0) return [];
     const headline = TRANSITIONS.find(([event]) => events.includes(event))?.[1] ?? build.result;
-    return [{ build: nameOf(build), headline, sequence: `${laneOf(build)} results` }];
+    return [{ build: nameOf(build), headline, sequence: `${laneOf(build)} results`, events: wanted }];
   });
   return [...starts, ...results];
+}
+
+/** Adds `regression` and `breakage` to each build's events. */
+function withFindings(finished: readonly PlayedBuild[], eventsOfAll: readonly string[][]): string[][] {
+  const lanes = new Map<string, { lastFailing: PlayedBuild["failing"]; isUnbuildable: boolean }>();
+  return finished.map((build, index) => {
+    const events = eventsOfAll[index] ?? [];
+    const lane = lanes.get(laneOf(build));
+    const movesLane = lane ? events.some((event) => event.includes("To")) : VERDICTS.includes(build.result);
+    if (!movesLane) return events;
+    const { result, failing } = build;
+    const isUnbuildable = result === "exception" ? (lane?.isUnbuildable ?? false) : failing === undefined;
+    lanes.set(laneOf(build), { lastFailing: failing ?? lane?.lastFailing, isUnbuildable });
+    if (failing?.some((name) => lane?.lastFailing?.includes(name) === false)) return [...events, "regression"];
+    return isUnbuildable && lane?.isUnbuildable === false ? [...events, "breakage"] : events;
+  });
 }
 
 /**

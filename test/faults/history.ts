@@ -2,14 +2,15 @@ import type { Build, Builder } from "../../src/demo/farm/records.ts";
 import type { Result } from "../../src/model/result.ts";
 import { SECOND_MS, systemClock } from "../../src/runtime/clock.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
+import { endWithLog } from "../support/simulated-logs.ts";
 import { Script } from "../support/simulated-script.ts";
 import { BRANCHES, BUILDERS, WIDE_BUILDERS, WORKERS } from "./cast.ts";
 import type { Dice } from "./dice.ts";
 import type { PlayedBuild } from "./due.ts";
+import { createEndings } from "./endings.ts";
 
 const COMMON_RESULTS: Result[] = ["success", "success", "failure"];
 const RARE_RESULTS: Result[] = ["warnings", "exception", "cancelled", "retry", "skipped"];
-const OLD_BUILDS_PER_BUILDER = 2;
 const USUALLY_RUNNING = 8;
 const STEPS_PER_SWEEP = 80;
 
@@ -24,31 +25,36 @@ export async function startHistory(dice: Dice) {
   const { rules } = farm;
   const { ledger } = rules;
   const script = new Script(rules);
+  const endingOf = createEndings(dice);
+  const failingIn = new Map<Build, PlayedBuild["failing"]>();
+  let isNews = false;
   let commits = 0;
   let steps = 0;
   let heldBack: Builder | undefined;
 
-  farm.seedHistory({ buildsPerBuilder: OLD_BUILDS_PER_BUILDER, result: () => dice.pick(COMMON_RESULTS) });
-  const finished = ledger.builds.map((build) => asPlayed(build, false));
-  const oldBuilds = finished.length;
+  const finished: PlayedBuild[] = [];
   rules.on("news", ({ topic, name, record }) => {
-    if (topic === "builds" && name === "finished") finished.push(asPlayed(record, true));
+    if (topic === "builds" && name === "finished") finished.push(asPlayed(record, isNews, failingIn.get(record)));
   });
 
   const randomResult = () => dice.pick(dice.chance(0.7) ? COMMON_RESULTS : RARE_RESULTS);
   const takesCommits = (builder: Builder) => builder !== heldBack && builder.waiting.length === 0;
-  const finish = (build: Build, result: Result) => rules.finish(build, { result, step: "test" });
+
+  function finish(build: Build, result: Result) {
+    const { evidence, failing } = endingOf(build.request.builder.name, branchOf(build), result);
+    failingIn.set(build, failing);
+    endWithLog(farm, build, result, evidence);
+  }
 
   function commit(builders: readonly Builder[], branch = dice.pick(BRANCHES)) {
     const revision = (++commits).toString(16).padStart(7, "0").padEnd(40, "f");
     return builders.length > 0 ? script.request(builders, { branch, revision }).requests : [];
   }
 
-  /** One commit that breaks or mends every builder at once. */
-  function sweep() {
-    const result = dice.pick(["failure", "success"] as const);
+  /** One commit that every builder builds at once. */
+  function sweep(results: readonly Result[]) {
     for (const { newestBuild } of commit(ledger.builders.filter(takesCommits), "main")) {
-      if (newestBuild) finish(newestBuild, result);
+      if (newestBuild) finish(newestBuild, dice.pick(results));
     }
   }
 
@@ -56,10 +62,15 @@ export async function startHistory(dice: Dice) {
     if (dice.chance(0.5)) now += SECOND_MS;
     const running = ledger.runningBuilds.filter(({ request }) => request.builder !== heldBack);
     const { name } = dice.pick(dice.chance(0.7) ? WIDE_BUILDERS : BUILDERS);
-    if (++steps % STEPS_PER_SWEEP === 0) sweep();
+    if (++steps % STEPS_PER_SWEEP === 0) sweep([dice.pick(["failure", "success"] as const)]);
     else if (dice.between(1, 2 * USUALLY_RUNNING) <= running.length) finish(dice.pick(running), randomResult());
     else commit([rules.builder(name)].filter(takesCommits));
   }
+
+  sweep(["success"]);
+  sweep(COMMON_RESULTS);
+  const oldBuilds = finished.length;
+  isNews = true;
 
   return {
     farm,
@@ -88,15 +99,19 @@ export async function startHistory(dice: Dice) {
   };
 }
 
-function asPlayed({ request, number, outcome }: Build, isNews: boolean): PlayedBuild {
+const branchOf = ({ request }: Build) => request.buildset.submission.stamps[0]?.source.branch ?? "";
+
+function asPlayed(build: Build, isNews: boolean, failing: PlayedBuild["failing"]): PlayedBuild {
+  const { request, number, outcome } = build;
   const { builder, buildset } = request;
   return {
     builder: builder.name,
     tags: builder.plan?.tags ?? [],
-    branch: buildset.submission.stamps[0]?.source.branch ?? "",
+    branch: branchOf(build),
     number,
     commit: buildset.id,
     result: outcome?.result ?? "",
+    failing,
     isNews,
   };
 }

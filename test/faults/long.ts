@@ -1,4 +1,5 @@
 // The long form of the fault test: npm run test:faults -- --help
+import { availableParallelism, cpus, loadavg } from "node:os";
 import { Command, InvalidArgumentError } from "commander";
 import { diskOnTmpfs } from "./disk.ts";
 import { type Outcome, runTrial } from "./trial.ts";
@@ -37,7 +38,7 @@ function printByKind(label: string, kinds: readonly string[]): void {
 print("seed", seed);
 // Two bots on one tmpfs would fill each other's disk.
 const outcomes = tmpfs ? [await trial(false), await trial(true)] : await Promise.all([trial(false), trial(true)]);
-const sum = (figure: "builds" | "due" | "messages" | "merged" | "takenByNumber" | "timesUnableToSave") =>
+const sum = (figure: Exclude<keyof Outcome, "faults" | "findings" | "repeats">) =>
   outcomes.reduce((total, outcome) => total + outcome[figure], 0);
 const all = <Item>(of: (outcome: Outcome) => Item[]) => outcomes.flatMap(of);
 const findings = all(({ findings }) => findings);
@@ -48,10 +49,15 @@ printByKind(
   "faults",
   all(({ faults }) => faults),
 );
+print("kinds of fault", new Set(all(({ faults }) => faults)).size);
 print("times the bot could not save", sum("timesUnableToSave"));
+print("destinations", sum("destinations") / outcomes.length);
 print("announcements due", sum("due"));
+print("  as regressions", sum("regressions"));
+print("  as breakages", sum("breakages"));
 print("messages heard", sum("messages"));
 print("  merged", sum("merged"));
+print("  follow-ups", sum("followUps"));
 printByKind(
   "repeated, in flight at a fault",
   all(({ repeats }) => repeats),
@@ -60,5 +66,7 @@ for (const kind of ["repeated", "lost", "undue", "out of order"]) {
   print(kind === "repeated" ? "repeated otherwise" : kind, findings.filter((finding) => finding.kind === kind).length);
 }
 print("time", `${Math.round(process.uptime())} s`);
+print("load over the last 5 min", loadavg()[1]?.toFixed(1) ?? "");
+console.log(`Node ${process.version} on ${availableParallelism()} cores of ${cpus()[0]?.model}`);
 for (const { kind, what } of findings.slice(0, FINDINGS_SHOWN)) console.log(`${kind}: ${what}`);
 process.exitCode = findings.length > 0 ? 1 : 0;

@@ -11,9 +11,10 @@ test.concurrent.for([
   "with merging $merging, random faults lose, add and reorder nothing, and repeat only what was in flight",
   { timeout: TIMEOUT_MS },
   async ({ isMerging, faults }, { expect }) => {
-    const outcome = await runTrial({ seed: 1, isMerging, builds: 200, faults });
+    const outcome = await runTrial({ seed: 1, isMerging, builds: 150, faults });
     expect(outcome.findings).toEqual([]);
     expect(outcome.due).toBeGreaterThan(1000);
+    expect(Math.min(outcome.regressions, outcome.breakages)).toBeGreaterThan(0);
     expect(outcome.merged > 0).toBe(isMerging);
   },
 );

@@ -9,6 +9,7 @@ export interface Mention {
 
 export type Reading =
   | { readonly about: "builds"; readonly headline: string; readonly named: string[]; readonly unnamed: number }
+  | { readonly about: "findings"; readonly named: string[]; readonly unnamed: number }
   | { readonly about: "master"; readonly isBack: boolean }
   | { readonly about: "something else" };
 
@@ -20,14 +21,15 @@ const HEADLINES = Object.entries({
   better: /^got better/,
   success: /^completed successfully/,
   warnings: /^completed with warnings/,
-  failure: /^failed/,
+  failure: /^(failed|have newly failing tests)/,
   exception: /^stopped with an exception/,
   cancelled: /^(was|had a build) cancelled/,
   skipped: /^(was|had a build) skipped/,
   retry: /^(was|were) interrupted/,
 });
 
-const SINGLE = /^(?<names>\S+ #\d+) (?<words>.*)/;
+const FOLLOW_UP = /^(: |ha(s|ve) been looked into)/;
+const SINGLE = /^(?<names>\S+ #\d+\b) ?(?<words>.*)/;
 const MERGED = /^(?<count>\d+) (more )?builders (?<words>[^(]+) \((?<names>[^)]+)\)/;
 const MERGED_BY_COMMIT = /^\w{7} (?<words>broke) (?<count>\d+) (more )?builders \((?<names>[^)]+)\)/;
 const MASTER = /^master \S+ (?<state>is back|has been unreachable)/;
@@ -41,8 +43,9 @@ export function read(text: string): Reading {
   const headline = HEADLINES.find(([, pattern]) => pattern.test(words))?.[0];
   const named = [...(names.match(/[\w-]+ #\d+/g) ?? [])];
   const unnamed = Number(/\+(\d+)$/.exec(names)?.[1] ?? 0);
-  if (!headline || named.length + unnamed !== Number(count)) return { about: "something else" };
-  return { about: "builds", headline, named, unnamed };
+  if (named.length + unnamed !== Number(count)) return { about: "something else" };
+  if (FOLLOW_UP.test(words)) return { about: "findings", named, unnamed };
+  return headline ? { about: "builds", headline, named, unnamed } : { about: "something else" };
 }
 
 /** The builds that a message names. */

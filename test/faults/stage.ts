@@ -45,7 +45,9 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
   };
   // With no flapping and no summaries, every announcement is due by itself.
   const everyAnnouncement = { flapping: false, summaryAfter: "7d", queueLimit: 1_000_000 };
-  const config = { servers: { main: server }, mergeWindow: isMerging ? "150ms" : 0, ...everyAnnouncement, ...sections };
+  // Findings miss so short a wait often enough for follow-up lines to meet faults too.
+  const pacing = { mergeWindow: isMerging ? "150ms" : 0, triage: { wait: "200ms" } };
+  const config = { servers: { main: server }, ...pacing, ...everyAnnouncement, ...sections };
   const bot = superviseBot(config, disk, chats);
 
   const dead = DESTINATIONS.filter(({ isDead }) => isDead);
@@ -68,6 +70,7 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
     const owesReturn = "SELECT 1 FROM contact WHERE record ->> '$.toldDownSince' IS NOT NULL";
     const isDone = () =>
       database.hasTakenIn(history.farm) &&
+      !database.value("SELECT 1 FROM inquiries") &&
       !database.value(owesReturn) &&
       !database.value(untold, JSON.stringify(excused));
     await waitUntil("catch up", isDone).finally(database.close);

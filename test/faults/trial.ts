@@ -5,7 +5,7 @@ import { type Disk, diskWithSizeLimit } from "./disk.ts";
 import { dueAt, orderTaken } from "./due.ts";
 import type { Fault } from "./fault.ts";
 import { play } from "./play.ts";
-import { mentionsIn } from "./reading.ts";
+import { mentionsIn, read } from "./reading.ts";
 import { type Stage, setStage } from "./stage.ts";
 
 export interface Trial {
@@ -46,7 +46,7 @@ function deal(pack: readonly Fault[], { faults, seed }: Trial, ownSeed: string):
 
 function judge({ history, chats, bot }: Stage, mayMerge: boolean) {
   const { builds, takenByNumber } = orderTaken(history.finished, chats[0]?.heard(WITNESS) ?? []);
-  const totals = { due: 0, messages: 0, merged: 0, takenByNumber, timesUnableToSave: bot.timesUnableToSave() };
+  const totals = { destinations: 0, due: 0, regressions: 0, breakages: 0, messages: 0, merged: 0, followUps: 0 };
   const findings: Finding[] = [];
   const repeats: string[] = [];
   for (const destination of DESTINATIONS) {
@@ -54,13 +54,17 @@ function judge({ history, chats, bot }: Stage, mayMerge: boolean) {
     for (const chat of chats) {
       const heard = chat.heard(destination);
       const result = check(due, heard, { mayMerge, mayRepeatInFlight: chat.mayRepeatInFlight });
+      totals.destinations++;
       totals.due += due.length;
+      totals.regressions += due.filter(({ events }) => events?.includes("regression")).length;
+      totals.breakages += due.filter(({ events }) => events?.includes("breakage")).length;
       totals.messages += heard.length;
       totals.merged += heard.filter(({ text }) => mentionsIn(text).length > 1).length;
+      totals.followUps += heard.filter(({ text }) => read(text).about === "findings").length;
       for (const { kind, what } of result.findings)
         findings.push({ kind, what: `${chat.keyOf(destination)}: ${what}` });
       repeats.push(...result.repeats);
     }
   }
-  return { ...totals, findings, repeats };
+  return { ...totals, takenByNumber, timesUnableToSave: bot.timesUnableToSave(), findings, repeats };
 }

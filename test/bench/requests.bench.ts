@@ -18,7 +18,7 @@ async function perGreenBuild(keep: Keep): Promise<Figure[]> {
 
   async function build() {
     const lines = irc.heard(CHANNEL).length + 1;
-    await farm.ask("start", "builder-1");
+    await bot.hasSeenStart(await farm.ask("start", "builder-1"));
     await farm.ask("endOldest", "success");
     await bot.until("it had told of the build", () =>
       bot.channels.every((channel) => irc.heard(channel).length >= lines),

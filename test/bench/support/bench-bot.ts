@@ -51,6 +51,8 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
         `it had taken in build ${buildId}`,
         `record ->> '$.newest.id' = ${buildId} AND NOT EXISTS (SELECT 1 FROM running) FROM progress`,
       ),
+    hasSeenStart: (buildId: number) =>
+      untilStored(`it had seen build ${buildId} start`, `EXISTS (SELECT 1 FROM running WHERE key = '${buildId}')`),
     hasToldAll: () => untilStored("it had told everything", "NOT EXISTS (SELECT 1 FROM outbox)"),
 
     /** The most memory that the process has had resident. */

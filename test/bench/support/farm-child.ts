@@ -53,7 +53,11 @@ const actions = {
     return farm.rules.ledger.builds.length;
   },
 
-  start: async (builder: string) => void running.push(await farm.start(builder)),
+  async start(builder: string) {
+    const build = await farm.start(builder);
+    running.push(build);
+    return build.id;
+  },
   endOldest: async (result: Result) => running.shift()?.end(result),
   delayRequests: async (latencyMs: number) => farm.delayRequests(latencyMs),
   isHeard: async () => farm.subscriptions().length > 0,

@@ -1,0 +1,61 @@
+// What a released version stored must open, whole, in every later one. A new format adds its own file to formats/.
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import Libsql from "libsql";
+import { expect, test } from "vitest";
+import { MIGRATIONS } from "../../src/store/migrations.ts";
+import { peek } from "../support/peek.ts";
+import { startScene } from "../support/scene.ts";
+import { plain } from "../support/triage-scene.ts";
+
+const FOLDER = new URL("formats/", import.meta.url);
+const FORMATS = MIGRATIONS.map((_, index) => `${index + 1}.sql`);
+
+test("every format has a frozen database", () => {
+  expect(readdirSync(FOLDER).sort()).toEqual(FORMATS.toSorted());
+});
+
+test.each(FORMATS)("the database in %s opens whole", async (file) => {
+  const { farm, chat, clock, settings, ask, restart } = await startScene({
+    config: { people: { ada: { emails: ["ada@example.org"], irc: "ada" } } },
+    channels: { "#slow": {} },
+  });
+  await restart(async () => {
+    await farm.stop();
+    for (const suffix of ["", "-wal", "-shm"]) rmSync(settings.database + suffix, { force: true });
+    const database = new Libsql(settings.database);
+    database.exec(readFileSync(new URL(file, FOLDER), "utf8"));
+    const [leftAt] = database.prepare("SELECT max(at) FROM rulings").pluck().all();
+    clock.skip((Number(leftAt) - clock.now()) / 1000 + 60);
+    database.close();
+  });
+  const answer = async (text: string, from = "alice") =>
+    (await ask(text, { from })).filter((line) => !line.startsWith("Note: master main")).map(plain);
+
+  await expect
+    .poll(() => chat.told("#slow").map(plain))
+    .toEqual(["linux #4 broke: test failed, 1 new (gdb.t/t.exp: a) · main aaaaaaa"]);
+  expect(await answer("notify list")).toEqual([
+    "Events told here: problem, recovery, regression, breakage.",
+    "Events told here for win*: warnings.",
+  ]);
+  expect(await answer("mutes")).toEqual(["Muted mac for 3 days, by alice: on leave"]);
+  expect(await answer("notify me", "ada")).toEqual(["I tell you of your breaks in private, ada."]);
+  expect(await answer("broken")).toEqual([expect.stringMatching(/^linux ✓✗✓✗ broken since #4/)]);
+  expect(await answer("status windows")).toEqual([expect.stringMatching(/^windows is building #1/)]);
+  expect(await answer("list workers")).toEqual(["Workers (2): w1, w2 [missing]"]);
+  expect(await answer("why linux")).toContainEqual(expect.stringMatching(/^Suspects: aaaaaaa by Ada: /));
+  expect(await answer("test exp: a")).toEqual([expect.stringContaining("fails on linux since #4")]);
+  expect(await answer("commit bbbbbbb")).toContain("Completed successfully: linux #3");
+  expect(await answer("explain linux #3")).toEqual([expect.stringContaining("was told here")]);
+  expect(await answer("flaky")).toEqual([
+    "gdb.t/t.exp: d on mac was marked by alice",
+    expect.stringContaining("gdb.t/t.exp: c on linux both passed and failed at 1111111"),
+  ]);
+
+  const database = peek(settings.database);
+  const kept = ["audit", "watches", "summonses", "cases"].map((table) =>
+    database.value(`SELECT count(*) FROM ${table}`),
+  );
+  database.close();
+  expect(kept).toEqual([1, 1, 1, 1]);
+});

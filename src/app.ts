@@ -157,6 +157,7 @@ function assemble({ settings, commands, store, tally }: Materials, runtime: Runt
     {
       fleet,
       settings: () => settings().triage,
+      saved: () => store.writer.saved(),
       wantsOwners: () => announcer.callouts.canReachAnybody,
       conclude(news, isStale) {
         countEvents(tally, news, "concluded");

@@ -26,6 +26,8 @@ const MOST_OUTAGES = 10;
 export interface Client {
   /** Whether anybody could be told that a try build is theirs. */
   wantsOwners(): boolean;
+  /** Resolves once all changes so far are on disk, or the bot stops. */
+  saved(): Promise<void>;
   /** Called in the same turn as the findings are recorded, so that both are saved together. */
   conclude(news: BuildNews, isStale: boolean): void;
 }
@@ -117,6 +119,8 @@ export class Detective {
     const { records, runtime } = this.scene;
     const { id, news, isStale } = inquiry;
     const { end, number } = news.build;
+    // Spells are read from the database, which lacks those of earlier builds while the disk is full.
+    await this.#client.saved();
     if (!end || runtime.signal.aborted) return;
     const record = await this.#examine(news, end).catch((error): undefined => {
       const stack = error instanceof Error ? error.stack : String(error);

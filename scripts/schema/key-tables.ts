@@ -5,7 +5,7 @@ const DOCS = new URL("../../docs/", import.meta.url);
 const TABLE = /^\| key \| type \| default \| meaning \|\n((?:\|.*\n)+)/gm;
 const ROW = /^\| `(\w+)` \| (.+?) \| (.+?) \| (.+) \|$/gm;
 
-export interface KeyTable {
+interface KeyTable {
   readonly page: string;
   readonly descriptions: ReadonlyMap<string, string>;
 }

@@ -26,7 +26,7 @@ import { Roll } from "./roll.ts";
 /** Somebody who cannot be reached for this long has found out by other means. */
 const PRIVATE_NEWS_KEPT_MS = 3 * DAY_MS;
 
-export interface AnnouncerSetup {
+interface AnnouncerSetup {
   readonly fleet: Fleet;
   pacing(): Pacing;
 }

@@ -4,7 +4,7 @@ import type { Queued } from "./outbox.ts";
 import { watcherAt } from "./reader.ts";
 
 /** When a kind of news was last told at a destination, and of which subject, if of one alone. */
-export type LastTold = ReadonlyMap<string, { readonly at: number; readonly subject: string | undefined }>;
+type LastTold = ReadonlyMap<string, { readonly at: number; readonly subject: string | undefined }>;
 
 export interface Batch {
   /** What the next message tells. */

@@ -15,7 +15,7 @@ import type { Destination, Mute } from "../model/records.ts";
 import { withPatience } from "./patience.ts";
 
 /** A piece of news, with what is the same for every destination worked out once. */
-export interface Topic {
+interface Topic {
   readonly news: FarmNews;
   /** Whoever subscribes to one of these wants it. Undefined for news that goes with any subscription. */
   readonly events: ReadonlySet<EventName> | undefined;
@@ -26,7 +26,7 @@ export interface Topic {
   readonly isSecondLook?: true;
 }
 
-export type Decision = { readonly tell: true } | { readonly tell: false; readonly because: Silence };
+type Decision = { readonly tell: true } | { readonly tell: false; readonly because: Silence };
 
 export function topicOf(news: FarmNews, builders: readonly Builder[]): Topic {
   if (news.type === "server") return { news, builders, events: undefined };

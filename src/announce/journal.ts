@@ -56,7 +56,7 @@ export class Journal {
   }
 }
 
-export const FATES: readonly Fate[] = [
+const FATES: readonly Fate[] = [
   "told",
   "summarised",
   "withdrawn",

@@ -65,6 +65,6 @@ export function alarmsAfter(news: BuildNews, { alarms = [] }: Destination, wasTo
   return alarms.includes(key) ? alarms.filter((other) => other !== key) : undefined;
 }
 
-export function alarmKey({ server, builderId, place }: BuildNews): string {
+function alarmKey({ server, builderId, place }: BuildNews): string {
   return `${server} ${builderId} ${place.label}`;
 }

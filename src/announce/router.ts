@@ -8,7 +8,7 @@ import type { Depot } from "./depot.ts";
 import { alarmsAfter } from "./patience.ts";
 import { watcherAt } from "./reader.ts";
 
-export interface Routing {
+interface Routing {
   /** The keys of the destinations for which it is to be queued. */
   readonly told: string[];
   readonly fates: Partial<Record<Fate, string[]>>;

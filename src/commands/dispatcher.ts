@@ -22,7 +22,7 @@ import { Throttle } from "./throttle.ts";
 /** One person's commands run in order, but a slow one holds up the next no longer than this. */
 const TURN_MS = 2 * SECOND_MS;
 
-export interface DispatcherSetup extends Services {
+interface DispatcherSetup extends Services {
   commandsPerMinute(): number;
   /** Where people see the status page, if they can. */
   pageUrl(): string | undefined;

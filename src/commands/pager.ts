@@ -2,11 +2,9 @@ import QuickLRU from "quick-lru";
 import type { Reply } from "../chats/chat.ts";
 import type { Invocation } from "../model/form.ts";
 import { code, joined, type Line, line, link } from "../model/message.ts";
-import { bytesOf, counted } from "../wording/phrases.ts";
+import { bytesOf, counted, LINE_BYTES } from "../wording/phrases.ts";
 
 const PAGE_LINES = 5;
-/** What fits on one line of IRC, the narrowest chat, with its prefix and colours. */
-const LINE_BYTES = 340;
 /** Leaves room for the note that there is more. */
 const PACKED_BYTES = 280;
 const MOST_LINES_KEPT = 200;

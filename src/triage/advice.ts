@@ -68,7 +68,7 @@ export function basesAt(scene: Scene, builderIds: readonly number[], base: Posit
   });
 }
 
-export function wordBasis({ builder, verdict, isExact }: Basis): string {
+function wordBasis({ builder, verdict, isExact }: Basis): string {
   const revision = verdict.revision && ` at ${shortRevision(verdict.revision)}`;
   return `${builder} #${verdict.number}${revision}${isExact ? "" : ", the nearest earlier commit tested"}`;
 }

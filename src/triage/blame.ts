@@ -7,7 +7,7 @@ import { within } from "../runtime/deadline.ts";
 import { ServerError } from "../servers/errors.ts";
 import type { Scene } from "./scene.ts";
 
-export const MOST_COMMITS = 300;
+const MOST_COMMITS = 300;
 /** With more new failures than this, some are bound to be this builder's alone. */
 const MOST_TESTS_COMPARED = 200;
 const PATIENCE_MS = 10 * SECOND_MS;

@@ -9,7 +9,7 @@ const MOST_AT_ONCE = 100;
 /** A test keeps flipping if it begins to fail for the third time within twenty builds... */
 const SOON = { failures: 3, withinBuilds: 20 };
 /** ...or has failed and passed again five times in two weeks. */
-export const WEEKLY = { failures: 5, withinMs: 14 * DAY_MS };
+const WEEKLY = { failures: 5, withinMs: 14 * DAY_MS };
 
 type Keeping = Pick<FarmRecords, "flaky" | "spells">;
 

@@ -18,7 +18,7 @@ export interface Sightings {
   readonly head: readonly Source[] | undefined;
 }
 
-export interface Search {
+interface Search {
   readonly lane: LaneId;
   readonly tests: readonly KnownTest[];
   /** The verdict that the build was compared with, and its results. */

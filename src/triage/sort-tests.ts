@@ -4,7 +4,7 @@ import type { TestRun } from "../model/test-run.ts";
 import { compareRuns, fateOf, type KnownTest } from "./runs/compare.ts";
 import type { Fate } from "./runs/fate.ts";
 
-export interface Past {
+interface Past {
   /** What was failing when the lane's previous verdict was in, also in suites that this verdict did not run. */
   readonly spells: readonly Spell[];
   /** The previous run, if it was worth reading and could be read. */

@@ -14,7 +14,7 @@ import type { TriageSettings } from "./settings.ts";
 const FIRST_WEEK_AT = Date.UTC(1970, 0, 4, 3);
 const WEEK_MS = 7 * DAY_MS;
 
-export interface TriageSetup extends Client {
+interface TriageSetup extends Client {
   readonly fleet: Fleet;
   settings(): TriageSettings;
 }

@@ -8,7 +8,7 @@ import { headline } from "../support/scene.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
 
 /** Keys to add to the config, at each of its levels. */
-export interface Changes {
+interface Changes {
   top?: object;
   server?: object;
   network?: object;

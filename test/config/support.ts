@@ -10,7 +10,7 @@ import { loadSettings } from "../../src/settings.ts";
 
 export const commandNames = ["status", "version", "force", "stop", "shutdown"];
 
-export interface Surroundings {
+interface Surroundings {
   env?: Environment;
   files?: Record<string, string | Buffer>;
 }

@@ -7,7 +7,7 @@ export interface Mention {
   readonly headline: string;
 }
 
-export type Reading =
+type Reading =
   | { readonly about: "builds"; readonly headline: string; readonly named: string[]; readonly unnamed: number }
   | { readonly about: "findings"; readonly named: string[]; readonly unnamed: number }
   | { readonly about: "master"; readonly isBack: boolean }

@@ -8,7 +8,7 @@ import { play } from "./play.ts";
 import { mentionsIn, read } from "./reading.ts";
 import { type Stage, setStage } from "./stage.ts";
 
-export interface Trial {
+interface Trial {
   readonly seed: number;
   readonly isMerging: boolean;
   /** At least this many. */

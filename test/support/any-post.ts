@@ -12,7 +12,7 @@ const FRAGMENTS = [
 ];
 
 /** Full of what means something in a header, in HTML or in some chat's markup. */
-export const hostileText = fc.string({ unit: fc.constantFrom(...FRAGMENTS), maxLength: 8 });
+const hostileText = fc.string({ unit: fc.constantFrom(...FRAGMENTS), maxLength: 8 });
 
 const url = fc.constantFrom(undefined, LINKED, "javascript:alert(1)", 'no address"');
 const span: fc.Arbitrary<Span> = fc.oneof(

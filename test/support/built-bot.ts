@@ -6,8 +6,6 @@ import { startChild } from "./child.ts";
 
 export const EXECUTABLE = process.env.BUILDCRIER ?? fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
-export type BuiltBot = ReturnType<typeof runBuiltBot>;
-
 /** Runs `buildcrier run` on a config, in a folder of its own. */
 export function runBuiltBot(config: object | string, env: NodeJS.ProcessEnv = {}) {
   const folder = mkdtempSync(join(tmpdir(), "buildcrier-bot-"));

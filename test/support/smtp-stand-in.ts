@@ -4,7 +4,7 @@ import { buffer } from "node:stream/consumers";
 import PostalMime, { type Email } from "postal-mime";
 import { SMTPServer, type SMTPServerOptions } from "smtp-server";
 
-export interface ReceivedMail extends Email {
+interface ReceivedMail extends Email {
   readonly raw: string;
   readonly sender: string;
   readonly recipients: string[];
@@ -12,10 +12,10 @@ export interface ReceivedMail extends Email {
   readonly user: unknown;
 }
 
-export type SmtpStage = "connect" | "login" | "sender" | "recipient" | "data" | "confirmation";
+type SmtpStage = "connect" | "login" | "sender" | "recipient" | "data" | "confirmation";
 
 /** Gives a reply such as "550 No such user" to refuse. It may take its time. At "confirmation", the mail is kept. */
-export type SmtpRule = (stage: SmtpStage, address: string) => string | undefined | Promise<string | undefined>;
+type SmtpRule = (stage: SmtpStage, address: string) => string | undefined | Promise<string | undefined>;
 
 export interface SmtpStandInOptions {
   /** Makes a login a must. */

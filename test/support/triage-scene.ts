@@ -44,7 +44,7 @@ function withoutConfig({ config: _, ...rest }: SceneOptions) {
   return rest;
 }
 
-export function plain(line: string) {
+function plain(line: string) {
   return line
     .replace(/ · http\S+$/, "")
     .replace(/, \d+ (s|min)\b/, "")

@@ -23,7 +23,7 @@ export interface Obstacle {
   readonly isGone?: true;
 }
 
-export interface Inspection {
+interface Inspection {
   readonly name?: string | undefined;
   readonly guildId?: string | undefined;
   readonly obstacle?: Obstacle | undefined;

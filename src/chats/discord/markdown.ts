@@ -2,7 +2,7 @@ import { flattened, type Line, type Span } from "../../model/message.ts";
 import { isId } from "./addresses.ts";
 
 /** A title is bold already, and can hold no link. Only in the content does a mention reach anybody. */
-export type Setting = "content" | "embed" | "title";
+type Setting = "content" | "embed" | "title";
 
 const LONGEST_URL = 1000;
 const ZERO_WIDTH_SPACE = "\u200b";

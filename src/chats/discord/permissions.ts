@@ -9,7 +9,7 @@ interface Overwrite {
   readonly deny: bigint;
 }
 
-export interface Standing {
+interface Standing {
   readonly guild: { readonly id: string; readonly roles: readonly { id: string; permissions: bigint }[] };
   readonly member: { readonly id: string; readonly roles: readonly string[] };
   /** For a thread, those of its parent. */

@@ -39,7 +39,7 @@ interface Parts {
   readonly survey: Survey;
 }
 
-export interface Sending {
+interface Sending {
   /** The same key gives the same nonce, for which Discord posts only once within a few minutes. */
   readonly key: string;
   readonly replacing?: string | undefined;

@@ -47,7 +47,7 @@ export function slashName(name: string): string {
   return name.replace(/ |(?<=[a-z])(?=[A-Z])/g, "-").toLowerCase();
 }
 
-export function slashCommands(forms: readonly Form[]): RESTPostAPIChatInputApplicationCommandsJSONBody[] {
+function slashCommands(forms: readonly Form[]): RESTPostAPIChatInputApplicationCommandsJSONBody[] {
   return forms
     .filter(({ needsChannels }) => !needsChannels)
     .map(({ name, summary, parameters }) => ({

@@ -7,7 +7,7 @@ import { htmlOf, subjectOf, textOf } from "./render.ts";
 
 const LONGEST_ENCODED_WORD = 52;
 
-export interface Letter {
+interface Letter {
   readonly post: Post;
   readonly to: string;
   readonly messageId: string;

@@ -6,7 +6,7 @@ import type { Authors, MailOptions } from "./options.ts";
 /** One mailbox can be a list and an author, and hear different things as each. No mail address holds a colon. */
 const AUTHOR_MARK = "author:";
 
-export interface Recipient {
+interface Recipient {
   readonly mailbox: string;
   readonly audience: Audience;
 }

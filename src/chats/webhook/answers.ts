@@ -16,7 +16,7 @@ const complaint = z
   .catch({ message: "", error: "", retry_after: 0 });
 
 /** A "misconfigured" webhook takes no message until somebody acts, but then takes this one. */
-export type Outcome = "taken" | "busy" | "misconfigured" | "refused";
+type Outcome = "taken" | "busy" | "misconfigured" | "refused";
 
 export function outcomeOf({ status }: Answer): Outcome {
   if (status >= 200 && status < 300) return "taken";

@@ -5,7 +5,7 @@ const MAX_DEPTH = 100;
 const STRING_STOP = /["\\\n]/g;
 const SCALAR = /[\s\d+\-.a-zA-Z]/;
 
-export interface JsonVisitor {
+interface JsonVisitor {
   /** `keys` lead from the outermost object to the value, with "" for a list. */
   string(keys: readonly string[], value: string): void;
   /** The object or list at `keys` has ended. */

@@ -6,7 +6,7 @@ import type { TestRun } from "../../model/test-run.ts";
 import type { ReadLimits } from "./limits.ts";
 import { type ReadOptions, readRun } from "./read-run.ts";
 
-export interface FileOptions extends ReadOptions {
+interface FileOptions extends ReadOptions {
   /** Shows a bar for a large file, if it is a terminal. Standard error by default. */
   readonly progress?: NodeJS.WritableStream & { readonly isTTY?: boolean };
 }

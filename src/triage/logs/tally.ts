@@ -12,7 +12,7 @@ export function unnamedFailures(counted: number, named: number): string | undefi
   return named < counted ? `it names only ${named} of its ${counted} failures` : undefined;
 }
 
-export interface Ending {
+interface Ending {
   readonly listsPasses: boolean;
   readonly total: number | undefined;
   /** Why no suite of the run can be trusted to be whole. */

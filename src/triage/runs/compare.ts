@@ -1,7 +1,7 @@
 import type { Outcome, TestRun } from "../../model/test-run.ts";
 import { type Fate, fateOfUnlisted } from "./fate.ts";
 
-export { type Fate, fateOf, type KnownTest } from "./fate.ts";
+export { fateOf, type KnownTest } from "./fate.ts";
 
 /** "absent" is missing from a suite that ran in full. "unknown" is missing from one that did not. */
 export type Standing = Outcome | "absent" | "unknown";

@@ -18,8 +18,6 @@ export interface BotPlan {
   settings?: object;
 }
 
-export type BenchBot = ReturnType<typeof startBenchBot>;
-
 /** The built command on one master and one IRC network, and what can be seen of it from outside. Needs Linux. */
 export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings }: BotPlan) {
   const channels = Array.from({ length: count }, (_, index) => `#channel-${index + 1}`);

@@ -2,8 +2,6 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import type { Actions, FarmPlan } from "./farm-child.ts";
 
-export type FarmProcess = Awaited<ReturnType<typeof startFarmProcess>>;
-
 /** A simulated master in a process of its own, which ends with this one. Ask it one thing at a time. */
 export async function startFarmProcess(plan: FarmPlan) {
   const child = fork(new URL("farm-child.ts", import.meta.url));

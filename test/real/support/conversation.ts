@@ -1,8 +1,6 @@
 import { expect } from "vitest";
 import type { IrcLine, IrcUser } from "../../support/irc-user.ts";
 
-export type Conversation = ReturnType<typeof conversation>;
-
 /** A string is how a line begins. */
 type Wanted = string | RegExp;
 

@@ -166,8 +166,6 @@ export async function startEvidenceFarm(options: { version: BuildbotVersion; pub
   return farm;
 }
 
-export type RealEvidenceFarm = Awaited<ReturnType<typeof startEvidenceFarm>>;
-
 /** For a pull request, the GitHub hook asks for the head commit's message and for the files. */
 async function startGithubApi() {
   const server = createServer(({ url }, response) => {

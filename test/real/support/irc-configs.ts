@@ -20,7 +20,7 @@ export interface InspircdOptions {
   without?: string[];
 }
 
-export interface Layout {
+interface Layout {
   folder: string;
   port: number;
   tlsPort: number;

@@ -8,7 +8,6 @@ import { makeCertificates } from "./certificates.ts";
 import { athemeConfig, type InspircdOptions, inspircdConfig, ngircdConfig } from "./irc-configs.ts";
 
 export type Inspircd = Awaited<ReturnType<typeof startInspircd>>;
-export type Ngircd = Awaited<ReturnType<typeof startNgircd>>;
 
 /** Debian puts the servers in /usr/sbin, which only root has in its path. */
 const env = { ...process.env, PATH: [process.env.PATH, "/usr/sbin"].join(delimiter) };

@@ -8,7 +8,7 @@ import { makeCertificates } from "./certificates.ts";
 
 const SCRIPT = fileURLToPath(new URL("mail_server.py", import.meta.url));
 
-export interface ParsedMail {
+interface ParsedMail {
   recipients: string[];
   isSecure: boolean;
   isLoggedIn: boolean;

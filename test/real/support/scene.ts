@@ -5,7 +5,7 @@ import { type RealFarmOptions, startBuildbot } from "./buildbot.ts";
 import { conversation } from "./conversation.ts";
 import { startInspircd } from "./irc-servers.ts";
 
-export type Scene = Awaited<ReturnType<typeof openScene>>;
+type Scene = Awaited<ReturnType<typeof openScene>>;
 
 interface Closable {
   close(): unknown;
@@ -18,7 +18,7 @@ interface Stage {
 }
 
 /** Additions to the bot's config. */
-export interface SceneOptions {
+interface SceneOptions {
   top?: object;
   server?: object;
   network?: object;

@@ -1,4 +1,4 @@
-export interface Allowance {
+interface Allowance {
   readonly requests: number;
   readonly perMs: number;
 }

@@ -15,7 +15,7 @@ import {
   type World,
 } from "./world.ts";
 
-export interface Voice {
+interface Voice {
   /** Default alice. */
   from?: Person;
   /** A channel's id, or "dm". Default #dev. */

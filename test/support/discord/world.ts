@@ -2,7 +2,7 @@
 import { ChannelType, PermissionFlagsBits as Permission } from "discord.js";
 
 export const TOKEN = "stand-in.bot-token.0123456789";
-export const GUILD = "900000000000000001";
+const GUILD = "900000000000000001";
 export const OTHER_GUILD = "900000000000000002";
 export const RELEASE_ROLE = "910000000000000001";
 const MANAGER_ROLE = "910000000000000002";

@@ -1,6 +1,6 @@
 // The text after a DejaGnu result code holds the test's name, mixed with details that change from run to run.
 
-export interface Named {
+interface Named {
   readonly name: string;
   /** The line of GCC's test source that the name no longer mentions. */
   readonly line: number | undefined;

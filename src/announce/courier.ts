@@ -8,6 +8,7 @@ import { canBeSummarised } from "./backlog.ts";
 import { type Batch, nextBatch, sameBatch } from "./batching.ts";
 import type { Depot } from "./depot.ts";
 import type { Whereabouts } from "./destinations.ts";
+import type { Queued } from "./outbox.ts";
 import { richPost } from "./post.ts";
 import { wordNews } from "./word-news.ts";
 
@@ -94,7 +95,7 @@ export class Courier {
       audience,
       isSequel,
     });
-    const bare = items.filter(({ news }) => news.type === "build" && news.build.end && !news.findings);
+    const bare = items.filter(mayGetFindings);
     for (const { toldAlone, toldMerged } of bare) (more.length === 0 ? toldAlone : toldMerged).add(this.#key);
     this.#noteUnconfirmed(chat, { ids: items.map(({ id }) => id), at: first.news.at });
     // Nothing is told that is not on disk, or a restart would find it news again.
@@ -139,4 +140,10 @@ export class Courier {
     }
     await clock.sleep(Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS), signal);
   }
+}
+
+/** After a restart nothing is awaited, but a build that is not green may still be looked into. */
+function mayGetFindings({ news, awaited }: Queued): boolean {
+  if (news.type !== "build" || !news.build.end || news.findings) return false;
+  return awaited > 0 || news.build.end.result !== "success";
 }

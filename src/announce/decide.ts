@@ -60,7 +60,8 @@ export function decide(topic: Topic, destination: Destination, audience: Audienc
 export function silenceOf(topic: Topic, { mutes }: Destination, audience: Audience, now: number): Silence | undefined {
   const { news, builders } = topic;
   if (!isCovered(topic, audience)) {
-    return isCovered(topic, { ...audience, tryBuilds: true }) ? "try-build" : "filtered";
+    const isTry = news.type === "build" && news.place.isTry;
+    return isTry && isCovered(topic, { ...audience, tryBuilds: true }) ? "try-build" : "filtered";
   }
   return isMuted(mutes, news.server, news.type === "build" ? builders[0] : undefined, now) ? "muted" : undefined;
 }
@@ -89,8 +90,8 @@ function isCovered({ news, builders }: Topic, audience: Audience): boolean {
     return coversPlace(audience, place) && coversProject(audience, news.changes);
   }
   if (news.type !== "build") return true;
-  const isOfInterest = coversPlace(audience, news.place) && coversProject(audience, news.sources);
-  return isOfInterest && builders.every((builder) => coversBuilder(audience, news.server, builder));
+  if (!builders.every((builder) => coversBuilder(audience, news.server, builder))) return false;
+  return coversPlace(audience, news.place) && coversProject(audience, news.sources);
 }
 
 export function isInForce({ until }: Mute, now: number): boolean {

@@ -32,7 +32,7 @@ export class Newsroom {
     const finish = news.type === "build" && news.build.end ? finishKey(news) : undefined;
     const before = finish === undefined ? undefined : this.#toldOfFinish.get(finish);
     const { told, fates, wantsRevisions } = route(news, { isStale, skip: before && new Set(before) }, this.#depot);
-    if (finish) this.#toldOfFinish.set(finish, [...(before ?? []), ...told]);
+    if (finish) this.#toldOfFinish.set(finish, before ? [...before, ...told] : told);
     journal.note(news, fates);
     if (told.length === 0 && !awaitsFindings) return;
 

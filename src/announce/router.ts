@@ -1,6 +1,6 @@
-import type { Audience } from "../model/audience.ts";
 import type { Fate } from "../model/decision.ts";
 import type { BuildNews, FarmNews } from "../model/news.ts";
+import type { Destination } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
 import { canBeSummarised } from "./backlog.ts";
 import { decide, topicOf, topicOfFindings } from "./decide.ts";
@@ -33,7 +33,7 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
   const { queueLimit } = depot.pacing();
   const told: string[] = [];
   const fates: Routing["fates"] = {};
-  const audiences = new Set<Audience>();
+  let wantsRevisions = false;
   const note = (key: string, fate: Fate): void => {
     if (fate === "not-subscribed") return;
     fates[fate] ??= [];
@@ -42,10 +42,10 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
 
   for (const destination of destinations.all()) {
     const { key } = destination;
+    const isWatched = watcherAt(news, key) !== undefined;
+    if (!isWatched && news.type === "build" && !mayConcern(news, destination)) continue;
     const audience = skip?.has(key) ? undefined : roll.audienceAt(destination);
     if (!audience) continue;
-    const isWatched = watcherAt(news, key) !== undefined;
-    if (!isWatched && news.type === "build" && news.isRepeat) continue;
     const decision = decide(topic, destination, audience, news.at);
     const isPatient = movesAlarms && (audience.afterFailures > 1 || destination.alarms?.length);
     const alarms = isPatient ? alarmsAfter(news, destination, decision.tell) : undefined;
@@ -58,16 +58,23 @@ export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): R
     const isFull = outbox.queueOf(key).length >= queueLimit;
     if (isFull) backlog.trim(key);
     if (canBeSummarised(news, key) && (isStale || isFull || destination.behindSince !== undefined)) {
-      backlog.fallBehind(key, news.at);
       note(key, "summarised");
+      // Its courier has a summary to send already.
+      if (destination.behindSince !== undefined) continue;
+      backlog.fallBehind(key, news.at);
     } else {
       told.push(key);
-      audiences.add(audience);
+      wantsRevisions ||= audience.useRevisions;
       note(key, "told");
     }
     depot.wake(key);
   }
-  return { told, fates, wantsRevisions: [...audiences].some(({ useRevisions }) => useRevisions) };
+  return { told, fates, wantsRevisions };
+}
+
+/** Rules out at a glance what most destinations never hear. */
+function mayConcern({ build, isRepeat }: BuildNews, { events, scopes }: Destination): boolean {
+  return !isRepeat && (build.end !== undefined || events.includes("started") || scopes !== undefined);
 }
 
 export function isStillRed({ server, builderId, place, build }: BuildNews, { fleet }: Depot): boolean {

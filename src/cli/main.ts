@@ -6,6 +6,8 @@ import { VERSION } from "../runtime/version.ts";
 import { StoreError } from "../store/store-error.ts";
 import { BAD_USAGE_OR_INPUT } from "./exit-status.ts";
 
+const USUAL_CONFIG = "buildcrier.yaml";
+
 const program = new Command("buildcrier")
   .description(
     "A chat bot for build farms. It follows Buildbot masters, tells IRC, Discord, mail and webhooks what broke and why, " +
@@ -42,7 +44,7 @@ program
 program
   .command("check")
   .description("validate a config file, without connecting to anything")
-  .requiredOption("--config <file>", "the config file")
+  .option("--config <file>", "the config file", USUAL_CONFIG)
   .action(async (options) => (await import("./check.ts")).check(options));
 
 program
@@ -54,14 +56,14 @@ program
 program
   .command("doctor")
   .description("try every server and chat of a config, without posting; exit 1 on a fault")
-  .requiredOption("--config <file>", "the config file of the bot, which may be running")
+  .option("--config <file>", "the config file of the bot, which may be running", USUAL_CONFIG)
   .action(async (options) => (await import("./doctor.ts")).doctor(options));
 
 program
   .command("backup")
   .description("copy the database to a new file; safe while the bot runs")
   .argument("<file>", "the file to create")
-  .option("--config <file>", "the config file", "buildcrier.yaml")
+  .option("--config <file>", "the config file", USUAL_CONFIG)
   .action(async (file, options) => (await import("./backup.ts")).backup(file, options));
 
 program
@@ -85,7 +87,7 @@ program
     "sort the failures in test logs into new, flaky, and already failing at their base; exit 1 if any is new",
   )
   .argument("<log...>", "the logs of one run")
-  .requiredOption("--config <file>", "the config file of the bot, which may be running")
+  .option("--config <file>", "the config file of the bot, which may be running", USUAL_CONFIG)
   .requiredOption("--base <revision>", "the commit that the change is based on")
   .option("--builder <glob>", "compare only with these builders; may be repeated", (glob, all: string[] = []) => [
     ...all,

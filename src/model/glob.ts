@@ -31,9 +31,12 @@ export function matchesGlob(pattern: string, text: string): boolean {
   return inPattern === pattern.length;
 }
 
+/** ASCII without capitals, as most names are. */
+const FOLDED = /^[ -@[-~]*$/;
+
 /** Names are compared without regard to letter case or to how an accent is encoded. */
 export function foldName(name: string): string {
-  return name.normalize("NFC").toLowerCase();
+  return FOLDED.test(name) ? name : name.normalize("NFC").toLowerCase();
 }
 
 /** Whether a pattern matches a builder or a worker, as `name` or as `server/name`. */

@@ -40,15 +40,20 @@ function spansOf(part: Part): Line {
 
 /** Builds a line from a template: line`${named(builder)} broke`. */
 export function line(texts: TemplateStringsArray, ...parts: readonly Part[]): Line {
-  return texts.flatMap((text, index) => [...spansOf(text), ...spansOf(parts[index] ?? "")]);
+  const all: Span[] = [];
+  for (const [index, text] of texts.entries()) all.push(...spansOf(text), ...spansOf(parts[index] ?? ""));
+  return all;
 }
 
 /** Joins the parts that are not empty. */
 export function joined(parts: readonly Part[], separator: string): Line {
-  return parts
-    .map(spansOf)
-    .filter((spans) => spans.length > 0)
-    .flatMap((spans, index) => (index === 0 ? spans : [separator, ...spans]));
+  const all: Span[] = [];
+  for (const part of parts) {
+    const spans = spansOf(part);
+    if (spans.length > 0 && all.length > 0) all.push(separator);
+    for (const span of spans) all.push(span);
+  }
+  return all;
 }
 
 /** Line breaks, control characters and the marks that reorder text become spaces. */

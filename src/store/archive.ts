@@ -1,3 +1,4 @@
+import QuickLRU from "quick-lru";
 import type { LaneId, PastVerdict } from "../model/cases.ts";
 import type { Source } from "../model/farm.ts";
 import type { Findings } from "../model/findings.ts";
@@ -21,6 +22,8 @@ export class Archive {
   readonly #verdicts: Table;
   readonly #revisions: Table;
   readonly #reports: Table;
+  /** The sources whose revisions were stored of late. Most are built by many builders. */
+  readonly #noted = new QuickLRU<number, true>({ maxSize: 500 });
 
   constructor(server: string, database: Database) {
     this.#server = server;
@@ -34,7 +37,9 @@ export class Archive {
     const { builderId, number, end } = build;
     for (const { id, codebase, revision, branch } of sources) {
       this.#verdicts.insert([this.#server, builderId, number, codebase, place.label, id, revision, verdict, end.at]);
-      if (revision) this.#revisions.insert([this.#server, revision, id, codebase, branch, end.at]);
+      if (!revision || this.#noted.has(id)) continue;
+      this.#noted.set(id, true);
+      this.#revisions.insert([this.#server, revision, id, codebase, branch, end.at]);
     }
   }
 
@@ -88,6 +93,7 @@ export class Archive {
   }
 
   forgetBefore(time: number): void {
+    this.#noted.clear();
     const tables = { verdicts: this.#verdicts, revisions: this.#revisions, reports: this.#reports };
     for (const [name, table] of Object.entries(tables)) {
       table.change(`DELETE FROM ${name} WHERE server = ? AND at < ?`, [this.#server, time]);

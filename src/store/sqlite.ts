@@ -23,6 +23,15 @@ export class Sqlite {
     this.#statements.set(sql, statement);
   }
 
+  /** The column `value` of the first row. Unlike `column`, which the driver makes leak, it can be called without end. */
+  value(sql: string, values: readonly SqlValue[]): unknown {
+    const statement = this.#statements.get(sql) ?? this.#connection.prepare(sql);
+    this.#statements.delete(sql);
+    const row = statement.get(values);
+    this.#statements.set(sql, statement);
+    return typeof row === "object" && row !== null && "value" in row ? row.value : undefined;
+  }
+
   /** The first column of every row. */
   column(sql: string, values: readonly SqlValue[] = []): unknown[] {
     return this.#connection.prepare(sql).pluck().all(values);

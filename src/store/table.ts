@@ -40,7 +40,7 @@ export class Table implements Unsaved {
   read<Value>(query: string, values: readonly SqlValue[]): Value[] {
     const { sqlite, writer } = this.#database;
     if (this.#steps.length > 0) writer.saveNow();
-    const [json] = sqlite.column(`SELECT json_group_array(json(record)) FROM (${query})`, values);
+    const json = sqlite.value(`SELECT json_group_array(json(record)) AS value FROM (${query})`, values);
     return JSON.parse(String(json), (_, value) => value ?? undefined);
   }
 

@@ -1,5 +1,5 @@
 import { isHash } from "../model/lane.ts";
-import { joined, type Line, line, plainText } from "../model/message.ts";
+import { joined, type Line, line } from "../model/message.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 
 /** "1 build", "3 builds". */
@@ -36,7 +36,9 @@ export function authorName(author: string): string {
 }
 
 export function bytesOf(spans: Line): number {
-  return Buffer.byteLength(plainText(spans));
+  let bytes = 0;
+  for (const span of spans) bytes += Buffer.byteLength(typeof span === "string" ? span : span.text);
+  return bytes;
 }
 
 /** What is left of an IRC line's 512 bytes after a long mask and channel name, and colours. */

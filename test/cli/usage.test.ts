@@ -60,7 +60,7 @@ test("--version and --help succeed", async () => {
 test.each([
   ["", /^Usage: buildcrier/],
   ["chek", /Did you mean check/],
-  ["check", /--config <file>' not specified/],
+  ["check", /^buildcrier.yaml: The config file does not exist/],
   ["run", /^Give either --config FILE, or both/],
   ["run --server http://127.0.0.1 --irc dev", /^--irc is not an IRC address/],
   ["check --config missing.yaml", /^missing\.yaml: /],

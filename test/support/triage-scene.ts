@@ -44,7 +44,7 @@ function withoutConfig({ config: _, ...rest }: SceneOptions) {
   return rest;
 }
 
-function plain(line: string) {
+export function plain(line: string) {
   return line
     .replace(/ · http\S+$/, "")
     .replace(/, \d+ (s|min)\b/, "")

@@ -30,8 +30,13 @@ export function withoutHighlights({ lines }: Message, isPresent: (nick: string) 
   return { lines: lines.map((spans) => spans.map(quiet)) };
 }
 
+function textOf(span: Span): string {
+  if (typeof span === "string") return span;
+  return span.kind === "mention" ? span.handle : span.text;
+}
+
 function piecesOf(span: Span, useColors: boolean): Piece[] {
-  const text = flattened(typeof span === "string" ? span : span.kind === "mention" ? span.handle : span.text);
+  const text = flattened(textOf(span));
   const cutAt = (pattern: RegExp): string[] => text.split(pattern).filter((part) => part !== "");
   const whole = (style: Omit<Piece, "text">): Piece[] =>
     cutAt(/(^ +| +$)/).map((part) => (part.startsWith(" ") ? { text: part } : { ...style, text: part }));
@@ -93,10 +98,17 @@ function wrap(runs: readonly Run[], maxBytes: number): Run[] {
   return [...lines, current];
 }
 
+/** A line with no colour that fits needs no cutting into words, which is most of the work on a long list. */
+function asItIs(line: Line, maxBytes: number): Run[] | undefined {
+  if (line.some((span) => typeof span !== "string" && span.kind === "result")) return undefined;
+  const text = flattened(line.map(textOf).join(""));
+  return Buffer.byteLength(text) <= maxBytes ? [text === "" ? [] : [{ text }]] : undefined;
+}
+
 /** The texts of the IRC lines that carry a message. None is empty, and none has a control character but our colours. */
 export function render(message: Message, { maxBytes, useColors }: Layout): string[] {
   return message.lines
-    .flatMap((line) => wrap(runsOf(line, useColors), maxBytes))
+    .flatMap((line) => asItIs(line, maxBytes) ?? wrap(runsOf(line, useColors), maxBytes))
     .filter((pieces) => !isSpace(pieces))
     .map((pieces) => paint(pieces).replace(/ +$/, ""));
 }

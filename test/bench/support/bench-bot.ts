@@ -51,7 +51,11 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
       ),
     hasSeenStart: (buildId: number) =>
       untilStored(`it had seen build ${buildId} start`, `EXISTS (SELECT 1 FROM running WHERE key = '${buildId}')`),
-    hasToldAll: () => untilStored("it had told everything", "NOT EXISTS (SELECT 1 FROM outbox)"),
+    hasToldAll: () =>
+      untilStored(
+        "it had told everything",
+        "NOT EXISTS (SELECT 1 FROM outbox UNION SELECT 1 FROM destinations WHERE record ->> '$.behindSince')",
+      ),
 
     /** The most memory that the process has had resident. */
     peakMb() {

@@ -6,7 +6,10 @@ import { type SimulatedFarmOptions, startSimulatedFarm } from "../support/simula
 /** Speaks Buildbot's protocol with no help from our own client, so that the two cannot share a mistake. */
 export function wireClient(url: string) {
   async function send(path: string, init: RequestInit = {}) {
-    const response = await fetch(url + path, { redirect: "manual", ...init });
+    // A kept connection may be one that a restart of the master has closed.
+    const headers = new Headers(init.headers);
+    headers.set("connection", "close");
+    const response = await fetch(url + path, { redirect: "manual", ...init, headers });
     const text = await response.text();
     return { status: response.status, headers: response.headers, text, json: () => JSON.parse(text) };
   }

@@ -53,12 +53,13 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
   const dead = DESTINATIONS.filter(({ isDead }) => isDead);
   let excused = chats.flatMap((chat) => dead.map(chat.keyOf));
 
+  const whileAlive = (holds: () => boolean) => () => {
+    bot.assertAlive();
+    return holds();
+  };
+
   async function waitUntil(what: string, holds: () => boolean) {
-    const isOver = () => {
-      bot.assertAlive();
-      return holds();
-    };
-    if (!(await cameTrue(isOver, RECOVERY_TIMEOUT_MS, 25))) throw bot.failure(`did not ${what}`);
+    if (!(await cameTrue(whileAlive(holds), RECOVERY_TIMEOUT_MS, 25))) throw bot.failure(`did not ${what}`);
   }
 
   /** Waits until the bot has taken in every build and told all that it can. */
@@ -73,7 +74,21 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
       !database.value("SELECT 1 FROM inquiries") &&
       !database.value(owesReturn) &&
       !database.value(untold, JSON.stringify(excused));
-    await waitUntil("catch up", isDone).finally(database.close);
+    const left = () =>
+      JSON.stringify([
+        database.rows("SELECT value, count(*) AS n FROM outbox, json_each(record, '$.waiting') GROUP BY value"),
+        database.rows("SELECT count(*) AS inquiries FROM inquiries"),
+        database.rows("SELECT record ->> '$.newest.id' AS newest FROM progress"),
+      ]);
+    try {
+      // A flood takes long on a slow machine. Only a bot that makes no headway is stuck.
+      for (let before = left(); !(await cameTrue(whileAlive(isDone), RECOVERY_TIMEOUT_MS, 25)); before = left()) {
+        console.error(`Still catching up: ${left()}`);
+        if (left() === before) throw bot.failure("did not catch up");
+      }
+    } finally {
+      database.close();
+    }
   }
 
   return {

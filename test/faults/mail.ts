@@ -37,7 +37,9 @@ export const mailRelay: StartChat = async (destinations) => {
     let name = "";
     let content: string[] | undefined;
     reply(trouble === "busy" ? "421 Too busy" : "220 Ready");
-    for await (const line of createInterface({ input: socket, crlfDelay: Number.POSITIVE_INFINITY })) {
+    // It passes on the socket's errors, also after the loop has ended.
+    const lines = createInterface({ input: socket, crlfDelay: Number.POSITIVE_INFINITY }).on("error", () => {});
+    for await (const line of lines) {
       if (content && line === ".") {
         const { text = "" } = await PostalMime.parse(content.join("\r\n"));
         const isLost = trouble === "confirmation lost";

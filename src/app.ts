@@ -1,20 +1,21 @@
 // Puts the parts together, and starts, reloads and stops them.
+
 import { Announcer } from "./announce/announcer.ts";
 import { countEvents } from "./announce/count-events.ts";
 import type { Chat, ChatMemory } from "./chats/chat.ts";
-import type { Rehearsal } from "./chats/rehearsal.ts";
+import type { DryRun } from "./chats/dry-run.ts";
 import { COMMANDS } from "./commands/catalogue.ts";
 import type { Command } from "./commands/command.ts";
 import { Dispatcher } from "./commands/dispatcher.ts";
-import { Vitals } from "./commands/vitals.ts";
+import { HealthMonitor } from "./commands/health-monitor.ts";
 import { Listener } from "./http/listener.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
 import { within } from "./runtime/deadline.ts";
+import { MetricTotals } from "./runtime/metric-totals.ts";
 import { type Runtime, stoppable } from "./runtime/runtime.ts";
-import { Tally } from "./runtime/tally.ts";
 import type { Settings } from "./settings.ts";
 import { openStore, type Store } from "./store/store.ts";
-import { Fleet } from "./tracking/fleet.ts";
+import { Tracker } from "./tracking/tracker.ts";
 import { Triage } from "./triage/triage.ts";
 import { chatKinds, serverPlans } from "./wiring.ts";
 
@@ -44,27 +45,27 @@ export interface Additions {
   readonly chats?: readonly Chat[];
   readonly commands?: readonly Command[];
   /** Takes all that is announced in the config's chats, which are then never connected. */
-  readonly rehearsal?: Rehearsal;
+  readonly dryRun?: DryRun;
 }
 
 /** Throws a `StoreError`, before anything is contacted, if the database cannot be used. */
 export function startBot(initial: Settings, outer: Runtime, additions: Additions = {}): Bot {
   let settings = initial;
-  const tally = new Tally(outer.meter);
-  const { runtime, abort } = stoppable({ ...outer, meter: tally });
+  const totals = new MetricTotals(outer.meter);
+  const { runtime, abort } = stoppable({ ...outer, meter: totals });
   const store = openStore(settings.database, runtime);
   const commands = [...new Map([...COMMANDS, ...(additions.commands ?? [])].map((one) => [one.name, one])).values()];
-  const materials = { settings: () => settings, commands, store, tally };
-  const { fleet, triage, announcer, dispatcher, listener } = assemble(materials, runtime);
+  const materials = { settings: () => settings, commands, store, totals };
+  const { tracker, triage, announcer, dispatcher, listener } = assemble(materials, runtime);
   const kinds = chatKinds(commands);
   const memoryOf = memoriesIn(store);
 
-  /** The one step that can fail, so it comes first. A rehearsal may run beside the real bot, and leaves it its port. */
-  const listen = ({ http }: Settings): Promise<void> => listener.configure(additions.rehearsal ? undefined : http);
+  /** The one step that can fail, so it comes first. A dryRun may run beside the real bot, and leaves it its port. */
+  const listen = ({ http }: Settings): Promise<void> => listener.configure(additions.dryRun ? undefined : http);
 
   async function apply(ownChats: readonly Chat[]): Promise<void> {
-    const followers = fleet.configure(serverPlans(settings));
-    const turnovers = kinds.map((kind) => kind(settings, { runtime, memoryOf, rehearsal: additions.rehearsal }));
+    const followers = tracker.configure(serverPlans(settings));
+    const turnovers = kinds.map((kind) => kind(settings, { runtime, memoryOf, dryRun: additions.dryRun }));
     announcer.configure([...turnovers.flatMap(({ chats }) => chats), ...(additions.chats ?? [])], settings.people);
     for (const follower of followers) triage.of(follower);
     // The line between history and news is drawn, and saved, before anybody can see the bot and expect news of it.
@@ -72,13 +73,14 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     await Promise.all(turnovers.map(({ closed }) => closed));
     if (runtime.signal.aborted) return;
     store.writer.saveNow();
-    for (const chat of [...turnovers.flatMap(({ added }) => added), ...ownChats]) chat.start(dispatcher.deskFor(chat));
+    for (const chat of [...turnovers.flatMap(({ added }) => added), ...ownChats])
+      chat.start(dispatcher.handlerFor(chat));
   }
 
   async function tidyUp(): Promise<void> {
     while (!runtime.signal.aborted) {
       const time = runtime.clock.now() - settings.retentionMs;
-      for (const keeper of [fleet, triage, announcer, store.audit]) keeper.forgetBefore(time);
+      for (const keeper of [tracker, triage, announcer, store.audit]) keeper.forgetBefore(time);
       await runtime.clock.sleep(Math.min(HOUR_MS, settings.retentionMs), runtime.signal);
     }
   }
@@ -126,24 +128,24 @@ interface Materials {
   settings(): Settings;
   readonly commands: readonly Command[];
   readonly store: Store;
-  readonly tally: Tally;
+  readonly totals: MetricTotals;
 }
 
 interface Parts {
-  readonly fleet: Fleet;
+  readonly tracker: Tracker;
   readonly triage: Triage;
   readonly announcer: Announcer;
   readonly dispatcher: Dispatcher;
   readonly listener: Listener;
 }
 
-/** News flows from the fleet through triage to the announcer. Commands and HTTP read all three. */
-function assemble({ settings, commands, store, tally }: Materials, runtime: Runtime): Parts {
-  const fleet: Fleet = new Fleet(
+/** News flows from the tracker through triage to the announcer. Commands and HTTP read all three. */
+function assemble({ settings, commands, store, totals }: Materials, runtime: Runtime): Parts {
+  const tracker: Tracker = new Tracker(
     {
       rules: settings,
       publish(news, isStale = false) {
-        countEvents(tally, news, "published");
+        countEvents(totals, news, "published");
         announcer.newsroom.publish(news, isStale, triage.take(news, isStale));
       },
       wantsChanges: () => announcer.isAnybodySubscribed("change"),
@@ -152,26 +154,26 @@ function assemble({ settings, commands, store, tally }: Materials, runtime: Runt
     store,
     runtime,
   );
-  const announcer = new Announcer({ fleet, pacing: settings }, store, runtime);
+  const announcer = new Announcer({ tracker, pacing: settings }, store, runtime);
   const triage = new Triage(
     {
-      fleet,
+      tracker,
       settings: () => settings().triage,
       saved: () => store.writer.saved(),
       wantsOwners: () => announcer.callouts.canReachAnybody,
       conclude(news, isStale) {
-        countEvents(tally, news, "concluded");
+        countEvents(totals, news, "concluded");
         announcer.newsroom.conclude(news, isStale);
       },
     },
     runtime,
   );
-  const vitals = new Vitals({ fleet, announcer, writer: store.writer, tally }, runtime);
-  const services = { fleet, triage, announcer, vitals };
+  const monitor = new HealthMonitor({ tracker, announcer, writer: store.writer, totals }, runtime);
+  const services = { tracker, triage, announcer, monitor };
   const commandsPerMinute = (): number => settings().commandsPerMinute;
   const pageUrl = (): string | undefined => settings().http?.publicUrl;
   const dispatcher = new Dispatcher({ ...services, commands, commandsPerMinute, pageUrl }, store, runtime);
-  return { fleet, triage, announcer, dispatcher, listener: new Listener({ ...services, runtime }) };
+  return { tracker, triage, announcer, dispatcher, listener: new Listener({ ...services, runtime }) };
 }
 
 function memoriesIn(store: Store): (chat: string) => ChatMemory {

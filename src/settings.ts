@@ -16,7 +16,7 @@ import { filePath } from "./config/file-fields.ts";
 import { loadConfig } from "./config/load.ts";
 import { peopleSection } from "./config/people.ts";
 import {
-  byLook,
+  byShape,
   convert,
   foldKey,
   isMapping,
@@ -113,7 +113,7 @@ const flappingRule = convert(section(flappingKeys), (rule, refuse) =>
     : refuse(`can never happen: ${rule.within} verdicts cannot flip ${rule.flips} times. Make within more than flips.`),
 );
 
-const flapping = byLook<Flapping | false>((input) =>
+const flapping = byShape<Flapping | false>((input) =>
   isMapping(input) ? flappingRule : convert(flag, (isOn) => isOn && DEFAULT_FLAPPING),
 );
 

@@ -9,13 +9,13 @@ import { createMailChat } from "./chats/mail/mail-chat.ts";
 import { type ChatKind, chatKind } from "./chats/switchboard.ts";
 import { createWebhookChat } from "./chats/webhook/webhook-chat.ts";
 import type { Check } from "./model/checkup.ts";
-import type { Form } from "./model/form.ts";
+import type { CommandSpec } from "./model/command-spec.ts";
 import type { Runtime } from "./runtime/runtime.ts";
 import { connectBuildbot } from "./servers/buildbot/buildbot.ts";
 import { checkBuildbot } from "./servers/buildbot/check.ts";
 import type { Settings } from "./settings.ts";
 import { checkDatabase } from "./store/check.ts";
-import type { ServerPlan } from "./tracking/fleet.ts";
+import type { ServerPlan } from "./tracking/tracker.ts";
 
 export function serverPlans({ servers }: Settings): ServerPlan[] {
   return Object.entries(servers).map(([name, { buildbot, following }]) => ({
@@ -26,7 +26,7 @@ export function serverPlans({ servers }: Settings): ServerPlan[] {
   }));
 }
 
-export function chatKinds(commands: readonly Form[]): ChatKind<Settings>[] {
+export function chatKinds(commands: readonly CommandSpec[]): ChatKind<Settings>[] {
   const dangerous = commands.filter(({ isDangerous }) => isDangerous).map(({ name }) => name);
   return [
     chatKind(
@@ -40,13 +40,13 @@ export function chatKinds(commands: readonly Form[]): ChatKind<Settings>[] {
   ];
 }
 
-interface Checkup {
+interface Diagnosis {
   readonly name: string;
   run(runtime: Runtime): Promise<Check[]>;
 }
 
 /** All that `doctor` looks at. */
-export function checkups({ database, servers, irc, discord, mail, webhooks }: Settings): Checkup[] {
+export function checkups({ database, servers, irc, discord, mail, webhooks }: Settings): Diagnosis[] {
   return [
     { name: "database", run: async () => [checkDatabase(database)] },
     ...checkupsOf("server", servers, ({ buildbot }, runtime) => checkBuildbot(buildbot, runtime)),
@@ -64,7 +64,7 @@ function checkupsOf<Options>(
   kind: string,
   section: Record<string, Options>,
   check: (options: Options, runtime: Runtime) => Promise<Check[]>,
-): Checkup[] {
+): Diagnosis[] {
   return Object.entries(section).map(([entry, options]) => ({
     name: `${kind}/${entry}`,
     run: (runtime) => check(options, runtime),

@@ -20,7 +20,7 @@ import {
 
 type Path = readonly string[];
 
-/** One input of each look that a `byLook` tells apart. */
+/** One input of each look that a `byShape` tells apart. */
 const LOOKS = ["text", "true", "false", [], { file: "path" }];
 const FILE_DESCRIPTION = "The file that holds the value. A relative path starts at the config file.";
 
@@ -90,10 +90,10 @@ class Definitions {
         return named(this.#value(form.item, path));
       case "section":
         return this.#define([...path, "keys"], this.section(form.keys, path));
-      case "byLook":
+      case "byShape":
         return anyOf(...LOOKS.map((look) => this.#value(form.choose(look), path)));
       case undefined:
-        throw new Error(`${path.join(".")} does not say what it takes. Build it with fieldOf or byLook.`);
+        throw new Error(`${path.join(".")} does not say what it takes. Build it with fieldOf or byShape.`);
     }
   }
 

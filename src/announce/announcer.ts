@@ -8,26 +8,26 @@ import type { Destination } from "../model/records.ts";
 import { DAY_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Store } from "../store/store.ts";
-import type { Fleet } from "../tracking/fleet.ts";
+import type { Tracker } from "../tracking/tracker.ts";
 import { Backlog } from "./backlog.ts";
 import { Callouts } from "./callouts.ts";
-import { Courier } from "./courier.ts";
 import { decide, isInForce, silenceOf, subscriptionsOf, topicOf } from "./decide.ts";
+import { Journal } from "./delivery-log.ts";
 import type { Depot, Pacing } from "./depot.ts";
-import { Destinations, type Whereabouts } from "./destinations.ts";
+import { type ChatAddress, Destinations } from "./destinations.ts";
 import { queueDueDigests, runDigests } from "./digests.ts";
-import { Journal } from "./journal.ts";
 import { Newsroom } from "./newsroom.ts";
 import { Outbox } from "./outbox.ts";
 import { People } from "./people.ts";
-import { calloutsAt, watcherAt } from "./reader.ts";
+import { calloutsAt, watcherAt } from "./recipient.ts";
 import { Roll } from "./roll.ts";
+import { Sender } from "./sender.ts";
 
 /** Somebody who cannot be reached for this long has found out by other means. */
 const PRIVATE_NEWS_KEPT_MS = 3 * DAY_MS;
 
 interface AnnouncerSetup {
-  readonly fleet: Fleet;
+  readonly tracker: Tracker;
   pacing(): Pacing;
 }
 
@@ -41,12 +41,12 @@ export class Announcer {
   readonly newsroom: Newsroom;
   readonly callouts: Callouts;
   readonly #depot: Depot;
-  readonly #couriers = new Map<string, Courier>();
+  readonly #senders = new Map<string, Sender>();
 
   constructor(setup: AnnouncerSetup, store: Store, runtime: Runtime) {
     const [destinations, outbox] = [new Destinations(store.destinations), new Outbox(store.outbox)];
     const journal = new Journal(store.rulings);
-    const backlog = new Backlog({ destinations, outbox, journal, fleet: setup.fleet });
+    const backlog = new Backlog({ destinations, outbox, journal, tracker: setup.tracker });
     const wake = (key: string): void => this.#wake(key);
     this.#depot = {
       ...setup,
@@ -85,7 +85,7 @@ export class Announcer {
   }
 
   /** Turns on the events that the config gives a place. */
-  welcome(where: Whereabouts): void {
+  welcome(where: ChatAddress): void {
     this.#wake(this.destinations.subscribe(where, this.roll.audienceAt(where)?.notifyEvents ?? []).key);
   }
 
@@ -94,7 +94,7 @@ export class Announcer {
   }
 
   /** Drops what is queued for a place but would no longer be told there, after a `mute`, `notify off` or `leave`. */
-  reconsider(where: Whereabouts): void {
+  reconsider(where: ChatAddress): void {
     const destination = this.destinations.at(where);
     const audience = this.roll.audienceAt(where);
     const now = this.#depot.runtime.clock.now();
@@ -114,7 +114,7 @@ export class Announcer {
   /** Forgets the destinations that hear nothing, and old news for places where the bot no longer is. */
   forgetBefore(time: number): void {
     const now = this.#depot.runtime.clock.now();
-    const watches = this.#depot.fleet.followers.flatMap(({ watches }) => watches.all());
+    const watches = this.#depot.tracker.followers.flatMap(({ watches }) => watches.all());
     const watching = new Set(watches.flatMap(({ watchers }) => watchers.map(({ destination }) => destination)));
     for (const destination of this.destinations.all()) {
       const { key, mutes, digested } = destination;
@@ -146,7 +146,7 @@ export class Announcer {
 
   #isStillDue(news: FarmNews, destination: Destination, audience: Audience, now: number): boolean {
     if (watcherAt(news, destination.key)) return true;
-    const topic = topicOf(news, this.#depot.fleet.buildersIn(news));
+    const topic = topicOf(news, this.#depot.tracker.buildersIn(news));
     if (calloutsAt(news, destination.key).length > 0) return silenceOf(topic, destination, audience, now) !== "muted";
     // Queueing it may have raised or cleared an alarm, so it counts if it would be told at once or after waiting.
     const atOnce = decide(topic, destination, { ...audience, afterFailures: 1 }, now);
@@ -154,12 +154,12 @@ export class Announcer {
   }
 
   #wake(key: string): void {
-    const working = this.#couriers.get(key);
+    const working = this.#senders.get(key);
     working?.wake();
     const destination = working ? undefined : this.destinations.get(key);
     if (!destination || !this.roll.chatOf(destination)) return;
-    const courier = new Courier(destination, this.#depot);
-    this.#couriers.set(key, courier);
-    queueMicrotask(() => void courier.run(() => this.#couriers.delete(key)));
+    const courier = new Sender(destination, this.#depot);
+    this.#senders.set(key, courier);
+    queueMicrotask(() => void courier.run(() => this.#senders.delete(key)));
   }
 }

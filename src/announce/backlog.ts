@@ -1,11 +1,11 @@
 import type { Audience } from "../model/audience.ts";
 import type { News } from "../model/news.ts";
-import type { Fleet } from "../tracking/fleet.ts";
-import { Outlook } from "../tracking/outlook.ts";
+import { FarmView } from "../tracking/farm-view.ts";
+import type { Tracker } from "../tracking/tracker.ts";
+import type { Journal } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
-import type { Journal } from "./journal.ts";
 import type { Outbox } from "./outbox.ts";
-import { isPersonal } from "./reader.ts";
+import { isPersonal } from "./recipient.ts";
 import { summarise } from "./summary.ts";
 
 /** Results that people asked for outlast a summary, up to this many in a queue. */
@@ -20,7 +20,7 @@ interface Parts {
   readonly destinations: Destinations;
   readonly outbox: Outbox;
   readonly journal: Journal;
-  readonly fleet: Fleet;
+  readonly tracker: Tracker;
 }
 
 /**
@@ -31,13 +31,13 @@ export class Backlog {
   readonly #destinations: Destinations;
   readonly #outbox: Outbox;
   readonly #journal: Journal;
-  readonly #fleet: Fleet;
+  readonly #tracker: Tracker;
 
-  constructor({ destinations, outbox, journal, fleet }: Parts) {
+  constructor({ destinations, outbox, journal, tracker }: Parts) {
     this.#journal = journal;
     this.#destinations = destinations;
     this.#outbox = outbox;
-    this.#fleet = fleet;
+    this.#tracker = tracker;
   }
 
   /** Gives up the queue, and any news since `since` that never got into it, for a summary. */
@@ -67,8 +67,8 @@ export class Backlog {
   trySummary(key: string, audience: Audience, now: number): void {
     const destination = this.#destinations.get(key);
     const since = destination?.behindSince;
-    if (!destination || since === undefined || this.#fleet.followers.some(({ feed }) => feed.isCatchingUp)) return;
-    const message = summarise(new Outlook(this.#fleet, audience), destination, since, now);
+    if (!destination || since === undefined || this.#tracker.followers.some(({ feed }) => feed.isCatchingUp)) return;
+    const message = summarise(new FarmView(this.#tracker, audience), destination, since, now);
     this.#outbox.add({ type: "summary", at: now, since, message }, [key]);
     this.#destinations.update(destination, { behindSince: undefined });
   }

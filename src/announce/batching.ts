@@ -1,7 +1,7 @@
 import type { Attempt } from "../model/records.ts";
 import { MINUTE_MS } from "../runtime/clock.ts";
 import type { Queued } from "./outbox.ts";
-import { watcherAt } from "./reader.ts";
+import { watcherAt } from "./recipient.ts";
 
 /** When a kind of news was last told at a destination, and of which subject, if of one alone. */
 type LastTold = ReadonlyMap<string, { readonly at: number; readonly subject: string | undefined }>;

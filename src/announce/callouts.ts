@@ -1,4 +1,5 @@
 // Which people a build concerns, and where each of them is told.
+
 import type { Chat } from "../chats/chat.ts";
 import { type BuildNews, eventsOf } from "../model/news.ts";
 import { addressIn, type Call, type Callout, type Summons, type Way } from "../model/people.ts";
@@ -6,8 +7,8 @@ import type { Records } from "../store/records.ts";
 import { authorName } from "../wording/phrases.ts";
 import { silenceOf, topicOf } from "./decide.ts";
 import type { Depot } from "./depot.ts";
-import type { Whereabouts } from "./destinations.ts";
-import { failuresInARow } from "./patience.ts";
+import type { ChatAddress } from "./destinations.ts";
+import { failuresInARow } from "./failure-threshold.ts";
 import { handleIn, type People } from "./people.ts";
 import { isStillRed } from "./router.ts";
 
@@ -89,7 +90,7 @@ export class Callouts {
     const chosen: readonly Way[] = person ? this.#people.waysOf(person) : ["mail"];
     // A try build is nobody else's business.
     const ways = why === "owner" ? chosen.map((way) => (way === "ping" ? "private" : way)) : chosen;
-    const call = (where: Whereabouts, handle: string, isPrivate: boolean): Call => ({
+    const call = (where: ChatAddress, handle: string, isPrivate: boolean): Call => ({
       chat: where.chat,
       address: where.address,
       destination: destinations.at(where).key,
@@ -109,24 +110,24 @@ export class Callouts {
       const where = address === undefined ? undefined : { chat: chat.name, address };
       const isWrittenTo = where && ways.includes(isMail ? "mail" : "private") && this.#mayWrite(news, chat, where, why);
       // Somebody else's private chat is no place to call them.
-      const isShared = (one: Whereabouts): boolean => one.chat === chat.name && !directory.isPrivate?.(one.address);
+      const isShared = (one: ChatAddress): boolean => one.chat === chat.name && !directory.isPrivate?.(one.address);
       const heardAt = !isMail && ways.includes("ping") ? hearers.flatMap((key) => destinations.get(key) ?? []) : [];
       const pings = heardAt.filter(isShared).map((channel) => call(channel, handle, false));
       return isWrittenTo ? [call(where, handle, true), ...pings] : pings;
     });
   }
 
-  #mayWrite(news: BuildNews, { directory }: Chat, where: Whereabouts, why: Callout["why"]): boolean {
+  #mayWrite(news: BuildNews, { directory }: Chat, where: ChatAddress, why: Callout["why"]): boolean {
     const wanted = why === "suspect" ? (directory?.events ?? []) : [];
     if (wanted.length > 0 && !eventsOf(news).some((event) => wanted.includes(event))) return false;
     return this.#isOpen(news, where, why === "owner");
   }
 
-  #isOpen(news: BuildNews, where: Whereabouts, isOwnTry: boolean): boolean {
-    const { roll, destinations, fleet } = this.#depot;
+  #isOpen(news: BuildNews, where: ChatAddress, isOwnTry: boolean): boolean {
+    const { roll, destinations, tracker } = this.#depot;
     const given = roll.audienceAt(where);
     const audience = given && isOwnTry ? { ...given, tryBuilds: true, branches: [] } : given;
-    const topic = topicOf(news, fleet.buildersIn(news));
+    const topic = topicOf(news, tracker.buildersIn(news));
     return audience !== undefined && !silenceOf(topic, destinations.at(where), audience, news.at);
   }
 

@@ -5,7 +5,7 @@ import type { Card, Fact } from "../model/post.ts";
 import { onBranch, revisionsOf } from "../wording/builds.ts";
 import { hasDetails, wordFailures, wordSuspect } from "../wording/findings.ts";
 import { clipped, counted, duration, shortRevision } from "../wording/phrases.ts";
-import type { Reader } from "./reader.ts";
+import type { Recipient } from "./recipient.ts";
 import { blamedIn, nameOf, sharedBy, wordHappening, wordLead } from "./word-build.ts";
 import { wordConcern } from "./word-news.ts";
 
@@ -20,7 +20,7 @@ function commitsOf({ sources }: BuildNews): Line {
   return joined([...revisions, sources.some((source) => source.hasPatch) ? "with a patch" : ""], " ");
 }
 
-function blameIn(all: readonly BuildNews[], { audience }: Reader): Fact[] {
+function blameIn(all: readonly BuildNews[], { audience }: Recipient): Fact[] {
   const blame = blamedIn(all, audience);
   if (!blame) return [];
   const label = blame.since === undefined ? (blame.count > 1 ? "Suspects" : "Suspect") : `Broken in #${blame.since} by`;
@@ -28,17 +28,17 @@ function blameIn(all: readonly BuildNews[], { audience }: Reader): Fact[] {
   return [{ label, value: value.length > 0 ? value : [[counted(blame.count, "commit")]] }];
 }
 
-export function buildCard(news: BuildNews, reader: Reader): Card {
+export function buildCard(news: BuildNews, recipient: Recipient): Card {
   const { build, place, findings } = news;
   const { end } = build;
   const bare = end ? { ...news, build: { ...build, end: { ...end, cause: "" } } } : news;
   const addsDetails = news.isFollowUp && findings && hasDetails(findings);
-  const happening = addsDetails ? "has been looked into" : wordHappening(bare, reader.audience);
+  const happening = addsDetails ? "has been looked into" : wordHappening(bare, recipient.audience);
   return {
     result: end?.result,
-    title: line`${nameOf(news, reader.audience)} ${happening}`,
+    title: line`${nameOf(news, recipient.audience)} ${happening}`,
     url: build.url,
-    body: [wordConcern([news], reader)].filter((words) => words.length > 0),
+    body: [wordConcern([news], recipient)].filter((words) => words.length > 0),
     facts: facts({
       Branch: place.label ? [code(clipped(place.label, 100))] : [],
       Commit: commitsOf(news),
@@ -47,15 +47,15 @@ export function buildCard(news: BuildNews, reader: Reader): Card {
       [findings?.error && !newlyFailing(findings).count ? "Error" : "Tests"]: findings
         ? wordFailures(findings, 5, 400)
         : [],
-    }).concat(blameIn([news], reader)),
+    }).concat(blameIn([news], recipient)),
   };
 }
 
-export function buildsCard(all: readonly [BuildNews, ...BuildNews[]], reader: Reader): Card {
+export function buildsCard(all: readonly [BuildNews, ...BuildNews[]], recipient: Recipient): Card {
   const [first] = all;
   const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
   const row = (news: BuildNews): Line => {
-    const name = line`${linkedTo(news.build.url, nameOf(news, reader.audience))}${onBranch(news.place)}`;
+    const name = line`${linkedTo(news.build.url, nameOf(news, recipient.audience))}${onBranch(news.place)}`;
     const why = joined(
       [cause ? "" : clipped(news.build.end?.cause ?? "", 80), news.findings ? wordFailures(news.findings, 1, 80) : ""],
       ", ",
@@ -65,16 +65,16 @@ export function buildsCard(all: readonly [BuildNews, ...BuildNews[]], reader: Re
   const rest = all.length - MOST_LISTED;
   return {
     result: first.build.end?.result,
-    title: wordLead(all, reader.isSequel).lead,
+    title: wordLead(all, recipient.isSequel).lead,
     url: first.build.url,
     body: [
-      wordConcern(all, reader),
+      wordConcern(all, recipient),
       ...all.slice(0, MOST_LISTED).map(row),
       rest > 0 ? [`and ${rest} more`] : [],
     ].filter((words) => words.length > 0),
     facts: facts({
       Commit: sharedBy(all, ({ sources }) => revisionsOf(sources).join()) ? commitsOf(first) : [],
       Step: cause ? [clipped(cause, 160)] : [],
-    }).concat(blameIn(all, reader)),
+    }).concat(blameIn(all, recipient)),
   };
 }

@@ -6,13 +6,13 @@ import {
   coversServer,
   coversWorker,
 } from "../model/audience.ts";
-import type { Silence } from "../model/decision.ts";
+import type { SilenceReason } from "../model/decision.ts";
 import { type EventName, TRANSITION_EVENTS } from "../model/event.ts";
 import type { Builder } from "../model/farm.ts";
 import { matchesName } from "../model/glob.ts";
 import { type BuildNews, eventsOf, type FarmNews, foundEvents } from "../model/news.ts";
 import type { Destination, Mute } from "../model/records.ts";
-import { withPatience } from "./patience.ts";
+import { withPatience } from "./failure-threshold.ts";
 
 /** A piece of news, with what is the same for every destination worked out once. */
 interface Topic {
@@ -26,7 +26,7 @@ interface Topic {
   readonly isSecondLook?: true;
 }
 
-type Decision = { readonly tell: true } | { readonly tell: false; readonly because: Silence };
+type Decision = { readonly tell: true } | { readonly tell: false; readonly because: SilenceReason };
 
 export function topicOf(news: FarmNews, builders: readonly Builder[]): Topic {
   if (news.type === "server") return { news, builders, events: undefined };
@@ -57,7 +57,12 @@ export function decide(topic: Topic, destination: Destination, audience: Audienc
 }
 
 /** Why a destination would not hear this, whatever it had subscribed to. */
-export function silenceOf(topic: Topic, { mutes }: Destination, audience: Audience, now: number): Silence | undefined {
+export function silenceOf(
+  topic: Topic,
+  { mutes }: Destination,
+  audience: Audience,
+  now: number,
+): SilenceReason | undefined {
   const { news, builders } = topic;
   if (!isCovered(topic, audience)) {
     const isTry = news.type === "build" && news.place.isTry;

@@ -1,9 +1,9 @@
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Writer } from "../store/writer.ts";
-import type { Fleet } from "../tracking/fleet.ts";
+import type { Tracker } from "../tracking/tracker.ts";
 import type { Backlog } from "./backlog.ts";
+import type { Journal } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
-import type { Journal } from "./journal.ts";
 import type { Outbox } from "./outbox.ts";
 import type { Roll } from "./roll.ts";
 
@@ -16,7 +16,7 @@ export interface Pacing {
 
 /** What the parts that announce share. */
 export interface Depot {
-  readonly fleet: Fleet;
+  readonly tracker: Tracker;
   readonly roll: Roll;
   readonly destinations: Destinations;
   readonly outbox: Outbox;

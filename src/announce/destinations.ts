@@ -3,9 +3,9 @@ import type { Destination } from "../model/records.ts";
 import type { Records } from "../store/records.ts";
 
 /** Where news can go: an address in a chat. */
-export type Whereabouts = Pick<Destination, "chat" | "address">;
+export type ChatAddress = Pick<Destination, "chat" | "address">;
 
-export function destinationKey({ chat, address }: Whereabouts): string {
+export function destinationKey({ chat, address }: ChatAddress): string {
   return `${chat} ${address}`;
 }
 
@@ -26,23 +26,23 @@ export class Destinations {
   }
 
   /** One that is not known yet hears nothing. */
-  at({ chat, address }: Whereabouts): Destination {
+  at({ chat, address }: ChatAddress): Destination {
     const key = destinationKey({ chat, address });
     return this.get(key) ?? { key, chat, address, events: [], mutes: [] };
   }
 
-  update(where: Whereabouts, change: Partial<Omit<Destination, keyof Whereabouts | "key">>): Destination {
+  update(where: ChatAddress, change: Partial<Omit<Destination, keyof ChatAddress | "key">>): Destination {
     const updated = { ...this.at(where), ...change };
     this.#records.put(updated);
     return updated;
   }
 
   /** Makes it known, so that news can be queued for it. */
-  ensure(where: Whereabouts): Destination {
+  ensure(where: ChatAddress): Destination {
     return this.get(destinationKey(where)) ?? this.update(where, {});
   }
 
-  subscribe(where: Whereabouts, events: readonly EventName[]): Destination {
+  subscribe(where: ChatAddress, events: readonly EventName[]): Destination {
     return this.update(where, { events: [...new Set([...this.at(where).events, ...events])] });
   }
 

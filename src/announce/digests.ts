@@ -3,7 +3,7 @@ import type { Audience } from "../model/audience.ts";
 import type { Destination } from "../model/records.ts";
 import { Calendar } from "../runtime/calendar.ts";
 import { DAY_MS, MINUTE_MS } from "../runtime/clock.ts";
-import { Outlook } from "../tracking/outlook.ts";
+import { FarmView } from "../tracking/farm-view.ts";
 import { isInForce } from "./decide.ts";
 import type { Depot } from "./depot.ts";
 import { wordDigest } from "./word-digest.ts";
@@ -51,19 +51,19 @@ export function queueDueDigests(depot: Depot, calendars: Map<string, Calendar> =
   return isWaiting;
 }
 
-function isUpToDate({ fleet }: Depot, now: number): boolean {
-  return fleet.followers.every(
+function isUpToDate({ tracker }: Depot, now: number): boolean {
+  return tracker.followers.every(
     ({ reachability }) => reachability.isInStep || now - (reachability.failingSince ?? now) > PATIENCE_MS,
   );
 }
 
 function queueDigest(depot: Depot, destination: Destination, audience: Audience, since: number): void {
-  const { fleet, roll, outbox, runtime } = depot;
+  const { tracker, roll, outbox, runtime } = depot;
   const now = runtime.clock.now();
   const { key, mutes } = destination;
   if (mutes.some((mute) => !mute.pattern && isInForce(mute, now))) return;
   const isRich = roll.chatOf(destination)?.isRich === true;
-  const lines = wordDigest(new Outlook(fleet, audience), { mutes, since, now, isRich });
+  const lines = wordDigest(new FarmView(tracker, audience), { mutes, since, now, isRich });
   if (lines.length === 0) return;
   outbox.remove(key, ({ news }) => news.type === "digest");
   outbox.add({ type: "digest", at: now, message: { lines } }, [key]);

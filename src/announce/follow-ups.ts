@@ -5,7 +5,7 @@ import { MINUTE_MS } from "../runtime/clock.ts";
 import { revisionsOf } from "../wording/builds.ts";
 import { hasDetails, wordFailures } from "../wording/findings.ts";
 import type { Queued } from "./outbox.ts";
-import { calloutsAt } from "./reader.ts";
+import { calloutsAt } from "./recipient.ts";
 
 const REMEMBERED = { most: 2000, forMs: 15 * MINUTE_MS };
 

@@ -1,10 +1,10 @@
 import QuickLRU from "quick-lru";
 import { type BuildNews, type FarmNews, foundEvents } from "../model/news.ts";
 import type { Callouts } from "./callouts.ts";
-import { Contents } from "./contents.ts";
 import type { Depot } from "./depot.ts";
 import { FollowUps } from "./follow-ups.ts";
 import type { Queued } from "./outbox.ts";
+import { RevisionReader } from "./revision-reader.ts";
 import { route } from "./router.ts";
 
 /** A forced build can be over before its watch begins. This many finishes are remembered, so as not to tell one twice. */
@@ -14,7 +14,7 @@ const FINISHES_REMEMBERED = 500;
 export class Newsroom {
   readonly #depot: Depot;
   readonly #callouts: Callouts;
-  readonly #contents: Contents;
+  readonly #contents: RevisionReader;
   readonly #followUps = new FollowUps();
   readonly #toldOfFinish = new QuickLRU<string, readonly string[]>({ maxSize: FINISHES_REMEMBERED });
   /** As many as triage has waiting. */
@@ -23,7 +23,7 @@ export class Newsroom {
   constructor(depot: Depot, callouts: Callouts) {
     this.#depot = depot;
     this.#callouts = callouts;
-    this.#contents = new Contents(depot.fleet, depot.runtime.clock);
+    this.#contents = new RevisionReader(depot.tracker, depot.runtime.clock);
   }
 
   /** With `awaitsFindings`, it is held for a moment, and `conclude` must follow. */

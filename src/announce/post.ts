@@ -1,25 +1,26 @@
 // What a rich chat is given beside the lines of an announcement.
+
 import type { Line } from "../model/message.ts";
 import type { BuildNews, News } from "../model/news.ts";
-import type { Action, Card, Post, Strand } from "../model/post.ts";
+import type { Action, Card, Post, PostSeries } from "../model/post.ts";
 import { isRed, isVerdict, type Result } from "../model/result.ts";
 import { muteAction, rebuildAction, stopAction, watchAction, whyAction } from "../wording/actions.ts";
 import { hasDetails } from "../wording/findings.ts";
 import { buildCard, buildsCard } from "./cards.ts";
-import { asSeenBy } from "./patience.ts";
-import { type Reader, watcherAt } from "./reader.ts";
+import { asSeenBy } from "./failure-threshold.ts";
+import { type Recipient, watcherAt } from "./recipient.ts";
 import { wordNews } from "./word-news.ts";
 
-export function richPost(all: readonly [News, ...News[]], reader: Reader): Post {
+export function richPost(all: readonly [News, ...News[]], recipient: Recipient): Post {
   const [first, ...more] = all;
-  const { lines } = wordNews(all, reader);
-  const post = { lines, news: all, live: liveStrand(first, reader), stories: all.flatMap(storyOf) };
+  const { lines } = wordNews(all, recipient);
+  const post = { lines, news: all, live: liveSeries(first, recipient), stories: all.flatMap(storyOf) };
   if (first.type !== "build") return { ...post, card: plainCard(lines, resultOf(first)) };
   const others = more.filter((news) => news.type === "build");
-  if (others.length > 0) return { ...post, card: buildsCard([first, ...others], reader) };
+  if (others.length > 0) return { ...post, card: buildsCard([first, ...others], recipient) };
   return {
     ...post,
-    card: buildCard(asSeenBy(first, reader.audience), reader),
+    card: buildCard(asSeenBy(first, recipient.audience), recipient),
     actions: actionsOn(first, post.live !== undefined),
   };
 }
@@ -41,7 +42,7 @@ function actionsOn({ name, build: { number, end }, findings }: BuildNews, isWatc
   return end.result === "cancelled" ? [rebuildAction(name, number)] : [];
 }
 
-function liveStrand(news: News, { destination }: Reader): Strand | undefined {
+function liveSeries(news: News, { destination }: Recipient): PostSeries | undefined {
   const key = watcherAt(news, destination)?.strand;
   if (key === undefined) return undefined;
   if (news.type === "request") return { key, isLast: news.fate !== "collapsed" };
@@ -49,7 +50,7 @@ function liveStrand(news: News, { destination }: Reader): Strand | undefined {
   return { key, isLast: end !== undefined && end.result !== "retry" };
 }
 
-function storyOf(news: News): Strand[] {
+function storyOf(news: News): PostSeries[] {
   if (news.type === "worker") return [{ key: `${news.server} worker ${news.workerId}`, isLast: !news.isMissing }];
   if (news.type === "server") return [{ key: `${news.server} server`, isLast: news.isReachable }];
   if (news.type !== "build") return [];

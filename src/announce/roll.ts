@@ -1,6 +1,6 @@
 import type { Chat } from "../chats/chat.ts";
 import type { Audience } from "../model/audience.ts";
-import type { Whereabouts } from "./destinations.ts";
+import type { ChatAddress } from "./destinations.ts";
 
 /** The chats that the bot is in at present. */
 export class Roll {
@@ -14,11 +14,11 @@ export class Roll {
     return [...this.#byName.values()];
   }
 
-  chatOf(where: Whereabouts): Chat | undefined {
+  chatOf(where: ChatAddress): Chat | undefined {
     return this.#byName.get(where.chat);
   }
 
-  audienceAt(where: Whereabouts): Audience | undefined {
+  audienceAt(where: ChatAddress): Audience | undefined {
     return this.chatOf(where)?.audienceAt(where.address);
   }
 }

@@ -5,8 +5,8 @@ import { isRed } from "../model/result.ts";
 import { canBeSummarised } from "./backlog.ts";
 import { decide, topicOf, topicOfFindings } from "./decide.ts";
 import type { Depot } from "./depot.ts";
-import { alarmsAfter } from "./patience.ts";
-import { watcherAt } from "./reader.ts";
+import { alarmsAfter } from "./failure-threshold.ts";
+import { watcherAt } from "./recipient.ts";
 
 interface Routing {
   /** The keys of the destinations for which it is to be queued. */
@@ -25,8 +25,8 @@ interface Terms {
 
 /** Works out who hears a piece of news, and makes room for it in their queues. */
 export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): Routing {
-  const { fleet, roll, destinations, outbox, backlog } = depot;
-  const builders = fleet.buildersIn(news);
+  const { tracker, roll, destinations, outbox, backlog } = depot;
+  const builders = tracker.buildersIn(news);
   const topic = news.type === "build" && news.findings ? topicOfFindings(news, builders) : topicOf(news, builders);
   // By the time of its findings, a later build may have raised or cleared the lane's alarm.
   const movesAlarms = news.type === "build" && (!news.findings || isStillRed(news, depot));
@@ -77,8 +77,8 @@ function mayConcern({ build, isRepeat }: BuildNews, { events, scopes }: Destinat
   return !isRepeat && (build.end !== undefined || events.includes("started") || scopes !== undefined);
 }
 
-export function isStillRed({ server, builderId, place, build }: BuildNews, { fleet }: Depot): boolean {
-  const lane = fleet
+export function isStillRed({ server, builderId, place, build }: BuildNews, { tracker }: Depot): boolean {
+  const lane = tracker
     .follower(server)
     ?.farm.lanes.of(builderId)
     .find((one) => one.place.label === place.label);

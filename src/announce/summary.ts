@@ -4,7 +4,7 @@ import type { Lane } from "../model/lane.ts";
 import { joined, type Line, line, link, type Message, named, painted } from "../model/message.ts";
 import type { Destination } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
-import type { FoundBuilder, Outlook } from "../tracking/outlook.ts";
+import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
 import { laneName } from "../wording/builds.ts";
 import { counted, dotted, listed } from "../wording/phrases.ts";
 import { isMuted, subscriptionsOf } from "./decide.ts";
@@ -12,10 +12,10 @@ import { isMuted, subscriptionsOf } from "./decide.ts";
 type Entry = { readonly builder: FoundBuilder; readonly lane: Lane };
 
 /** What changed since a time and what is still broken, in at most three lines. */
-export function summarise(outlook: Outlook, destination: Destination, since: number, now: number): Message {
+export function summarise(view: FarmView, destination: Destination, since: number, now: number): Message {
   const events = subscriptionsOf(destination);
-  const builds = events.some(isOfBuilds) ? summariseLanes(outlook, destination, since, now) : [];
-  const workers = events.includes("worker") ? summariseWorkers(outlook) : [];
+  const builds = events.some(isOfBuilds) ? summariseLanes(view, destination, since, now) : [];
+  const workers = events.includes("worker") ? summariseWorkers(view) : [];
   const changes = events.includes("change") ? [["changes that came in meanwhile are on the master's page"]] : [];
   const [first = ["no worker is missing"], ...rest] = [...builds, ...workers, ...(builds.length > 0 ? [] : changes)];
   return { lines: [line`Summary of the news that I could not tell in time: ${first}`, ...rest] };
@@ -25,15 +25,15 @@ function isOfBuilds(event: EventName): boolean {
   return event !== "worker" && event !== "change";
 }
 
-function summariseLanes(outlook: Outlook, destination: Destination, since: number, now: number): Line[] {
+function summariseLanes(view: FarmView, destination: Destination, since: number, now: number): Line[] {
   const { events, scopes = [], mutes } = destination;
   const isFollowed = ({ follower, item }: FoundBuilder): boolean =>
     events.some(isOfBuilds) || scopes.some(({ pattern }) => matchesName(pattern, follower.farm.name, item.name));
-  const entries = outlook
+  const entries = view
     .builders()
     .filter(isFollowed)
     .filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now))
-    .flatMap((builder) => outlook.lanesOf(builder).map((lane) => ({ builder, lane })));
+    .flatMap((builder) => view.lanesOf(builder).map((lane) => ({ builder, lane })));
   const having = (red: boolean, changed: boolean): Entry[] =>
     entries.filter(
       ({ lane }) =>
@@ -41,7 +41,7 @@ function summariseLanes(outlook: Outlook, destination: Destination, since: numbe
     );
   const [broke, recovered, stillBroken] = [having(true, true), having(false, true), having(true, false)];
   const names = (some: readonly Entry[]): Line =>
-    listed(some, ({ builder, lane }) => laneName(outlook.builderLabel(builder), lane), 130);
+    listed(some, ({ builder, lane }) => laneName(view.builderLabel(builder), lane), 130);
 
   const changes = joined(
     [
@@ -59,9 +59,9 @@ function summariseLanes(outlook: Outlook, destination: Destination, since: numbe
   ];
 }
 
-function summariseWorkers(outlook: Outlook): Line[] {
-  const missing = outlook.workers().filter(({ item }) => item.isMissing);
+function summariseWorkers(view: FarmView): Line[] {
+  const missing = view.workers().filter(({ item }) => item.isMissing);
   if (missing.length === 0) return [];
-  const names = listed(missing, (worker) => [named(outlook.workerLabel(worker))]);
+  const names = listed(missing, (worker) => [named(view.workerLabel(worker))]);
   return [line`${counted(missing.length, "worker")} ${painted("failure", "missing")} (${names})`];
 }

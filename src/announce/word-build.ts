@@ -8,9 +8,9 @@ import { isRed } from "../model/result.ts";
 import { buildName, ending, onBranch, RESULT_WORDS, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
 import { jointBlame, MOST_NAMED, NAMES_BYTES, wordBlame, wordFailures } from "../wording/findings.ts";
 import { clipped, counted, dotted, duration, fitted, listed, shortRevision } from "../wording/phrases.ts";
+import { failuresInARow } from "./failure-threshold.ts";
 import { type Headline, headlineOf } from "./headline.ts";
-import { failuresInARow } from "./patience.ts";
-import type { Reader } from "./reader.ts";
+import type { Recipient } from "./recipient.ts";
 
 const PASSED_OVER: Readonly<Record<PassedOver, string>> = {
   "no-verdict": "",
@@ -67,8 +67,8 @@ export function wordHappening(news: BuildNews, { afterFailures }: Audience): Lin
 }
 
 /** "a87b2c4 broke 97 more builders (a #3, b #9, +95), all with compile failed · https://…" */
-export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], reader: Reader, addressees: Line): Line {
-  const { audience, isSequel } = reader;
+export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], recipient: Recipient, addressees: Line): Line {
+  const { audience, isSequel } = recipient;
   const { lead, revision } = wordLead(all, isSequel);
   const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
   const test = sharedBy(all, ({ findings }) => (findings && newlyFailing(findings).names[0]) ?? "");

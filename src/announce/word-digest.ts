@@ -3,7 +3,7 @@ import type { Lane } from "../model/lane.ts";
 import { code, joined, type Line, line, linkedTo, named, painted } from "../model/message.ts";
 import type { Mute } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
-import type { FoundBuilder, Outlook } from "../tracking/outlook.ts";
+import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
 import { onBranch } from "../wording/builds.ts";
 import { clipped, counted, duration, listed } from "../wording/phrases.ts";
 import { isMuted } from "./decide.ts";
@@ -21,25 +21,25 @@ interface Occasion {
 }
 
 /** What is still red, what recovered, the flakiest tests and the missing workers. No lines if there is none of that. */
-export function wordDigest(outlook: Outlook, { mutes, since, now, isRich }: Occasion): Line[] {
-  const builders = outlook.builders().filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now));
-  const lanes = builders.flatMap((builder) => outlook.lanesOf(builder).map((lane) => ({ builder, lane })));
+export function wordDigest(view: FarmView, { mutes, since, now, isRich }: Occasion): Line[] {
+  const builders = view.builders().filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now));
+  const lanes = builders.flatMap((builder) => view.lanesOf(builder).map((lane) => ({ builder, lane })));
   const red = lanes
     .filter(({ lane }) => isRed(lane.verdict))
     .sort((one, other) => one.lane.streak.since - other.lane.streak.since);
   const recovered = lanes.filter(({ lane }) => !isRed(lane.verdict) && (lane.changedAt ?? 0) >= since);
-  const flaky = flakiest(outlook, builders, since);
-  const missing = outlook.workers().filter(({ item }) => item.isMissing);
+  const flaky = flakiest(view, builders, since);
+  const missing = view.workers().filter(({ item }) => item.isMissing);
 
   const name = ({ builder, lane }: { builder: FoundBuilder; lane: Lane }): Line =>
-    line`${linkedTo(lane.build.url, [named(outlook.builderLabel(builder))])}${onBranch(lane.place)}`;
+    line`${linkedTo(lane.build.url, [named(view.builderLabel(builder))])}${onBranch(lane.place)}`;
   const list = <Item>(heading: string, items: readonly Item[], word: (item: Item) => Line): Line[] =>
     items.length > 0 ? [line`${heading}: ${listed(items, word, isRich ? 600 : 270)}`] : [];
   const lists = [
     ...list("Still red", red, (one) => line`${name(one)} (${duration(now - one.lane.streak.since)})`),
     ...list("Recovered", recovered, name),
     ...list("Flakiest", flaky, (words) => words),
-    ...list("Missing workers", missing, (worker) => [named(outlook.workerLabel(worker))]),
+    ...list("Missing workers", missing, (worker) => [named(view.workerLabel(worker))]),
   ];
   if (lists.length === 0) return [];
   const counts = [
@@ -50,8 +50,8 @@ export function wordDigest(outlook: Outlook, { mutes, since, now, isRich }: Occa
   return [line`Digest of the last ${duration(now - since)}: ${joined(counts, ", ")}`, ...lists];
 }
 
-function flakiest(outlook: Outlook, builders: readonly FoundBuilder[], since: number): Line[] {
-  const flips = outlook.followers().flatMap((follower) => {
+function flakiest(view: FarmView, builders: readonly FoundBuilder[], since: number): Line[] {
+  const flips = view.followers().flatMap((follower) => {
     const own = new Map(builders.filter((one) => one.follower === follower).map((one) => [one.item.id, one]));
     const { spells, flaky } = follower.farm.records;
     return spells.flipsSince(since, 1).flatMap((flip) => {
@@ -65,6 +65,6 @@ function flakiest(outlook: Outlook, builders: readonly FoundBuilder[], since: nu
     .slice(0, MOST_FLAKY)
     .map(
       ({ name, count, builder }) =>
-        line`${code(clipped(name, 80))} on ${named(outlook.builderLabel(builder))} (${count}×)`,
+        line`${code(clipped(name, 80))} on ${named(view.builderLabel(builder))} (${count}×)`,
     );
 }

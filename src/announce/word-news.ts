@@ -3,14 +3,14 @@ import type { News, RequestNews, ServerNews, WorkerNews } from "../model/news.ts
 import type { Callout } from "../model/people.ts";
 import { RESULT_WORDS } from "../wording/builds.ts";
 import { clipped, dotted, duration, listed } from "../wording/phrases.ts";
-import { asSeenBy } from "./patience.ts";
-import { calloutsAt, type Reader, watcherAt } from "./reader.ts";
+import { asSeenBy } from "./failure-threshold.ts";
+import { calloutsAt, type Recipient, watcherAt } from "./recipient.ts";
 import { wordBuild, wordBuilds } from "./word-build.ts";
 import { wordChange, wordChanges } from "./word-change.ts";
 
 /** One piece of news, or several of one kind as one line. */
-export function wordNews([first, ...more]: readonly [News, ...News[]], reader: Reader): Message {
-  const addressees = wordAddressees([first, ...more], reader);
+export function wordNews([first, ...more]: readonly [News, ...News[]], recipient: Recipient): Message {
+  const addressees = wordAddressees([first, ...more], recipient);
   switch (first.type) {
     case "summary":
     case "digest":
@@ -27,8 +27,8 @@ export function wordNews([first, ...more]: readonly [News, ...News[]], reader: R
     }
     case "build": {
       const others = more.filter((news) => news.type === "build");
-      const { audience } = reader;
-      if (others.length > 0) return { lines: [wordBuilds([first, ...others], reader, addressees)] };
+      const { audience } = recipient;
+      if (others.length > 0) return { lines: [wordBuilds([first, ...others], recipient, addressees)] };
       return { lines: [wordBuild(asSeenBy(first, audience), audience, addressees)] };
     }
   }
@@ -41,14 +41,14 @@ const IN_PRIVATE: Readonly<Record<Callout["why"], string>> = {
 };
 
 /** Why a message to one person is written to them. Nothing in a channel. */
-export function wordConcern(all: readonly News[], { destination }: Reader): Line {
+export function wordConcern(all: readonly News[], { destination }: Recipient): Line {
   const callouts = all.flatMap((news) => calloutsAt(news, destination)).filter(({ isPrivate }) => isPrivate);
   return joined([...new Set(callouts.map(({ why }) => IN_PRIVATE[why]))], "; ");
 }
 
-function wordAddressees(all: readonly [News, ...News[]], reader: Reader): Line {
-  const watcher = watcherAt(all[0], reader.destination);
-  const callouts = all.flatMap((news) => calloutsAt(news, reader.destination)).filter(({ isPrivate }) => !isPrivate);
+function wordAddressees(all: readonly [News, ...News[]], recipient: Recipient): Line {
+  const watcher = watcherAt(all[0], recipient.destination);
+  const callouts = all.flatMap((news) => calloutsAt(news, recipient.destination)).filter(({ isPrivate }) => !isPrivate);
   const mentions = (why: Callout["why"], lead: string): Line => {
     const people = new Map(
       callouts.filter((one) => one.why === why).map(({ name, handle }) => [handle, mention(name, handle)]),
@@ -59,7 +59,7 @@ function wordAddressees(all: readonly [News, ...News[]], reader: Reader): Line {
     watcher ? line`for ${mention(watcher.person, watcher.handle)}` : "",
     mentions("suspect", "cc"),
     mentions("fixed", "fixed, cc"),
-    wordConcern(all, reader),
+    wordConcern(all, recipient),
   );
 }
 

@@ -67,7 +67,7 @@ export function ownChat(chat: Chat, context: SchemaContext, { clock, log }: Runt
     authz: settings.authz ?? new Map(),
     standingAddresses: () => [...audiences.keys()],
     audienceAt: (room) => audiences.get(room),
-    start: (desk) => chat.start?.((heard) => void (audiences.has(heard.room) && desk.hear(incomingOf(heard)))),
+    start: (handler) => chat.start?.((heard) => void (audiences.has(heard.room) && handler.hear(incomingOf(heard)))),
     trouble: () => trouble,
     whenReady: async () => undefined,
     deliver: send,

@@ -1,7 +1,7 @@
 import type { Command as InnerCommand } from "../commands/command.ts";
 import { selectBuilders } from "../commands/targets.ts";
-import type { Parameter } from "../model/form.ts";
-import type { Outlook } from "../tracking/outlook.ts";
+import type { Parameter } from "../model/command-spec.ts";
+import type { FarmView } from "../tracking/farm-view.ts";
 import type { BuilderState, Command } from "./command.ts";
 
 /** What a slash command and its options may be called. */
@@ -27,8 +27,8 @@ export function ownCommand(command: Command, takenNames: readonly string[]): Inn
     summary,
     ...(dangerous && { isDangerous: true }),
     parameters: Object.fromEntries(declared),
-    async run({ outlook, speaker }, args) {
-      const builders = (selector = ""): BuilderState[] => statesOf(outlook, selector);
+    async run({ view, speaker }, args) {
+      const builders = (selector = ""): BuilderState[] => statesOf(view, selector);
       const answer = await command.run({ args, speaker: speaker.name, builders });
       return [answer]
         .flat()
@@ -39,12 +39,12 @@ export function ownCommand(command: Command, takenNames: readonly string[]): Inn
   };
 }
 
-function statesOf(outlook: Outlook, selector: string): BuilderState[] {
-  return selectBuilders(outlook, selector).map((found) => ({
+function statesOf(view: FarmView, selector: string): BuilderState[] {
+  return selectBuilders(view, selector).map((found) => ({
     server: found.follower.farm.name,
     name: found.item.name,
     tags: [...found.item.tags],
-    lanes: outlook.lanesOf(found).map(({ place, verdict, build }) => ({
+    lanes: view.lanesOf(found).map(({ place, verdict, build }) => ({
       branch: place.label,
       result: verdict,
       number: build.number,

@@ -1,7 +1,7 @@
 import type { Audience } from "../model/audience.ts";
 import type { Authz } from "../model/authz.ts";
+import type { CommandSpec, Invocation, Parameter } from "../model/command-spec.ts";
 import type { EventName } from "../model/event.ts";
-import type { Form, Invocation, Parameter } from "../model/form.ts";
 import type { Post } from "../model/post.ts";
 
 /**
@@ -33,7 +33,7 @@ export interface Chat {
   audienceAt(address: string): Audience | undefined;
 
   /** Connects in the background, and reconnects until `stop`. */
-  start(desk: Desk): void;
+  start(handler: CommandHandler): void;
   /** What keeps it from working at present, as a sentence. Undefined if nothing does. */
   trouble(): string | undefined;
   /** Resolves when a message to the address could go out now, or when the bot stops. Never rejects. */
@@ -57,8 +57,8 @@ export interface ConfiguredChat<Options> extends Chat {
 export class Undeliverable extends Error {}
 
 /** Where a chat takes the commands that it hears. */
-export interface Desk {
-  readonly forms: readonly Form[];
+export interface CommandHandler {
+  readonly commands: readonly CommandSpec[];
   hear(incoming: Incoming): void;
   /** Completions for a parameter that is being typed at an address. Instant. */
   suggest(address: string, parameter: Parameter, typed: string, most: number): string[];

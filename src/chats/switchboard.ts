@@ -1,9 +1,10 @@
 // Keeps the running chats in step with the config.
+
 import { labelled } from "../runtime/meter.ts";
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
 import type { Chat, ChatMemory, ConfiguredChat } from "./chat.ts";
-import { type Rehearsal, rehearsing } from "./rehearsal.ts";
+import { type DryRun, dryRunOf } from "./dry-run.ts";
 
 type Factory<Options> = (
   name: string,
@@ -14,7 +15,7 @@ type Factory<Options> = (
 
 export interface Surroundings {
   readonly runtime: Runtime;
-  readonly rehearsal?: Rehearsal | undefined;
+  readonly dryRun?: DryRun | undefined;
   memoryOf(chat: string): ChatMemory;
 }
 
@@ -38,7 +39,7 @@ export function chatKind<Config, Options>(
   type Running = { readonly chat: ConfiguredChat<Options>; readonly options: Options; abort(): void };
   let running = new Map<string, Running>();
 
-  return (config, { runtime: outer, memoryOf, rehearsal }) => {
+  return (config, { runtime: outer, memoryOf, dryRun }) => {
     const next = new Map<string, Running>();
     const added: Chat[] = [];
     for (const [entry, options] of Object.entries(sectionOf(config))) {
@@ -51,7 +52,7 @@ export function chatKind<Config, Options>(
       const own = { chat: name };
       const { runtime, abort } = stoppable({ ...outer, log: outer.log.child(own), meter: labelled(outer.meter, own) });
       const real = create(name, options, memoryOf(name), runtime);
-      const chat = rehearsal ? rehearsing(real, rehearsal) : real;
+      const chat = dryRun ? dryRunOf(real, dryRun) : real;
       next.set(name, { chat, options, abort });
       added.push(chat);
     }

@@ -5,8 +5,8 @@ import { ServerError } from "../servers/errors.ts";
 import { loadSettings } from "../settings.ts";
 import { openReadOnly } from "../store/read-only.ts";
 import { openStore } from "../store/store.ts";
-import { Fleet } from "../tracking/fleet.ts";
-import { adviseOnRun, type Counsel, NoBasis } from "../triage/advise-run.ts";
+import { Tracker } from "../tracking/tracker.ts";
+import { type AdviceReport, adviseOnRun, NoBasis } from "../triage/advise-run.ts";
 import { readRunFile } from "../triage/logs/read-file.ts";
 import { mergeRuns } from "../triage/runs/merge.ts";
 import { sceneOf } from "../triage/scene.ts";
@@ -31,16 +31,16 @@ export async function advise(logs: readonly string[], options: Options): Promise
   const store = openStore(settings.database, runtime, openReadOnly);
   try {
     // Its followers are never started, so it neither listens nor records.
-    const fleet = new Fleet(
+    const tracker = new Tracker(
       { rules: () => settings, publish() {}, wantsChanges: () => false, onReset() {} },
       store,
       runtime,
     );
-    fleet.configure(serverPlans(settings));
-    const scenes = fleet.followers.map(({ farm }) => sceneOf(farm, () => settings.triage));
-    const counsel = await adviseOnRun(scenes, mergeRuns(runs), { base: options.base, builders: options.builder ?? [] });
-    console.log(options.json ? JSON.stringify(counsel, undefined, 2) : wordCounsel(counsel));
-    if (counsel.new.length > 0) process.exitCode = FINDING;
+    tracker.configure(serverPlans(settings));
+    const scenes = tracker.followers.map(({ farm }) => sceneOf(farm, () => settings.triage));
+    const report = await adviseOnRun(scenes, mergeRuns(runs), { base: options.base, builders: options.builder ?? [] });
+    console.log(options.json ? JSON.stringify(report, undefined, 2) : wordReport(report));
+    if (report.new.length > 0) process.exitCode = FINDING;
   } catch (error) {
     throw error instanceof NoBasis || error instanceof ServerError ? new ConfigError([error.message]) : error;
   } finally {
@@ -49,16 +49,16 @@ export async function advise(logs: readonly string[], options: Options): Promise
   }
 }
 
-function wordCounsel(counsel: Counsel): string {
-  const earlier = counsel.bases.filter(({ exact }) => !exact);
-  const [only] = counsel.bases.length === 1 ? counsel.bases : [];
+function wordReport(report: AdviceReport): string {
+  const earlier = report.bases.filter(({ exact }) => !exact);
+  const [only] = report.bases.length === 1 ? report.bases : [];
   const basis = only
     ? `${only.builder} #${only.number} at ${shortRevision(only.revision)}${only.exact ? "" : ", the nearest earlier commit tested"}`
-    : `${counted(counsel.bases.length, "builder")}${earlier.length > 0 ? `, ${earlier.length} at an earlier commit` : ""}`;
+    : `${counted(report.bases.length, "builder")}${earlier.length > 0 ? `, ${earlier.length} at an earlier commit` : ""}`;
   const sections = Object.entries({
-    New: counsel.new,
-    Flaky: counsel.flaky,
-    "Already failing": counsel.alreadyFailing,
+    New: report.new,
+    Flaky: report.flaky,
+    "Already failing": report.alreadyFailing,
   });
   return [
     `Compared with ${basis}.`,
@@ -67,7 +67,7 @@ function wordCounsel(counsel: Counsel): string {
         ? [`${title} (${tests.length}):`, ...tests.map(({ name, evidence }) => `  ${name}: ${evidence}`)]
         : [],
     ),
-    ...(counsel.new.length === 0 ? ["No failure is new."] : []),
+    ...(report.new.length === 0 ? ["No failure is new."] : []),
   ]
     .map(flattened)
     .join("\n");

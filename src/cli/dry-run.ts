@@ -2,14 +2,14 @@ import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Bot, startBot } from "../app.ts";
-import type { Rehearsal } from "../chats/rehearsal.ts";
+import type { DryRun } from "../chats/dry-run.ts";
 import { flattened, plainText } from "../model/message.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Settings } from "../settings.ts";
 import { IN_MEMORY } from "../store/open.ts";
 import { writeSnapshot } from "../store/snapshot.ts";
 
-const print: Rehearsal = (chat, address, { lines }) => {
+const print: DryRun = (chat, address, { lines }) => {
   for (const line of lines) console.log(`${flattened(`${chat} ${address}`)}: ${plainText(line)}`);
 };
 
@@ -17,7 +17,7 @@ const print: Rehearsal = (chat, address, { lines }) => {
 export function startDryRun(initial: Settings, runtime: Runtime): Bot {
   const database = copyOf(initial.database);
   const harmless = (settings: Settings): Settings => ({ ...settings, database });
-  const bot = startBot(harmless(initial), runtime, { rehearsal: print });
+  const bot = startBot(harmless(initial), runtime, { dryRun: print });
   runtime.log.info({}, "This is a dry run: no chat is connected, and nothing is stored");
   return { ...bot, reload: (settings) => bot.reload(harmless(settings)) };
 }

@@ -57,8 +57,8 @@ export const source = command({
   summary: "Gives the address of each master, and the home page of the software that it runs.",
   isQuery: true,
   parameters: {},
-  run: ({ outlook }) =>
-    outlook
+  run: ({ view }) =>
+    view
       .followers()
       .map(({ farm, feed: { about } }) =>
         about
@@ -71,8 +71,8 @@ export const version = command({
   name: "version",
   summary: "Gives my version and that of each master.",
   parameters: {},
-  run({ outlook }) {
-    const masters = outlook
+  run({ view }) {
+    const masters = view
       .followers()
       .map(({ farm, feed: { about } }) =>
         about

@@ -18,11 +18,11 @@ export const advise = command({
   isQuery: true,
   filler: "build",
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
-  async run({ outlook, triage }, given) {
-    const builder = findOneBuilder(outlook, given.builder);
+  async run({ view, triage }, given) {
+    const builder = findOneBuilder(view, given.builder);
     const news = await (given.number
-      ? buildNumbered(outlook, builder, Number(given.number))
-      : latestTryBuild(outlook, builder));
+      ? buildNumbered(view, builder, Number(given.number))
+      : latestTryBuild(view, builder));
     const { name, build } = news;
     const advice = build.end.result === "success" ? [] : await triage.of(builder.follower).advise(news);
     const heading = line`${buildName(name, build.number)} ${ending(build.end)}`;

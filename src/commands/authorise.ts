@@ -1,7 +1,7 @@
 import { type Grant, grantsFor } from "../model/authz.ts";
 import { matchesName } from "../model/glob.ts";
-import type { FoundBuilder } from "../tracking/outlook.ts";
-import { type Command, CommandError, type Context, type Given } from "./command.ts";
+import type { FoundBuilder } from "../tracking/farm-view.ts";
+import { type Args, type Command, CommandError, type Context } from "./command.ts";
 import { findBuilders, findOneWorker, selectBuilders } from "./targets.ts";
 
 const EVERYBODY: Grant = { people: true, builders: [] };
@@ -22,7 +22,7 @@ export async function grantsHeld(command: Command, { chat, speaker }: Context): 
 }
 
 /** Throws unless the entries cover all that the command is aimed at. */
-export function checkBuilders(command: Command, given: Given, held: readonly Grant[], context: Context): void {
+export function checkBuilders(command: Command, given: Args, held: readonly Grant[], context: Context): void {
   if (held.some(({ builders }) => builders.length === 0)) return;
   const patterns = held.flatMap(({ builders }) => builders);
   const isAllowed = ({ follower, item }: FoundBuilder): boolean =>
@@ -43,13 +43,13 @@ export function checkChannelRight(command: Command, held: readonly Grant[], { ch
 }
 
 /** A worker stands for every builder that it serves. */
-function buildersAimedAt({ parameters, isDangerous }: Command, given: Given, { outlook }: Context): FoundBuilder[] {
+function buildersAimedAt({ parameters, isDangerous }: Command, given: Args, { view }: Context): FoundBuilder[] {
   return Object.entries(parameters).flatMap(([key, { kind }]) => {
     const text = given[key];
     if (!text) return [];
-    if (kind === "builder") return (isDangerous ? findBuilders : selectBuilders)(outlook, text);
+    if (kind === "builder") return (isDangerous ? findBuilders : selectBuilders)(view, text);
     if (kind !== "worker") return [];
-    const { follower, item } = findOneWorker(outlook, text);
+    const { follower, item } = findOneWorker(view, text);
     return follower.farm.builders.among(item.builderIds).map((builder) => ({ follower, item: builder }));
   });
 }

@@ -1,8 +1,9 @@
 // From a builder and perhaps a number to the finished build that is meant.
+
 import { type Build, type FinishedBuild, isFinished } from "../model/farm.ts";
 import type { BuildNews } from "../model/news.ts";
+import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
 import { UNKNOWN_ORIGIN } from "../tracking/history.ts";
-import type { FoundBuilder, Outlook } from "../tracking/outlook.ts";
 import { plainNews } from "../tracking/recorder.ts";
 import { CommandError } from "./command.ts";
 import { current } from "./freshness.ts";
@@ -12,11 +13,11 @@ export interface ChosenBuild extends BuildNews {
 }
 
 /** Asks the server only for a build that is not the builder's last. */
-export async function buildNumbered(outlook: Outlook, builder: FoundBuilder, number: number): Promise<ChosenBuild> {
+export async function buildNumbered(view: FarmView, builder: FoundBuilder, number: number): Promise<ChosenBuild> {
   const { farm } = builder.follower;
   const { last } = current(builder).item;
   const build = last?.build.number === number ? last.build : await farm.server.buildByNumber(builder.item.id, number);
-  const label = outlook.builderLabel(builder);
+  const label = view.builderLabel(builder);
   if (!build) throw new CommandError(`${label} has no build #${number}.`);
   if (!isFinished(build)) throw new CommandError(`${label} #${number} is still running.`);
   const origin =
@@ -26,12 +27,12 @@ export async function buildNumbered(outlook: Outlook, builder: FoundBuilder, num
 
 const MOST_SEARCHED = 25;
 
-export async function latestTryBuild(outlook: Outlook, builder: FoundBuilder): Promise<ChosenBuild> {
+export async function latestTryBuild(view: FarmView, builder: FoundBuilder): Promise<ChosenBuild> {
   const { farm } = builder.follower;
   const newest = await farm.server.newestBuild();
   const builds: Build[] = newest ? await farm.server.buildsOfBuilder(builder.item.id, newest.id, MOST_SEARCHED) : [];
   const origins = await farm.server.origins(builds.map(({ requestId }) => requestId));
-  const name = outlook.builderLabel(builder);
+  const name = view.builderLabel(builder);
   for (const build of builds.filter(isFinished)) {
     const news = plainNews(farm, { build, origin: origins.get(build.requestId) ?? UNKNOWN_ORIGIN });
     if (news.place.isTry) return { ...news, name, build };

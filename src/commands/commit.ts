@@ -13,12 +13,12 @@ export const commit = command({
   isQuery: true,
   parameters: { revision: { kind: "word", shownAs: "REV" } },
   async run(context, given) {
-    const { outlook, triage } = context;
-    const builders = outlook.builders();
+    const { view, triage } = context;
+    const builders = view.builders();
     const notes = await caveats(context, builders);
     const bases: Basis[] = [];
     let revision: string | undefined;
-    for (const follower of outlook.followers()) {
+    for (const follower of view.followers()) {
       const { scene } = triage.of(follower);
       const position = await positionOf(scene, given.revision);
       const ids = builders.filter((builder) => builder.follower === follower).map(({ item }) => item.id);
@@ -30,7 +30,7 @@ export const commit = command({
     }
 
     const word = ({ scene, builder, verdict, isExact }: Basis): Line => {
-      const build = buildName(outlook.fleet.builderLabel(scene.name, builder), verdict.number);
+      const build = buildName(view.tracker.builderLabel(scene.name, builder), verdict.number);
       return isExact ? build : line`${build} (at earlier ${code(shortRevision(verdict.revision))})`;
     };
     const exact = bases.filter(({ isExact }) => isExact);

@@ -10,11 +10,11 @@ export const digest = command({
   isQuery: true,
   parameters: {},
   async run(context) {
-    const { outlook, announcer, here, runtime } = context;
-    const notes = await caveats(context, outlook.builders());
+    const { view, announcer, here, runtime } = context;
+    const notes = await caveats(context, view.builders());
     const now = runtime.clock.now();
     const { mutes } = announcer.destinations.at(here);
-    const lines = wordDigest(outlook, { mutes, since: now - DAY_MS, now, isRich: false });
+    const lines = wordDigest(view, { mutes, since: now - DAY_MS, now, isRich: false });
     return [
       ...notes,
       ...(lines.length > 0 ? lines : [["Nothing is red or missing, and nothing recovered in the last day."]]),

@@ -1,6 +1,6 @@
 import { destinationKey } from "../announce/destinations.ts";
-import { type Chat, ChatRefusal, type Desk, type Incoming, type Reply } from "../chats/chat.ts";
-import type { Invocation } from "../model/form.ts";
+import { type Chat, ChatRefusal, type CommandHandler, type Incoming, type Reply } from "../chats/chat.ts";
+import type { Invocation } from "../model/command-spec.ts";
 import { code, type Line, line } from "../model/message.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
@@ -8,7 +8,7 @@ import { within } from "../runtime/deadline.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { ServerError, UnconfirmedError } from "../servers/errors.ts";
 import type { Store } from "../store/store.ts";
-import { Outlook } from "../tracking/outlook.ts";
+import { FarmView } from "../tracking/farm-view.ts";
 import { quoted } from "../wording/phrases.ts";
 import { auditorOf } from "./auditor.ts";
 import { checkBuilders, checkChannelRight, grantsHeld } from "./authorise.ts";
@@ -28,7 +28,7 @@ interface DispatcherSetup extends Services {
   pageUrl(): string | undefined;
 }
 
-interface Obeyed {
+interface Handled {
   readonly reply: Reply;
   /** "refused" did not run, as it was not allowed, not understood or not confirmed. */
   readonly outcome: "done" | "refused" | "failed";
@@ -57,14 +57,14 @@ export class Dispatcher {
     this.#throttle = new Throttle(setup.commandsPerMinute, runtime.clock);
   }
 
-  deskFor(chat: Chat): Desk {
-    const { commands, fleet } = this.#setup;
+  handlerFor(chat: Chat): CommandHandler {
+    const { commands, tracker } = this.#setup;
     return {
-      forms: commands,
+      commands: commands,
       hear: (incoming) => this.#hear(chat, incoming),
       suggest(address, parameter, typed, most) {
         const audience = chat.audienceAt(address);
-        return audience ? suggest(new Outlook(fleet, audience), parameter, typed, most) : [];
+        return audience ? suggest(new FarmView(tracker, audience), parameter, typed, most) : [];
       },
     };
   }
@@ -119,28 +119,28 @@ export class Dispatcher {
       chat,
       here: { chat: chat.name, address: incoming.address },
       isPrivate: incoming.isPrivate,
-      outlook: new Outlook(this.#setup.fleet, audience),
+      view: new FarmView(this.#setup.tracker, audience),
       pager: this.#pager,
       runtime: this.#runtime,
     };
     const { clock, meter } = this.#runtime;
     const begunAt = clock.now();
-    const { reply, outcome, again } = await this.#obey(command, request, context);
+    const { reply, outcome, again } = await this.#run(command, request, context);
     meter?.count("commands", { chat: chat.name, command: command.name, outcome });
     meter?.time("command", { command: command.name }, clock.now() - begunAt);
     const url = again && pageLink(this.#setup.pageUrl(), again);
     return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(reply), again, url);
   }
 
-  async #obey(command: Command, request: Request, context: Context): Promise<Obeyed> {
+  async #run(command: Command, request: Request, context: Context): Promise<Handled> {
     const audit = auditorOf(command, request.shown, context, this.#store.audit);
     let isAllowed = false;
     let reply: Reply;
-    let outcome: Obeyed["outcome"] = "done";
+    let outcome: Handled["outcome"] = "done";
     let again: Invocation | undefined;
     try {
       const held = await grantsHeld(command, context);
-      const given = request.read(command, context.outlook);
+      const given = request.read(command, context.view);
       checkBuilders(command, given, held, context);
       if (!context.isPrivate && command.changesChannel?.(given)) checkChannelRight(command, held, context);
 

@@ -1,5 +1,5 @@
+import { fateAt } from "../announce/delivery-log.ts";
 import { destinationKey } from "../announce/destinations.ts";
-import { fateAt } from "../announce/journal.ts";
 import type { Fate, Ruling } from "../model/decision.ts";
 import { MAIN_EVENTS } from "../model/event.ts";
 import type { PassedOver } from "../model/lane.ts";
@@ -24,13 +24,13 @@ export const explain = command({
   filler: "build",
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
   run(context, given) {
-    const { outlook, announcer } = context;
-    const hidden = anyBuildersCalled(outlook, given.builder);
-    if (hidden.length > 0 && !hidden.some((one) => outlook.covers(one))) {
+    const { view, announcer } = context;
+    const hidden = anyBuildersCalled(view, given.builder);
+    if (hidden.length > 0 && !hidden.some((one) => view.covers(one))) {
       return [[`Nothing of ${given.builder} is told here: ${FATE_WORDS.filtered}.`]];
     }
-    const builder = findOneBuilder(outlook, given.builder);
-    const label = outlook.builderLabel(builder);
+    const builder = findOneBuilder(view, given.builder);
+    const label = view.builderLabel(builder);
     const number = Number(given.number) || current(builder).item.last?.build.number;
     if (number === undefined) throw new CommandError(`${label} has no finished build.`);
     const name = buildName(label, number);

@@ -1,20 +1,20 @@
 import { parseDurationMs } from "../config/duration.ts";
-import { type Form, type Invocation, isOptional, type Parameter } from "../model/form.ts";
+import { type CommandSpec, type Invocation, isOptional, type Parameter } from "../model/command-spec.ts";
 import { flattened } from "../model/message.ts";
 import { quoted } from "../wording/phrases.ts";
-import { CommandError, type Given } from "./command.ts";
+import { type Args, CommandError } from "./command.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
 
 /** Reads the fields of an invocation into what `parseArguments` gives for a typed command. */
-export function readFields(form: Form, { fields }: Invocation): Given {
+export function readFields(spec: CommandSpec, { fields }: Invocation): Args {
   const read = ([key, parameter]: [string, Parameter]): [string, string] => {
     const text = flattened(fields[key] ?? "").trim();
     if (!text && !isOptional(parameter)) {
-      throw new CommandError(`${placeholderOf(key, parameter)} is missing. Usage: ${usageOf(form)}`);
+      throw new CommandError(`${placeholderOf(key, parameter)} is missing. Usage: ${usageOf(spec)}`);
     }
     return [key, text && checked(key, parameter, text)];
   };
-  return Object.fromEntries(Object.entries(form.parameters).map(read));
+  return Object.fromEntries(Object.entries(spec.parameters).map(read));
 }
 
 function checked(key: string, parameter: Parameter, text: string): string {

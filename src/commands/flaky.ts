@@ -9,16 +9,16 @@ export const flaky = command({
   summary: "Lists the tests that count as flaky, with the evidence. Takes a builder, a glob or a tag.",
   isQuery: true,
   parameters: { builder: { kind: "builder", isOptional: true } },
-  run({ outlook, triage, runtime }, given) {
-    const builders = selectBuilders(outlook, given.builder);
-    const marks = outlook.followers().flatMap((follower) => {
+  run({ view, triage, runtime }, given) {
+    const builders = selectBuilders(view, given.builder);
+    const marks = view.followers().flatMap((follower) => {
       const own = new Map(builders.filter((one) => one.follower === follower).map((one) => [one.item.id, one]));
       return triage
         .of(follower)
         .scene.flakiness.marks()
         .flatMap((mark) => {
           const builder = own.get(mark.builderId);
-          return builder ? [{ ...mark, label: outlook.builderLabel(builder) }] : [];
+          return builder ? [{ ...mark, label: view.builderLabel(builder) }] : [];
         });
     });
     if (marks.length === 0) return [[`No test is flaky on ${counted(builders.length, "builder")}.`]];
@@ -36,8 +36,8 @@ export const flakyAdd = command({
   summary: "Marks a test as flaky on a builder, until the mark is removed. Give its whole name.",
   isDangerous: true,
   parameters: target,
-  run({ outlook, triage, speaker }, given) {
-    const builder = findOneBuilder(outlook, given.builder);
+  run({ view, triage, speaker }, given) {
+    const builder = findOneBuilder(view, given.builder);
     const { flakiness, records } = triage.of(builder.follower).scene;
     if (flakiness.isFull) throw new CommandError("I keep no more marks for this master. Remove some first.");
     flakiness.add(builder.item.id, given.test, speaker.name);
@@ -46,7 +46,7 @@ export const flakyAdd = command({
       ? ""
       : " No test of that name is failing there now, so check that it is spelled as in the log.";
     return [
-      line`${code(clipped(given.test, 160))} now counts as flaky on ${named(outlook.builderLabel(builder))}.${doubt}`,
+      line`${code(clipped(given.test, 160))} now counts as flaky on ${named(view.builderLabel(builder))}.${doubt}`,
     ];
   },
 });
@@ -56,9 +56,9 @@ export const flakyRemove = command({
   summary: "Takes a test's flaky mark off on a builder. Only new evidence brings it back.",
   isDangerous: true,
   parameters: target,
-  run({ outlook, triage }, given) {
-    const builder = findOneBuilder(outlook, given.builder);
-    const label = outlook.builderLabel(builder);
+  run({ view, triage }, given) {
+    const builder = findOneBuilder(view, given.builder);
+    const label = view.builderLabel(builder);
     const { flakiness } = triage.of(builder.follower).scene;
     const mark = flakiness.markOf(builder.item.id, given.test);
     if (!mark) {

@@ -24,7 +24,7 @@ export const force = command({
     reason: { kind: "text", isOptional: true },
   },
   async run(context, { builder: name, reason, props, ...source }) {
-    const builder = findOneBuilder(context.outlook, name);
+    const builder = findOneBuilder(context.view, name);
     const properties = propertiesIn(props);
     checkRoomForWatches(context, 1, true);
     const requestId = await builder.follower.farm.server.force({
@@ -36,7 +36,7 @@ export const force = command({
     });
     const live = watchRequest(context, builder, requestId, true);
 
-    const label = context.outlook.builderLabel(builder);
+    const label = context.view.builderLabel(builder);
     const what = joined([named(label), ...[source.branch, source.revision].filter(Boolean).map(code)], " ");
     const wait = builder.follower.workers.isOffline(builder.item.id)
       ? " None of its workers is connected, so it may wait."
@@ -54,8 +54,8 @@ export const rebuild = command({
   filler: "build",
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
   async run(context, given) {
-    const builder = findOneBuilder(context.outlook, given.builder);
-    const label = context.outlook.builderLabel(builder);
+    const builder = findOneBuilder(context.view, given.builder);
+    const label = context.view.builderLabel(builder);
     const { server } = builder.follower.farm;
     const [doubt] = given.number ? [] : await caveats(context, [builder]);
     if (doubt) return [line`${doubt} Say which build, as #N.`];

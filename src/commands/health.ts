@@ -1,19 +1,19 @@
 import { coversServer } from "../model/audience.ts";
 import { joined, type Line, line, named, painted } from "../model/message.ts";
 import type { Timed } from "../runtime/meter.ts";
-import type { Tally } from "../runtime/tally.ts";
+import type { MetricTotals } from "../runtime/metric-totals.ts";
 import { clipped, counted, dotted, duration, listed } from "../wording/phrases.ts";
 import { command } from "./command.ts";
-import type { ChatHealth, Health } from "./vitals.ts";
+import type { ChatHealth, Health } from "./health-monitor.ts";
 
 export const health = command({
   name: "health",
   summary: "Says how I am doing: my masters and chats, what waits to be told, and my counts since I started.",
   isQuery: true,
   parameters: {},
-  run({ vitals, outlook }) {
-    const all = vitals.read();
-    const servers = all.servers.filter(({ name }) => coversServer(outlook.audience, name));
+  run({ monitor, view }) {
+    const all = monitor.read();
+    const servers = all.servers.filter(({ name }) => coversServer(view.audience, name));
     const links = [
       ...servers.map(({ name, trouble, isLive }) => ({
         name: line`master ${named(name)}`,
@@ -32,7 +32,7 @@ export const health = command({
         wordOutbox(all.chats, all.at),
       ),
       ...links.flatMap(({ name, trouble }) => (trouble ? [line`Trouble with ${name}: ${clipped(trouble, 200)}`] : [])),
-      wordFigures(vitals.tally, all),
+      wordFigures(monitor.totals, all),
     ];
   },
 });
@@ -43,17 +43,17 @@ function wordOutbox(chats: readonly ChatHealth[], now: number): string {
   return count === 0 ? "outbox empty" : `outbox: ${count} waiting, the oldest for ${duration(now - oldestAt)}`;
 }
 
-function wordFigures(tally: Tally, { lagMs }: Health): Line {
+function wordFigures(totals: MetricTotals, { lagMs }: Health): Line {
   const timed = (what: Timed, noun: string): string => {
-    const { count, totalMs } = tally.total(what);
+    const { count, totalMs } = totals.total(what);
     return counted(count, noun) + (count > 0 ? ` (mean ${span(totalMs / count)})` : "");
   };
   const counts = [
-    counted(tally.total("events", { event: "finished" }).count, "finished build"),
+    counted(totals.total("events", { event: "finished" }).count, "finished build"),
     timed("delivery", "announcement"),
-    counted(tally.total("commands").count, "command"),
+    counted(totals.total("commands").count, "command"),
     timed("request", "master request"),
-    counted(tally.total("reconnects").count, "reconnect"),
+    counted(totals.total("reconnects").count, "reconnect"),
   ];
   const memory = `${Math.round(process.memoryUsage.rss() / 2 ** 20)} MB of memory`;
   return dotted(joined(counts, ", "), `event loop up to ${span(lagMs)} late`, memory);

@@ -21,15 +21,15 @@ export const list = command({
   async run(context, { count, what }) {
     const limit = Number(count) || Number.POSITIVE_INFINITY;
     if (what === "changes") return listChanges(context, count ? Math.min(limit, MOST_CHANGES) : USUAL_CHANGES);
-    const { outlook } = context;
+    const { view } = context;
     const items =
       what === "builders"
-        ? outlook
+        ? view
             .builders()
             .map((found) =>
-              marked(outlook.builderLabel(found), found.follower.workers.isOffline(found.item.id) ? ["offline"] : []),
+              marked(view.builderLabel(found), found.follower.workers.isOffline(found.item.id) ? ["offline"] : []),
             )
-        : outlook.workers().map((found) => marked(outlook.workerLabel(found), marksOf(found.item)));
+        : view.workers().map((found) => marked(view.workerLabel(found), marksOf(found.item)));
     const heading = `${what === "builders" ? "Builders" : "Workers"} (${items.length})`;
     return [
       ...(await caveats(context)),
@@ -46,14 +46,14 @@ function marksOf({ isConnected, isMissing, isPaused }: KnownWorker): string[] {
   return [...(isConnected ? [] : [isMissing ? "missing" : "offline"]), ...(isPaused ? ["paused"] : [])];
 }
 
-async function listChanges({ outlook, runtime }: Context, limit: number): Promise<Answer> {
-  const { branches } = outlook.audience;
-  const reads = outlook
+async function listChanges({ view, runtime }: Context, limit: number): Promise<Answer> {
+  const { branches } = view.audience;
+  const reads = view
     .followers()
     .map(({ farm }) => farm.server.recentCommits(branches.length > 0 ? MOST_CHANGES : limit));
   const commits = (await Promise.all(reads))
     .flat()
-    .filter(({ branch }) => coversPlace(outlook.audience, { label: branch, branches: [branch], isTry: false }));
+    .filter(({ branch }) => coversPlace(view.audience, { label: branch, branches: [branch], isTry: false }));
   // One server's order is the order of arrival, which commit dates do not always follow.
   if (reads.length > 1) commits.sort((one, other) => other.at - one.at);
   if (commits.length === 0) return [["I know of no changes."]];

@@ -20,10 +20,10 @@ export const mute = command({
   },
   changesChannel: () => true,
   run(context, given) {
-    const { announcer, here, outlook, runtime, speaker } = context;
+    const { announcer, here, view, runtime, speaker } = context;
     const now = runtime.clock.now();
     const pattern = patternIn(given.builder);
-    const matched = pattern === undefined ? [] : findBuilders(outlook, pattern);
+    const matched = pattern === undefined ? [] : findBuilders(view, pattern);
     const others = mutesHere(context).filter((other) => !isSamePattern(other.pattern, pattern));
     checkRoomForDestination(context);
     if (others.length >= MOST_MUTES)
@@ -46,7 +46,7 @@ export const unmute = command({
   run(context, given) {
     const pattern = patternIn(given.builder);
     const present = mutesHere(context);
-    const meant = pattern === undefined ? [] : buildersCalled(context.outlook, pattern);
+    const meant = pattern === undefined ? [] : buildersCalled(context.view, pattern);
     const covers = ({ pattern: muted }: Mute): boolean =>
       muted !== undefined && meant.some(({ follower, item }) => matchesName(muted, follower.farm.name, item.name));
     const isLifted = (one: Mute): boolean =>

@@ -32,15 +32,15 @@ export const notify = command({
 });
 
 function turnOn(context: Context, events: readonly EventName[], pattern: string): void {
-  const { announcer, outlook, here } = context;
+  const { announcer, view, here } = context;
   checkRoomForDestination(context);
   if (pattern === "") {
     announcer.destinations.subscribe(here, events);
-    if (events.includes("change")) for (const follower of outlook.followers()) follower.readChangesSoon();
+    if (events.includes("change")) for (const follower of view.followers()) follower.readChangesSoon();
     return;
   }
   if (events.includes("change")) throw new CommandError("A change belongs to no builder. Turn it on without for.");
-  findBuilders(outlook, pattern);
+  findBuilders(view, pattern);
   const { scopes = [] } = announcer.destinations.at(here);
   const others = scopes.filter((scope) => !isFor(scope, pattern));
   if (others.length >= MOST_SCOPES) {

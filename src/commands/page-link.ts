@@ -1,4 +1,4 @@
-import type { Invocation } from "../model/form.ts";
+import type { Invocation } from "../model/command-spec.ts";
 
 /** The questions whose whole answer is on the status page, and the part of it that has it. */
 const SECTIONS = new Map([

@@ -1,6 +1,6 @@
 import QuickLRU from "quick-lru";
 import type { Reply } from "../chats/chat.ts";
-import type { Invocation } from "../model/form.ts";
+import type { Invocation } from "../model/command-spec.ts";
 import { code, joined, type Line, line, link } from "../model/message.ts";
 import { bytesOf, counted, LINE_BYTES } from "../wording/phrases.ts";
 

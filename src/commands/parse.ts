@@ -1,9 +1,9 @@
 import { parseDurationMs } from "../config/duration.ts";
-import { isOptional, type Parameter } from "../model/form.ts";
+import { isOptional, type Parameter } from "../model/command-spec.ts";
 import { foldName } from "../model/glob.ts";
 import { didYouMean, nearest } from "../model/suggestion.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Command, CommandError, type Given } from "./command.ts";
+import { type Args, type Command, CommandError } from "./command.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
 import { unquoted, type Word } from "./words.ts";
 
@@ -19,7 +19,7 @@ const MOST_WORDS_IN_NAME = 12;
 const OPTION = /^(?:--|[–—])(?<key>[a-z][\w-]*)(?:=(?<value>.*))?$/is;
 
 /** Reads the words after a command's name into its parameters. */
-export function parseArguments(command: Command, words: readonly Word[], names: Names): Given {
+export function parseArguments(command: Command, words: readonly Word[], names: Names): Args {
   return new Parser(command, words, names).parse();
 }
 
@@ -39,7 +39,7 @@ class Parser {
     this.#names = names;
   }
 
-  parse(): Given {
+  parse(): Args {
     const { parameters } = this.#command;
     this.#skipFiller();
     const positional = Object.entries(parameters).filter(([, { kind }]) => kind !== "option");
@@ -138,12 +138,12 @@ class Parser {
     const fitting = lengths.filter((length) => this.#names.has(kind, this.#phrase(length)));
     if (fitting.length > 1 && this.#command.isDangerous) throw ambiguity(fitting.map((length) => this.#phrase(length)));
     const length = fitting.at(-1) ?? 1;
-    if (fitting.length > 0 && this.#command.isDangerous) this.#refuseSlip(kind, length);
+    if (fitting.length > 0 && this.#command.isDangerous) this.#refuseTypo(kind, length);
     return this.#consume(length, this.#phrase(length));
   }
 
   /** `stop linux amr` is more likely a slip for "linux arm" than a reason to stop linux. */
-  #refuseSlip(kind: "builder" | "worker", length: number): void {
+  #refuseTypo(kind: "builder" | "worker", length: number): void {
     const name = this.#phrase(length);
     if (this.#words.length === length) return;
     const longer = this.#names.all(kind).filter((other) => foldName(other).startsWith(`${foldName(name)} `));

@@ -10,14 +10,14 @@ function pauseCommand(name: string, isPaused: boolean, summary: string): Command
     isDangerous: true,
     parameters: { worker: { kind: "worker" }, reason: { kind: "text", isOptional: true } },
     async run(context, given) {
-      const found = findOneWorker(context.outlook, given.worker);
+      const found = findOneWorker(context.view, given.worker);
       const { farm, workers } = found.follower;
       await farm.server.setPaused(found.item.id, isPaused, signed(context, given.reason));
       const read = async (): Promise<boolean> => {
         await workers.refresh();
         return workers.get(found.item.id)?.isPaused === isPaused;
       };
-      const worker = line`worker ${named(context.outlook.workerLabel(found))}`;
+      const worker = line`worker ${named(context.view.workerLabel(found))}`;
       if (!(await awaitEffect(context, read, Boolean)))
         return [line`Told the master to ${name} ${worker}, but it does not show that yet.`];
       return [isPaused ? line`Paused ${worker}: it takes no new builds.` : line`Unpaused ${worker}.`];

@@ -8,8 +8,8 @@ export const poll = command({
   summary: "Has the masters look for new commits now, in one repository or in all. Needs their poller hook.",
   isDangerous: true,
   parameters: { repository: { kind: "word", isOptional: true } },
-  async run({ outlook }, { repository }): Promise<Answer> {
-    const followers = outlook.followers();
+  async run({ view }, { repository }): Promise<Answer> {
+    const followers = view.followers();
     const outcomes = await Promise.allSettled(followers.map(({ farm }) => farm.server.poll(repository || undefined)));
     const what = repository ? [code(clipped(repository, 120))] : "its repositories";
     const isDone = outcomes.some(({ status }) => status === "fulfilled");

@@ -1,6 +1,6 @@
 import type { BuildRequest } from "../model/farm.ts";
 import { type Line, line, named } from "../model/message.ts";
-import type { FoundBuilder } from "../tracking/outlook.ts";
+import type { FoundBuilder } from "../tracking/farm-view.ts";
 import { counted, duration, listed } from "../wording/phrases.ts";
 import { CommandError, command } from "./command.ts";
 import { awaitEffect, orderEach, refuseBareNumber, signed } from "./orders.ts";
@@ -15,10 +15,10 @@ export const queue = command({
   summary: "Lists the requests that wait for a worker, oldest first. Takes a name, a glob or a tag.",
   isQuery: true,
   parameters: { builder: { kind: "builder", isOptional: true } },
-  async run({ outlook, runtime }, given) {
-    const builders = selectBuilders(outlook, given.builder);
+  async run({ view, runtime }, given) {
+    const builders = selectBuilders(view, given.builder);
     const pages = await Promise.all(
-      outlook.followers().map(async (follower) => {
+      view.followers().map(async (follower) => {
         const own = new Map(
           builders.filter((found) => found.follower === follower).map((found) => [found.item.id, found]),
         );
@@ -42,7 +42,7 @@ export const queue = command({
       return [[isCut ? `None of the ${MOST_LISTED} oldest requests is for those builders.` : "Nothing is waiting."]];
     const items = waiting.map(
       ({ request, builder }) =>
-        line`${named(outlook.builderLabel(builder))} request ${request.id} (${duration(runtime.clock.now() - request.submittedAt)})`,
+        line`${named(view.builderLabel(builder))} request ${request.id} (${duration(runtime.clock.now() - request.submittedAt)})`,
     );
     return packed(`Waiting (${waiting.length}${isCut ? " or more" : ""})`, items);
   },
@@ -59,8 +59,8 @@ export const cancel = command({
     reason: { kind: "text", isOptional: true },
   },
   async run(context, given) {
-    const builder = findOneBuilder(context.outlook, given.builder);
-    const label = context.outlook.builderLabel(builder);
+    const builder = findOneBuilder(context.view, given.builder);
+    const label = context.view.builderLabel(builder);
     const { server } = builder.follower.farm;
     if (!given.number) refuseBareNumber(given.reason);
 

@@ -1,8 +1,8 @@
 import type { Incoming } from "../chats/chat.ts";
-import type { Invocation } from "../model/form.ts";
+import type { Invocation } from "../model/command-spec.ts";
 import { flattened } from "../model/message.ts";
-import type { Outlook } from "../tracking/outlook.ts";
-import type { Command, Given } from "./command.ts";
+import type { FarmView } from "../tracking/farm-view.ts";
+import type { Args, Command } from "./command.ts";
 import { readFields } from "./fields.ts";
 import { type Names, parseArguments } from "./parse.ts";
 import { anyBuildersCalled, workersCalled } from "./targets.ts";
@@ -19,7 +19,7 @@ export interface Request {
   /** For the audit log: the command as given, without its secrets. */
   readonly shown: string;
   readonly invocation: Invocation | undefined;
-  read(command: Command, outlook: Outlook): Given;
+  read(command: Command, view: FarmView): Args;
 }
 
 export function requestIn(incoming: Incoming, commands: readonly Command[]): Request {
@@ -54,14 +54,14 @@ function typed(text: string, commands: readonly Command[]): Request {
     isTooLong: text.length > MOST_CHARACTERS,
     shown: `${name} ${(hasSecret ? rest[0]?.text : rest[0]?.rest) ?? ""}`.trim(),
     invocation: undefined,
-    read: (known, outlook) => parseArguments(known, rest, namesIn(outlook)),
+    read: (known, view) => parseArguments(known, rest, namesIn(view)),
   };
 }
 
-function namesIn(outlook: Outlook): Names {
+function namesIn(view: FarmView): Names {
   return {
-    has: (kind, text) => (kind === "builder" ? anyBuildersCalled : workersCalled)(outlook, text).length > 0,
-    all: (kind) => (kind === "builder" ? outlook.builders() : outlook.workers()).map(({ item }) => item.name),
+    has: (kind, text) => (kind === "builder" ? anyBuildersCalled : workersCalled)(view, text).length > 0,
+    all: (kind) => (kind === "builder" ? view.builders() : view.workers()).map(({ item }) => item.name),
   };
 }
 

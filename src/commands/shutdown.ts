@@ -13,12 +13,12 @@ export const shutdown = command({
   parameters: { action: { kind: "choice", choices: ACTIONS }, server: { kind: "word", isOptional: true } },
   confirmation: ({ action }) =>
     action === "now" ? "This ends every running build, and I cannot start the master again. Shut it down?" : undefined,
-  async run({ outlook }, given) {
-    const names = outlook
+  async run({ view }, given) {
+    const names = view
       .followers()
       .map(({ farm }) => farm.name)
       .join(", ");
-    const meant = outlook
+    const meant = view
       .followers()
       .filter(({ farm }) => !given.server || foldName(farm.name) === foldName(given.server));
     const [follower] = meant;

@@ -2,10 +2,10 @@ import { joined, type Line, line, link, named, painted } from "../model/message.
 import { isRed, type Result, type Verdict } from "../model/result.ts";
 import { buildName, ending, laneName, onBranch, RESULT_WORDS } from "../wording/builds.ts";
 import { clipped, counted, dotted, duration } from "../wording/phrases.ts";
+import { type BuilderStatus, statusesOf, wordLast, wordStatus, wordStreak } from "./builder-status.ts";
 import { type Answer, type Context, command } from "./command.ts";
 import { caveats } from "./freshness.ts";
 import { packed } from "./pager.ts";
-import { type Standing, standingsOf, wordLast, wordStanding, wordStreak } from "./standing.ts";
 import { selectBuilders } from "./targets.ts";
 
 /** Up to this many builders get a line each. */
@@ -13,13 +13,17 @@ const FEW = 5;
 const selection = { builder: { kind: "builder", isOptional: true } } as const;
 
 /** Answers a question about some builders from what is tracked, the broken ones first. */
-async function about(context: Context, text: string, word: (all: Standing[], now: number) => Line[]): Promise<Answer> {
-  const builders = selectBuilders(context.outlook, text);
+async function about(
+  context: Context,
+  text: string,
+  word: (all: BuilderStatus[], now: number) => Line[],
+): Promise<Answer> {
+  const builders = selectBuilders(context.view, text);
   const notes = await caveats(context, builders);
   if (builders.length === 0) return notes.length > 0 ? notes : [["No builder is followed here."]];
-  const standings = standingsOf(builders, context.outlook);
-  standings.sort((one, other) => Number(other.redLanes.length > 0) - Number(one.redLanes.length > 0));
-  return [...notes, ...word(standings, context.runtime.clock.now())];
+  const statuses = statusesOf(builders, context.view);
+  statuses.sort((one, other) => Number(other.redLanes.length > 0) - Number(one.redLanes.length > 0));
+  return [...notes, ...word(statuses, context.runtime.clock.now())];
 }
 
 export const status = command({
@@ -29,17 +33,17 @@ export const status = command({
   parameters: selection,
   run: (context, { builder }) =>
     about(context, builder, (all, now) =>
-      all.length <= FEW ? all.map((one) => wordStanding(one, now)) : summariseStatus(all),
+      all.length <= FEW ? all.map((one) => wordStatus(one, now)) : summariseStatus(all),
     ),
 });
 
-function summariseStatus(all: readonly Standing[]): Line[] {
+function summariseStatus(all: readonly BuilderStatus[]): Line[] {
   const broken = all.filter(({ redLanes }) => redLanes.length > 0);
   const building = all.filter(({ runs }) => runs.length > 0);
   const offline = all.filter(({ isOffline }) => isOffline);
   const passing = all.filter(({ redLanes, hasVerdict }) => hasVerdict && redLanes.length === 0);
   const unjudged = all.filter(({ hasVerdict }) => !hasVerdict);
-  const count = (some: readonly Standing[], state: string): string =>
+  const count = (some: readonly BuilderStatus[], state: string): string =>
     some.length > 0 ? `${some.length} ${state}` : "";
   const health = [
     [painted(broken.length > 0 ? "failure" : "success", `${broken.length} broken`)],
@@ -47,7 +51,7 @@ function summariseStatus(all: readonly Standing[]): Line[] {
     count(unjudged, "with no result"),
   ];
   const activity = joined([count(building, "building"), count(offline, "offline")], ", ");
-  const names = (some: readonly Standing[]): Line[] => some.map(({ label }) => [named(label)]);
+  const names = (some: readonly BuilderStatus[]): Line[] => some.map(({ label }) => [named(label)]);
   const breaks = broken.flatMap(({ label, redLanes }) =>
     redLanes.map(
       (lane) => line`${laneName(label, lane)} (${clipped(lane.build.end.cause || RESULT_WORDS[lane.verdict], 40)})`,

@@ -18,8 +18,8 @@ export const stop = command({
     reason: { kind: "text", isOptional: true },
   },
   async run(context, given) {
-    const builder = findOneBuilder(context.outlook, given.builder);
-    const label = context.outlook.builderLabel(builder);
+    const builder = findOneBuilder(context.view, given.builder);
+    const label = context.view.builderLabel(builder);
     const { server } = builder.follower.farm;
     if (!given.number) refuseBareNumber(given.reason);
 

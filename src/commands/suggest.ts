@@ -1,22 +1,22 @@
+import type { Parameter } from "../model/command-spec.ts";
 import { EVENT_NAMES } from "../model/event.ts";
-import type { Parameter } from "../model/form.ts";
 import { foldName } from "../model/glob.ts";
-import type { Outlook } from "../tracking/outlook.ts";
+import type { FarmView } from "../tracking/farm-view.ts";
 
 /** What a parameter could be, given how it begins: first what starts so, then what holds it. Asks no server. */
-export function suggest(outlook: Outlook, parameter: Parameter, typed: string, most: number): string[] {
-  if (parameter.suggests !== "events") return best(candidatesFor(outlook, parameter), typed, most);
+export function suggest(view: FarmView, parameter: Parameter, typed: string, most: number): string[] {
+  if (parameter.suggests !== "events") return best(candidatesFor(view, parameter), typed, most);
   // Several events are one text, of which the last is being typed.
   const [, before = "", last = ""] = /^(.*[\s,])?(.*)$/s.exec(typed) ?? [];
   const unused = EVENT_NAMES.filter((event) => !before.split(/[\s,]+/).includes(event));
   return best(unused, last, most).map((event) => before + event);
 }
 
-function candidatesFor(outlook: Outlook, { kind, suggests }: Parameter): string[] {
-  if (kind === "builder" || kind === "clause") return outlook.builders().map((found) => outlook.builderLabel(found));
-  if (kind === "worker") return outlook.workers().map((found) => outlook.workerLabel(found));
+function candidatesFor(view: FarmView, { kind, suggests }: Parameter): string[] {
+  if (kind === "builder" || kind === "clause") return view.builders().map((found) => view.builderLabel(found));
+  if (kind === "worker") return view.workers().map((found) => view.workerLabel(found));
   if (suggests !== "branch") return [];
-  const lanes = outlook.builders().flatMap((builder) => outlook.lanesOf(builder));
+  const lanes = view.builders().flatMap((builder) => view.lanesOf(builder));
   return [...new Set(lanes.flatMap(({ place }) => place.branches))].filter(Boolean).sort();
 }
 

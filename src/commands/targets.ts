@@ -1,9 +1,10 @@
 // From what somebody typed to the builders and workers that it names.
+
 import { foldName, isGlob, matchesName } from "../model/glob.ts";
 import { plainText } from "../model/message.ts";
 import { didYouMean } from "../model/suggestion.ts";
+import type { FarmView, Found, FoundBuilder, FoundWorker } from "../tracking/farm-view.ts";
 import type { Follower } from "../tracking/follower.ts";
-import type { Found, FoundBuilder, FoundWorker, Outlook } from "../tracking/outlook.ts";
 import { listed, quoted } from "../wording/phrases.ts";
 import { CommandError } from "./command.ts";
 
@@ -31,17 +32,17 @@ function matching<Item extends Named>(pattern: string, all: () => readonly Found
     : [];
 }
 
-export function anyBuildersCalled({ fleet }: Outlook, text: string): FoundBuilder[] {
-  return called(text, fleet.followers, ({ farm }, name) => farm.builders.named(name));
+export function anyBuildersCalled({ tracker }: FarmView, text: string): FoundBuilder[] {
+  return called(text, tracker.followers, ({ farm }, name) => farm.builders.named(name));
 }
 
-export function buildersCalled(outlook: Outlook, text: string): FoundBuilder[] {
-  return anyBuildersCalled(outlook, text).filter((builder) => outlook.covers(builder));
+export function buildersCalled(view: FarmView, text: string): FoundBuilder[] {
+  return anyBuildersCalled(view, text).filter((builder) => view.covers(builder));
 }
 
-export function workersCalled(outlook: Outlook, text: string): FoundWorker[] {
-  const visible = outlook.workers();
-  return called(text, outlook.followers(), (follower, name) =>
+export function workersCalled(view: FarmView, text: string): FoundWorker[] {
+  const visible = view.workers();
+  return called(text, view.followers(), (follower, name) =>
     visible
       .filter((worker) => worker.follower === follower && foldName(worker.item.name) === foldName(name))
       .map(({ item }) => item),
@@ -49,34 +50,33 @@ export function workersCalled(outlook: Outlook, text: string): FoundWorker[] {
 }
 
 /** By name or glob. At least one. */
-export function findBuilders(outlook: Outlook, text: string): FoundBuilder[] {
-  const byName = buildersCalled(outlook, text);
-  const found = byName.length > 0 ? byName : matching(text, () => outlook.builders());
+export function findBuilders(view: FarmView, text: string): FoundBuilder[] {
+  const byName = buildersCalled(view, text);
+  const found = byName.length > 0 ? byName : matching(text, () => view.builders());
   if (found.length > 0) return found;
-  if (anyBuildersCalled(outlook, text).length > 0)
-    throw new CommandError(`Builder ${quoted(text)} is not followed here.`);
-  const labels = outlook.builders().map((builder) => outlook.builderLabel(builder));
-  throw notFound(outlook, "builder", text, labels);
+  if (anyBuildersCalled(view, text).length > 0) throw new CommandError(`Builder ${quoted(text)} is not followed here.`);
+  const labels = view.builders().map((builder) => view.builderLabel(builder));
+  throw notFound(view, "builder", text, labels);
 }
 
 /** For questions: also `all`, a tag, or nothing for all. */
-export function selectBuilders(outlook: Outlook, text: string): FoundBuilder[] {
-  if (text === "" || text.toLowerCase() === "all") return outlook.builders();
-  if (buildersCalled(outlook, text).length > 0) return findBuilders(outlook, text);
+export function selectBuilders(view: FarmView, text: string): FoundBuilder[] {
+  if (text === "" || text.toLowerCase() === "all") return view.builders();
+  if (buildersCalled(view, text).length > 0) return findBuilders(view, text);
   const tag = foldName(text);
-  const tagged = outlook.builders().filter(({ item }) => item.tags.some((other) => foldName(other) === tag));
-  return tagged.length > 0 ? tagged : findBuilders(outlook, text);
+  const tagged = view.builders().filter(({ item }) => item.tags.some((other) => foldName(other) === tag));
+  return tagged.length > 0 ? tagged : findBuilders(view, text);
 }
 
-export function findOneBuilder(outlook: Outlook, text: string): FoundBuilder {
-  return theOne(findBuilders(outlook, text), "builder", text, (builder) => outlook.builderLabel(builder));
+export function findOneBuilder(view: FarmView, text: string): FoundBuilder {
+  return theOne(findBuilders(view, text), "builder", text, (builder) => view.builderLabel(builder));
 }
 
-export function findOneWorker(outlook: Outlook, text: string): FoundWorker {
-  const label = (worker: FoundWorker): string => outlook.workerLabel(worker);
-  const byName = workersCalled(outlook, text);
-  const found = byName.length > 0 ? byName : matching(text, () => outlook.workers());
-  if (found.length === 0) throw notFound(outlook, "worker", text, outlook.workers().map(label));
+export function findOneWorker(view: FarmView, text: string): FoundWorker {
+  const label = (worker: FoundWorker): string => view.workerLabel(worker);
+  const byName = workersCalled(view, text);
+  const found = byName.length > 0 ? byName : matching(text, () => view.workers());
+  if (found.length === 0) throw notFound(view, "worker", text, view.workers().map(label));
   return theOne(found, "worker", text, label);
 }
 
@@ -92,8 +92,8 @@ function theOne<Target>(
   throw new CommandError(`${quoted(text)} could be any of ${found.length} ${noun}s (${names}). Name one.`);
 }
 
-function notFound(outlook: Outlook, noun: string, text: string, labels: readonly string[]): CommandError {
-  const unmet = outlook.followers().find(({ reachability }) => reachability.knownAt === undefined);
+function notFound(view: FarmView, noun: string, text: string, labels: readonly string[]): CommandError {
+  const unmet = view.followers().find(({ reachability }) => reachability.knownAt === undefined);
   const excuse = unmet ? ` I have not reached master ${unmet.farm.name} yet.` : "";
   const begun = labels.filter((label) => foldName(label).startsWith(foldName(text)));
   const hint =

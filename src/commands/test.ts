@@ -1,7 +1,7 @@
-import { caseKey, type Spell } from "../model/cases.ts";
+import { caseKey, type FailingPeriod } from "../model/cases.ts";
 import type { Lane } from "../model/lane.ts";
 import { code, joined, type Line, line, named } from "../model/message.ts";
-import type { FoundBuilder } from "../tracking/outlook.ts";
+import type { FoundBuilder } from "../tracking/farm-view.ts";
 import { onBranch } from "../wording/builds.ts";
 import { clipped, duration, listed, quoted } from "../wording/phrases.ts";
 import { type Context, command } from "./command.ts";
@@ -31,29 +31,27 @@ export const test = command({
 });
 
 /** The logs of history are not read, so a lane that has not built since first contact has no spells. */
-function wordUnread({ outlook }: Context): Line[] {
+function wordUnread({ view }: Context): Line[] {
   const isUnread = (builder: FoundBuilder, { verdict, place }: Lane): boolean =>
     verdict === "failure" &&
     !builder.follower.farm.records.cases.get(caseKey({ builderId: builder.item.id, label: place.label }));
-  const unread = outlook
-    .builders()
-    .filter((builder) => outlook.lanesOf(builder).some((lane) => isUnread(builder, lane)));
-  const names = listed(unread, (builder) => [named(outlook.builderLabel(builder))]);
+  const unread = view.builders().filter((builder) => view.lanesOf(builder).some((lane) => isUnread(builder, lane)));
+  const names = listed(unread, (builder) => [named(view.builderLabel(builder))]);
   return unread.length > 0 ? [line`I have not read the failures of ${names} yet. Ask ${code("why")} for those.`] : [];
 }
 
-function failing({ outlook, triage, runtime }: Context, text: string): { spell: Spell; words: Line }[] {
+function failing({ view, triage, runtime }: Context, text: string): { spell: FailingPeriod; words: Line }[] {
   const pattern = `%${text
     .replace(/[\\%_]/g, "\\$&")
     .replace(/\*+/g, "%")
     .replaceAll("?", "_")}%`;
-  const found = outlook.followers().flatMap((follower) => {
+  const found = view.followers().flatMap((follower) => {
     const { flakiness, records, builders } = triage.of(follower).scene;
     return records.spells.openLike(pattern).flatMap((spell) => {
       const item = builders.get(spell.builderId);
       const builder: FoundBuilder | undefined = item && { follower, item };
       const lane =
-        builder && outlook.covers(builder) && outlook.lanesOf(builder).find(({ place }) => place.label === spell.label);
+        builder && view.covers(builder) && view.lanesOf(builder).find(({ place }) => place.label === spell.label);
       if (!builder || !lane) return [];
       const since = `since #${spell.firstNumber}${spell.isOpenEnded ? " or before" : ""}`;
       const marks = [
@@ -61,7 +59,7 @@ function failing({ outlook, triage, runtime }: Context, text: string): { spell: 
         flakiness.markOf(spell.builderId, spell.name) ? "flaky" : "",
       ];
       const aside = marks.some(Boolean) ? line` (${joined(marks, ", ")})` : "";
-      return [{ spell, words: line`${named(outlook.builderLabel(builder))}${onBranch(lane.place)} ${since}${aside}` }];
+      return [{ spell, words: line`${named(view.builderLabel(builder))}${onBranch(lane.place)} ${since}${aside}` }];
     });
   });
   return found.sort((one, other) => one.spell.since - other.spell.since);

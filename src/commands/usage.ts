@@ -1,7 +1,7 @@
-import { type Form, isOptional, type Parameter } from "../model/form.ts";
+import { type CommandSpec, isOptional, type Parameter } from "../model/command-spec.ts";
 
 /** "stop [build] BUILDER [#N] [REASON]". */
-export function usageOf({ name, filler, parameters }: Form): string {
+export function usageOf({ name, filler, parameters }: CommandSpec): string {
   const shown = Object.entries(parameters).map(([key, parameter]) =>
     isOptional(parameter) ? `[${placeholderOf(key, parameter)}]` : placeholderOf(key, parameter),
   );

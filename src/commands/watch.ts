@@ -1,14 +1,14 @@
 import { destinationKey } from "../announce/destinations.ts";
 import { line, named } from "../model/message.ts";
-import type { Strand } from "../model/post.ts";
-import type { FoundBuilder } from "../tracking/outlook.ts";
+import type { PostSeries } from "../model/post.ts";
+import type { FoundBuilder } from "../tracking/farm-view.ts";
 import { stopAction } from "../wording/actions.ts";
 import { buildName } from "../wording/builds.ts";
 import { listed, quoted } from "../wording/phrases.ts";
+import { wordLast } from "./builder-status.ts";
 import { CommandError, type Context, command } from "./command.ts";
 import { caveats } from "./freshness.ts";
 import { checkRoomForDestination } from "./notify.ts";
-import { wordLast } from "./standing.ts";
 import { findBuilders } from "./targets.ts";
 
 const MOST_HERE = 50;
@@ -19,10 +19,10 @@ export const watch = command({
   summary: "Tells the result of each build that a builder is running now.",
   parameters: { builder: { kind: "builder" } },
   async run(context, given) {
-    const { outlook, runtime } = context;
-    const builders = findBuilders(outlook, given.builder);
+    const { view, runtime } = context;
+    const builders = findBuilders(view, given.builder);
     const notes = await caveats(context, builders);
-    const runsOf = outlook.runsByBuilder();
+    const runsOf = view.runsByBuilder();
     const tracked = builders.flatMap((builder) => runsOf(builder).map(({ build }) => ({ builder, build })));
     const [only] = builders.length === 1 ? builders : [];
     // Without live events, a build may have started since the last poll.
@@ -38,7 +38,7 @@ export const watch = command({
     if (running.length === 0 && !only)
       return [...notes, [`No builder that matches ${quoted(given.builder)} is building now.`]];
     if (running.length === 0 && only) {
-      const label = outlook.builderLabel(only);
+      const label = view.builderLabel(only);
       return [
         ...notes,
         line`${named(label)} is not building now.${only.item.last ? line` Last: ${wordLast({ ...only, label }, runtime.clock.now())}` : ""}`,
@@ -49,10 +49,10 @@ export const watch = command({
     const [live, ...others] = running.map(({ builder, build }) =>
       watchRequest(context, builder, build.requestId, false),
     );
-    const names = listed(running, ({ builder, build }) => buildName(outlook.builderLabel(builder), build.number));
+    const names = listed(running, ({ builder, build }) => buildName(view.builderLabel(builder), build.number));
     const lines = [...notes, line`Watching ${names}. I will tell the result here.`];
     if (others.length > 0) return lines;
-    const actions = running.map(({ builder, build }) => stopAction(outlook.builderLabel(builder), build.number));
+    const actions = running.map(({ builder, build }) => stopAction(view.builderLabel(builder), build.number));
     return { lines, live, actions };
   },
 });
@@ -66,7 +66,7 @@ function isWatchedHere({ here }: Context, { follower }: FoundBuilder, requestId:
 export function checkRoomForWatches(context: Context, count: number, isOrder = false): void {
   const [mostHere, mostInAll] = isOrder ? [2 * MOST_HERE, 2 * MOST_IN_ALL] : [MOST_HERE, MOST_IN_ALL];
   checkRoomForDestination(context);
-  const watchers = context.outlook.fleet.followers
+  const watchers = context.view.tracker.followers
     .flatMap(({ watches }) => watches.all())
     .flatMap(({ watchers }) => watchers);
   const here = watchers.filter(({ destination }) => destination === destinationKey(context.here));
@@ -84,7 +84,7 @@ export function watchRequest(
   { follower, item }: FoundBuilder,
   requestId: number,
   hearsStart: boolean,
-): Strand {
+): PostSeries {
   const { name: person, handle } = context.speaker;
   const { key } = context.announcer.destinations.ensure(context.here);
   const hearsSteps = context.chat.editsPosts === true;

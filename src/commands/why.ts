@@ -4,19 +4,19 @@ import { code, joined, type Line, line, link } from "../model/message.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { within } from "../runtime/deadline.ts";
-import type { FoundBuilder } from "../tracking/outlook.ts";
+import type { FoundBuilder } from "../tracking/farm-view.ts";
 import { blameFor } from "../triage/blame.ts";
-import type { Detective } from "../triage/detective.ts";
+import type { BuildAnalyser } from "../triage/build-analyser.ts";
 import { buildName, ending, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
 import { wordSample, wordSuspect } from "../wording/findings.ts";
 import { clipped, counted, dotted, fitted, listed } from "../wording/phrases.ts";
+import { wordStreak } from "./builder-status.ts";
 import { buildNumbered, type ChosenBuild } from "./builds.ts";
 import { CommandError, type Context, command } from "./command.ts";
 import { caveats, current } from "./freshness.ts";
-import { wordStreak } from "./standing.ts";
 import { findOneBuilder } from "./targets.ts";
 
-const PATIENCE_MS = 30 * SECOND_MS;
+const LONGEST_WAIT_MS = 30 * SECOND_MS;
 
 export const why = command({
   name: "why",
@@ -26,33 +26,32 @@ export const why = command({
   filler: "build",
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
   async run(context, given) {
-    const { outlook, triage, runtime } = context;
-    const builder = findOneBuilder(outlook, given.builder);
+    const { view, triage, runtime } = context;
+    const builder = findOneBuilder(view, given.builder);
     const notes = await caveats(context, [builder]);
-    const news = await buildNumbered(outlook, builder, Number(given.number) || usualNumber(context, builder));
-    const detective = triage.of(builder.follower);
-    const findings = await within(runtime.clock, PATIENCE_MS, findingsOn(detective, news));
+    const news = await buildNumbered(view, builder, Number(given.number) || usualNumber(context, builder));
+    const analyser = triage.of(builder.follower);
+    const findings = await within(runtime.clock, LONGEST_WAIT_MS, findingsOn(analyser, news));
     const heading = wordHeading(context, builder, news);
     if (!findings) return [...notes, heading, ["I am still reading its logs. Ask again in a while."]];
     return [...notes, heading, ...(findings === "none" ? [] : wordFindings(findings, news))];
   },
 });
 
-function usualNumber({ outlook }: Context, builder: FoundBuilder): number {
-  const build =
-    outlook.lanesOf(builder).find(({ verdict }) => isRed(verdict))?.build ?? current(builder).item.last?.build;
+function usualNumber({ view }: Context, builder: FoundBuilder): number {
+  const build = view.lanesOf(builder).find(({ verdict }) => isRed(verdict))?.build ?? current(builder).item.last?.build;
   if (build) return build.number;
-  throw new CommandError(`${outlook.builderLabel(builder)} has no finished build.`);
+  throw new CommandError(`${view.builderLabel(builder)} has no finished build.`);
 }
 
-async function findingsOn(detective: Detective, news: ChosenBuild): Promise<Findings | "none"> {
+async function findingsOn(analyser: BuildAnalyser, news: ChosenBuild): Promise<Findings | "none"> {
   const { builderId, build, place } = news;
-  const { records } = detective.scene;
-  if (!records.archive.reportOn(builderId, build.number)) await detective.settled(builderId);
+  const { records } = analyser.scene;
+  if (!records.archive.reportOn(builderId, build.number)) await analyser.settled(builderId);
   const report = records.archive.reportOn(builderId, build.number);
-  if (!report) return isVerdict(build.end.result) && build.end.result !== "success" ? detective.inspect(news) : "none";
+  if (!report) return isVerdict(build.end.result) && build.end.result !== "success" ? analyser.inspect(news) : "none";
   const wasUnread = report.doubt !== undefined && !report.hasTests && !report.error;
-  if (wasUnread) return { ...(await detective.inspect(news)), blame: report.blame };
+  if (wasUnread) return { ...(await analyser.inspect(news)), blame: report.blame };
 
   // Other builders may have narrowed the suspects down since.
   const lane = { builderId, label: place.label };
@@ -61,7 +60,7 @@ async function findingsOn(detective: Detective, news: ChosenBuild): Promise<Find
   const canNarrow = range && (report.blame?.count ?? 0) > 1 && fresh.count > 0 && fresh.count === fresh.names.length;
   return {
     ...report,
-    blame: (canNarrow && (await blameFor(detective.scene, lane, range, fresh.names))) || report.blame,
+    blame: (canNarrow && (await blameFor(analyser.scene, lane, range, fresh.names))) || report.blame,
   };
 }
 

@@ -5,7 +5,7 @@ import { didYouMean } from "../model/suggestion.ts";
 import type { SchemaContext } from "./context.ts";
 import { flag, glob, text, wholeNumber } from "./fields.ts";
 import { digest } from "./schedule.ts";
-import { byLook, convert, isMapping, listOf, named } from "./structure.ts";
+import { byShape, convert, isMapping, listOf, named } from "./structure.ts";
 
 type AudienceKeys = { readonly [Key in keyof Audience]: z.ZodOptional<z.ZodType<Audience[Key]>> };
 
@@ -21,7 +21,7 @@ const event = convert(text, (typed, refuse) => {
 const eventSwitches = convert(named(event, flag), (switches) => EVENT_NAMES.filter((name) => switches[name]));
 
 const events = convert(
-  byLook<EventName[]>((input) => (isMapping(input) ? eventSwitches : listOf(event))),
+  byShape<EventName[]>((input) => (isMapping(input) ? eventSwitches : listOf(event))),
   (names) => [...new Set(names)],
 );
 

@@ -3,7 +3,7 @@ import type { Authz, Grant } from "../model/authz.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import type { SchemaContext } from "./context.ts";
 import { flag, flagIn, glob, text } from "./fields.ts";
-import { byLook, convert, field, isMapping, listOf, readWith, section } from "./structure.ts";
+import { byShape, convert, field, isMapping, listOf, readWith, section } from "./structure.ts";
 
 const KINDS = ["", "!", "*"];
 /** Buildbot's bot has these, so a config that was carried over may name them. */
@@ -16,7 +16,7 @@ const person = convert(text, (name, refuse) => {
   return /[\s,]/.test(name) ? refuse("is not one person. Write several as a list: [alice, bob].") : name;
 });
 
-const people = byLook<Grant["people"]>((input) =>
+const people = byShape<Grant["people"]>((input) =>
   flagIn(input) === undefined ? listOf(person) : convert(flag, (isOpen) => isOpen || []),
 );
 
@@ -29,7 +29,7 @@ export const grantKeys = { people, builders: someBuilders };
 const limitedGrant = section(grantKeys);
 
 const mixedList = convert(
-  listOf(byLook<string | Grant>((item) => (isMapping(item) ? limitedGrant : person))),
+  listOf(byShape<string | Grant>((item) => (isMapping(item) ? limitedGrant : person))),
   (items): Grant[] => [
     { people: items.filter((item) => typeof item === "string"), builders: [] },
     ...items.filter((item) => typeof item !== "string"),
@@ -37,7 +37,9 @@ const mixedList = convert(
 );
 
 const grants = convert(
-  byLook((input) => (flagIn(input) === undefined ? mixedList : convert(flag, (isOpen) => (isOpen ? [EVERYBODY] : [])))),
+  byShape((input) =>
+    flagIn(input) === undefined ? mixedList : convert(flag, (isOpen) => (isOpen ? [EVERYBODY] : [])),
+  ),
   (all) => all.filter((grant) => grant.people === true || grant.people.length > 0),
 );
 

@@ -4,7 +4,7 @@ import type { z } from "zod";
 import { Secret } from "../runtime/secret.ts";
 import type { SchemaContext } from "./context.ts";
 import { text } from "./fields.ts";
-import { byLook, convert, isMapping, section } from "./structure.ts";
+import { byShape, convert, isMapping, section } from "./structure.ts";
 import { readTextFile, UNDECODABLE } from "./text-file.ts";
 
 /** An absolute path. */
@@ -40,7 +40,7 @@ export function secret(
   const isReference = (input: unknown): boolean =>
     isMapping(input) && Object.keys(input).some((key) => /^(?:file|path)/i.test(key));
   return convert(
-    byLook((input) => (isReference(input) ? fromFile : text)),
+    byShape((input) => (isReference(input) ? fromFile : text)),
     (value, refuse) => {
       const problem = problemWith(value);
       return problem === undefined ? new Secret(value) : refuse(problem);

@@ -7,7 +7,7 @@ export type Form =
   | { readonly kind: "wholeNumber"; readonly min: number; readonly max: number }
   | { readonly kind: "list" | "named"; readonly item: z.ZodType }
   | { readonly kind: "section"; readonly keys: z.ZodRawShape }
-  | { readonly kind: "byLook"; readonly choose: (input: unknown) => z.ZodType };
+  | { readonly kind: "byShape"; readonly choose: (input: unknown) => z.ZodType };
 
 const forms = new WeakMap<z.core.$ZodType, Form>();
 

@@ -5,7 +5,7 @@ import { Secret } from "../runtime/secret.ts";
 import type { SchemaContext } from "./context.ts";
 import { text } from "./fields.ts";
 import { fileContent, fileReference } from "./file-fields.ts";
-import { byLook, convert, isMapping, type Refuse } from "./structure.ts";
+import { byShape, convert, isMapping, type Refuse } from "./structure.ts";
 
 export interface Certificate {
   /** Only the certificates of the file, so it is no secret. */
@@ -16,7 +16,7 @@ export interface Certificate {
 
 /** A path, `{file: path}`, or the PEM itself, as a variable may hold it. */
 function pem(context: SchemaContext): z.ZodType<string> {
-  return byLook((input) => {
+  return byShape((input) => {
     if (isMapping(input)) return fileReference(context);
     return typeof input === "string" && input.includes("-----BEGIN ") ? text : fileContent(context);
   });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Person, WAYS, type Way } from "../model/people.ts";
 import { flagIn, matching, oneOf, text } from "./fields.ts";
-import { byLook, convert, isMapping, listOf, named, section } from "./structure.ts";
+import { byShape, convert, isMapping, listOf, named, section } from "./structure.ts";
 
 const USUAL_WAYS: Way[] = ["ping", "mail"];
 
@@ -16,7 +16,7 @@ const ircAccount = matching(
   "is not an IRC account. Write its name alone, which is also the nick that gets the news.",
 );
 
-const ircAccounts = byLook<Record<string, string>>((input) =>
+const ircAccounts = byShape<Record<string, string>>((input) =>
   isMapping(input)
     ? convert(named(text, ircAccount), (byNetwork) =>
         Object.fromEntries(Object.entries(byNetwork).map(([network, account]) => [`irc/${network}`, account])),
@@ -24,7 +24,7 @@ const ircAccounts = byLook<Record<string, string>>((input) =>
     : convert(ircAccount, (irc) => ({ irc })),
 );
 
-const ways = byLook<Way[]>((input) =>
+const ways = byShape<Way[]>((input) =>
   flagIn(input) === undefined ? listOf(oneOf(...WAYS)) : convert(text, () => (flagIn(input) ? USUAL_WAYS : [])),
 );
 

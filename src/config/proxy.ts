@@ -4,7 +4,7 @@ import { Secret } from "../runtime/secret.ts";
 import type { Environment, SchemaContext } from "./context.ts";
 import { flag, flagIn } from "./fields.ts";
 import { secret } from "./file-fields.ts";
-import { byLook, convert, type Refuse } from "./structure.ts";
+import { byShape, convert, type Refuse } from "./structure.ts";
 
 const LOOPBACK = ["localhost", "127.0.0.0/8", "::1"];
 
@@ -15,7 +15,7 @@ export function proxy(context: SchemaContext): z.ZodType<Secret | false> {
     (typed, refuse) => proxyUrl(typed.reveal()) ?? refuse("is not an HTTP proxy. Write http://host:port, or false."),
   );
   const none = convert(flag, (): false => false);
-  return byLook<Secret | false>((input) => (flagIn(input) === false ? none : url));
+  return byShape<Secret | false>((input) => (flagIn(input) === false ? none : url));
 }
 
 /** The proxy that the usual variables name for this URL. Loopback never has one. */

@@ -3,7 +3,7 @@ import type { DigestSchedule } from "../model/audience.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { Calendar, isCron } from "../runtime/calendar.ts";
 import { flagIn, text } from "./fields.ts";
-import { byLook, convert, isMapping, section } from "./structure.ts";
+import { byShape, convert, isMapping, section } from "./structure.ts";
 
 const cron = convert(text, (typed, refuse) => {
   if (!isCron(typed)) return refuse('is not a schedule. Write five cron fields in quotes, as in "0 9 * * 1-5".');
@@ -22,7 +22,7 @@ const timeZone = convert(text, (typed, refuse) => {
 
 export const digestKeys = { cron, timeZone: timeZone.default("UTC") };
 
-export const digest: z.ZodType<DigestSchedule | false> = byLook<DigestSchedule | false>((input) => {
+export const digest: z.ZodType<DigestSchedule | false> = byShape<DigestSchedule | false>((input) => {
   if (isMapping(input)) return section(digestKeys);
   if (flagIn(input) === false) return convert(text, () => false as const);
   return convert(cron, (given) => ({ cron: given, timeZone: "UTC" }));

@@ -54,8 +54,8 @@ export function readWith<Value>(schema: z.ZodType<Value>, input: unknown, refuse
 }
 
 /** Picks the schema by the look of the input, which gives plainer faults than trying each in turn. */
-export function byLook<Value>(choose: (input: unknown) => z.ZodType<Value>): z.ZodType<Value> {
-  return fieldOf({ kind: "byLook", choose }, (input, refuse) => readWith(choose(input), input, refuse));
+export function byShape<Value>(choose: (input: unknown) => z.ZodType<Value>): z.ZodType<Value> {
+  return fieldOf({ kind: "byShape", choose }, (input, refuse) => readWith(choose(input), input, refuse));
 }
 
 const NOT_A_MAPPING = 'must be a mapping. Write its keys below it, indented, as "key: value".';

@@ -54,9 +54,9 @@ export function parseYaml(typed: string): YamlSource {
 
   // What the parser says after its first error mostly follows from that one.
   const first = { line: lineAt(error.pos[0]), path: [], message: MESSAGES[error.code] ?? UNKNOWN };
-  const slips = slipsIn(text);
-  const isExplained = error.code !== "MULTIPLE_DOCS" && slips.some(({ line }) => Math.abs(line - first.line) <= 1);
-  return { text, document, faults: isExplained ? slips : [first, ...slips], lineAt };
+  const mistakes = mistakesIn(text);
+  const isExplained = error.code !== "MULTIPLE_DOCS" && mistakes.some(({ line }) => Math.abs(line - first.line) <= 1);
+  return { text, document, faults: isExplained ? mistakes : [first, ...mistakes], lineAt };
 }
 
 /** Text copied from a web page has no-break spaces in its indentation and after its colons. */
@@ -65,10 +65,10 @@ function withPlainSpaces(text: string): string {
   return text.replaceAll(quotedOrLayout, (match, quoted?: string) => quoted ?? match.replaceAll("\u00A0", " "));
 }
 
-function slipsIn(text: string): FaultInFile[] {
+function mistakesIn(text: string): FaultInFile[] {
   return text.split("\n").flatMap((source, index) => {
     const unquoted = source.slice(0, MAX_SLIP_COLUMNS).replaceAll(/"[^"]*"|'[^']*'/g, '""');
-    const slip = SLIPS.find(([pattern]) => pattern.test(unquoted));
-    return slip === undefined ? [] : [{ line: index + 1, path: [], message: slip[1] }];
+    const mistake = SLIPS.find(([pattern]) => pattern.test(unquoted));
+    return mistake === undefined ? [] : [{ line: index + 1, path: [], message: mistake[1] }];
   });
 }

@@ -3,7 +3,7 @@ import type { FaultInFile, KeyPath } from "./config-error.ts";
 import type { Environment } from "./context.ts";
 import { foldKey, isMapping } from "./structure.ts";
 import { expandVariables } from "./variables.ts";
-import { keySlip, listSlip, scalarSlip, tagSlip } from "./yaml-slips.ts";
+import { keyMistake, listMistake, scalarMistake, tagMistake } from "./yaml-mistakes.ts";
 import type { YamlSource } from "./yaml-syntax.ts";
 
 const MAX_VALUES = 100_000;
@@ -48,8 +48,8 @@ export class YamlTree {
 
   #read(node: ParsedNode | null, path: KeyPath, depth: number): unknown {
     if (node === null || !this.#hasRoomFor(node, depth)) return null;
-    const slip = tagSlip(node) ?? listSlip(node, this.#source.text);
-    if (slip !== undefined) return this.#refuse(node, path, slip);
+    const mistake = tagMistake(node) ?? listMistake(node, this.#source.text);
+    if (mistake !== undefined) return this.#refuse(node, path, mistake);
     if (isAlias(node)) {
       const target = this.#anchored.get(node);
       if (isParsed(target)) return this.#read(target, path, depth + 1);
@@ -63,8 +63,8 @@ export class YamlTree {
   }
 
   #scalar(node: Scalar.Parsed, path: KeyPath): string | null {
-    const slip = scalarSlip(node, this.#source.text);
-    if (slip !== undefined) this.#refuse(node, path, slip);
+    const mistake = scalarMistake(node, this.#source.text);
+    if (mistake !== undefined) this.#refuse(node, path, mistake);
     if (node.type === "PLAIN" && NOTHING.test(node.source)) return null;
     const { text, problems } = expandVariables(node.source, this.#env);
     for (const problem of problems) this.#refuse(node, path, problem);
@@ -83,9 +83,9 @@ export class YamlTree {
     const merged = node.items.filter((pair) => isMergeKey(pair.key));
     const inherited = merged.flatMap((pair) => this.#merge(pair.key, pair.value, path, depth));
     for (const { key, value } of node.items.filter((pair) => !isMergeKey(pair.key))) {
-      const slip = keySlip(key, value);
-      if (slip !== undefined) {
-        this.#refuse(key, path, slip);
+      const mistake = keyMistake(key, value);
+      if (mistake !== undefined) {
+        this.#refuse(key, path, mistake);
         continue;
       }
       const name = this.#key(key, path, depth);

@@ -5,7 +5,7 @@ import { SECOND_MS } from "../runtime/clock.ts";
 import { causeOf } from "../runtime/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Farm } from "./farm/farm.ts";
-import { Story } from "./story.ts";
+import { Simulation } from "./simulation.ts";
 import { Master } from "./wire/master.ts";
 
 interface DemoFarm {
@@ -22,7 +22,7 @@ export async function startDemoFarm(runtime: Runtime): Promise<DemoFarm> {
   // Every running build waits on this signal.
   setMaxListeners(0, stopper.signal);
   const farmRuntime = { ...runtime, signal: stopper.signal };
-  const { farm } = new Story(farmRuntime);
+  const { farm } = new Simulation(farmRuntime);
   const extensionSecret = randomUUID();
   const master = new Master(farm, { extensionSecret });
   const stop = (): void => {

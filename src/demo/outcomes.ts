@@ -1,11 +1,11 @@
 import type { Result } from "../model/result.ts";
-import type { DemoBuilder } from "./cast.ts";
+import type { Breakage } from "./breakages.ts";
 import { commandLog } from "./farm/logs.ts";
 import type { Outcome, Step } from "./farm/records.ts";
-import type { Mishap } from "./mishaps.ts";
+import type { DemoBuilder } from "./project.ts";
 import { dejagnuOutput, litOutput } from "./test-output.ts";
 
-export type Defect = Pick<Mishap, "builders" | "step" | "result" | "tests" | "output">;
+export type Defect = Pick<Breakage, "builders" | "step" | "result" | "tests" | "output">;
 
 const CHECKOUT = stepOf("git", "success", "Checked out.");
 

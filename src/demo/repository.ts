@@ -1,18 +1,18 @@
 import { createHash } from "node:crypto";
-import { AUTHORS, type DemoBuilder, HARMLESS_SUBJECTS, MAIN, REPOSITORY } from "./cast.ts";
+import { type Breakage, FLAKE } from "./breakages.ts";
 import type { Commit, Outcome, Source } from "./farm/records.ts";
-import { FLAKE, type Mishap } from "./mishaps.ts";
 import { type Defect, NO_SUCH_SOURCE, outcomeWith } from "./outcomes.ts";
+import { AUTHORS, type DemoBuilder, HARMLESS_SUBJECTS, MAIN, REPOSITORY } from "./project.ts";
 
 /** What is wrong at one revision, and who did it. */
-type Defects = ReadonlyMap<Mishap, string>;
+type Defects = ReadonlyMap<Breakage, string>;
 
 /** The demo's source code. It knows what is broken at each revision, so only a flaky test ends a rebuild differently. */
 export class Repository {
   readonly #random: () => number;
   readonly #revisions = new Map<string, Defects>();
   readonly #heads = new Map<string, string>();
-  readonly #patches = new WeakMap<Source, Mishap>();
+  readonly #patches = new WeakMap<Source, Breakage>();
   readonly #flaking = new WeakSet<Source>();
   readonly #outcomes = new Map<string, Outcome>();
 
@@ -25,17 +25,17 @@ export class Repository {
     return this.#commit(branch, subject, this.#someone(), this.#defectsOn(branch) ?? new Map());
   }
 
-  commitMishap(mishap: Mishap): Commit {
+  commitBreakage(breakage: Breakage): Commit {
     const author = this.#someone();
-    const defects = new Map(this.#defectsOn(mishap.branch)).set(mishap, author);
-    return this.#commit(mishap.branch, mishap.subject, author, defects);
+    const defects = new Map(this.#defectsOn(breakage.branch)).set(breakage, author);
+    return this.#commit(breakage.branch, breakage.subject, author, defects);
   }
 
-  commitFix(mishap: Mishap): Commit {
-    const defects = new Map(this.#defectsOn(mishap.branch));
-    const author = defects.get(mishap) ?? this.#someone();
-    defects.delete(mishap);
-    return this.#commit(mishap.branch, mishap.fix, author, defects);
+  commitFix(breakage: Breakage): Commit {
+    const defects = new Map(this.#defectsOn(breakage.branch));
+    const author = defects.get(breakage) ?? this.#someone();
+    defects.delete(breakage);
+    return this.#commit(breakage.branch, breakage.fix, author, defects);
   }
 
   /** A harmless commit, at which the flaky test fails once. */
@@ -45,11 +45,11 @@ export class Repository {
     return commit;
   }
 
-  /** The head of the mishap's branch, with the mishap as a patch on top. */
-  patchWith(mishap: Mishap): Source {
-    const revision = this.#heads.get(mishap.branch) ?? null;
-    const source = { ...sourceAt(mishap.branch, revision), hasPatch: true, patchAuthor: this.#someone() };
-    this.#patches.set(source, mishap);
+  /** The head of the breakage's branch, with the breakage as a patch on top. */
+  patchWith(breakage: Breakage): Source {
+    const revision = this.#heads.get(breakage.branch) ?? null;
+    const source = { ...sourceAt(breakage.branch, revision), hasPatch: true, patchAuthor: this.#someone() };
+    this.#patches.set(source, breakage);
     return source;
   }
 

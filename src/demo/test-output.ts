@@ -1,5 +1,6 @@
 // What the demo's test tools print.
-import { TESTS, type TestName } from "./cast.ts";
+
+import { TESTS, type TestName } from "./project.ts";
 
 /** What each failing test printed. */
 type Failures = ReadonlyMap<TestName, string>;

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from "node:http";
 import type { TestRun } from "../model/test-run.ts";
 import { ServerError } from "../servers/errors.ts";
-import { adviseOnRun, type Counsel, NoBasis, type Question } from "../triage/advise-run.ts";
+import { type AdviceReport, adviseOnRun, NoBasis, type Question } from "../triage/advise-run.ts";
 import { readRun } from "../triage/logs/read-run.ts";
-import { withoutMarker } from "./discretion.ts";
+import { withoutMarker } from "./privacy.ts";
 import { Refusal } from "./refusal.ts";
 import type { Sources } from "./sources.ts";
 
@@ -22,7 +22,7 @@ export class Adviser {
     this.#sources = sources;
   }
 
-  async answer(request: IncomingMessage, query: URLSearchParams): Promise<Counsel> {
+  async answer(request: IncomingMessage, query: URLSearchParams): Promise<AdviceReport> {
     // Any web site can make a visitor's browser post here, with the login that it remembers.
     if (request.headers.origin !== undefined)
       throw new Refusal(403, "Web pages may not post logs. Use curl or the like.");
@@ -39,15 +39,15 @@ export class Adviser {
     }
   }
 
-  async #judge(run: TestRun, question: Question): Promise<Counsel> {
-    const { fleet, triage } = this.#sources;
-    const scenes = fleet.followers.map((follower) => triage.of(follower).scene);
-    const counsel = await adviseOnRun(scenes, run, question).catch((error) => {
+  async #judge(run: TestRun, question: Question): Promise<AdviceReport> {
+    const { tracker, triage } = this.#sources;
+    const scenes = tracker.followers.map((follower) => triage.of(follower).scene);
+    const report = await adviseOnRun(scenes, run, question).catch((error) => {
       if (error instanceof NoBasis) throw new Refusal(422, error.message);
       throw error instanceof ServerError ? new Refusal(502, error.message) : error;
     });
-    const flaky = counsel.flaky.map(({ name, evidence }) => ({ name, evidence: withoutMarker(evidence) }));
-    return { ...counsel, flaky };
+    const flaky = report.flaky.map(({ name, evidence }) => ({ name, evidence: withoutMarker(evidence) }));
+    return { ...report, flaky };
   }
 }
 

@@ -1,4 +1,4 @@
-import { fateAt } from "../announce/journal.ts";
+import { fateAt } from "../announce/delivery-log.ts";
 import type { Outbox } from "../announce/outbox.ts";
 import type { Ruling } from "../model/decision.ts";
 import { MAIN_EVENTS } from "../model/event.ts";
@@ -15,19 +15,19 @@ const buildKey = (server: string, builderId: number, number: number): string => 
 
 /** What became of the latest finished builds at the destinations that may be shown, newest first. */
 export function readAnnouncements(
-  { announcer, fleet }: Sources,
+  { announcer, tracker }: Sources,
   selection: Selection,
   shown: ReadonlyMap<string, string>,
 ): Rows<AnnouncementRow> {
   const queued = new Map([...shown.keys()].map((key) => [key, buildsQueuedFor(key, announcer.outbox)]));
   const rows = announcer.journal.latest(RULINGS_READ).flatMap((ruling): AnnouncementRow[] => {
     const { server, builderId, number, result, at } = ruling;
-    const follower = fleet.follower(server);
+    const follower = tracker.follower(server);
     const item = follower?.farm.builders.get(builderId);
     if (!follower || !item) return [];
     const fates = fatesOf(ruling, shown, (key) => queued.get(key)?.has(buildKey(server, builderId, number)) ?? false);
     const places = fates.flatMap(({ destinations }) => destinations);
-    const words = (): string[] => [...wordsFor({ follower, item }, fleet.followers.length), ...places];
+    const words = (): string[] => [...wordsFor({ follower, item }, tracker.followers.length), ...places];
     if (fates.length === 0 || !selection.matches(words)) return [];
     const events = MAIN_EVENTS.filter((event) => ruling.events.includes(event));
     return [{ ...nameOf({ follower, item }), number, result, at: new Date(at), events, fates }];

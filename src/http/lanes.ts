@@ -2,10 +2,10 @@ import { DEFAULT_AUDIENCE } from "../model/audience.ts";
 import type { Findings } from "../model/findings.ts";
 import type { Lane } from "../model/lane.ts";
 import { isRed } from "../model/result.ts";
-import { type FoundBuilder, Outlook } from "../tracking/outlook.ts";
+import { FarmView, type FoundBuilder } from "../tracking/farm-view.ts";
 import { isMainline } from "../wording/builds.ts";
 import { authorName, clipped } from "../wording/phrases.ts";
-import { withoutMailAddresses } from "./discretion.ts";
+import { withoutMailAddresses } from "./privacy.ts";
 import { nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
 import type { Sources } from "./sources.ts";
@@ -19,13 +19,13 @@ interface FoundLane {
 }
 
 /** The broken lanes come newest break first, and the rest by name. */
-export function readLanes({ fleet }: Sources, selection: Selection): Pick<Status, "broken" | "passing" | "noResult"> {
-  const outlook = new Outlook(fleet, DEFAULT_AUDIENCE);
-  const runsOf = outlook.runsByBuilder();
+export function readLanes({ tracker }: Sources, selection: Selection): Pick<Status, "broken" | "passing" | "noResult"> {
+  const view = new FarmView(tracker, DEFAULT_AUDIENCE);
+  const runsOf = view.runsByBuilder();
   const [broken, passing, unjudged]: [FoundLane[], FoundLane[], FoundBuilder[]] = [[], [], []];
-  for (const builder of outlook.builders()) {
-    const words = (): string[] => wordsFor(builder, fleet.followers.length);
-    const lanes = outlook.lanesOf(builder).sort(mainlineFirst);
+  for (const builder of view.builders()) {
+    const words = (): string[] => wordsFor(builder, tracker.followers.length);
+    const lanes = view.lanesOf(builder).sort(mainlineFirst);
     if (lanes.length === 0 && selection.matches(words)) unjudged.push(builder);
     for (const lane of lanes) {
       if (!selection.matches(() => [...words(), lane.place.label, lane.build.end.cause])) continue;

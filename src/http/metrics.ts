@@ -1,12 +1,12 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { Health } from "../commands/vitals.ts";
+import type { Health } from "../commands/health-monitor.ts";
 import { DEFAULT_AUDIENCE } from "../model/audience.ts";
 import { MAIN_EVENTS } from "../model/event.ts";
 import { isRed } from "../model/result.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import type { Counted, Labels, Meter, Timed } from "../runtime/meter.ts";
 import { VERSION } from "../runtime/version.ts";
-import { Outlook } from "../tracking/outlook.ts";
+import { FarmView } from "../tracking/farm-view.ts";
 import type { Sources } from "./sources.ts";
 
 const PREFIX = "buildcrier_";
@@ -60,10 +60,10 @@ const READINGS: readonly Reading[] = [
   { name: "lanes", help: "Lanes that are broken and passing.", labelNames: ["server", "state"], samples: countLanes },
 ];
 
-function countLanes(_: Health, { fleet }: Sources): Sample[] {
-  return fleet.followers.flatMap(({ farm: { name: server } }): Sample[] => {
-    const outlook = new Outlook(fleet, { ...DEFAULT_AUDIENCE, servers: [server] });
-    const lanes = outlook.builders().flatMap((builder) => outlook.lanesOf(builder));
+function countLanes(_: Health, { tracker }: Sources): Sample[] {
+  return tracker.followers.flatMap(({ farm: { name: server } }): Sample[] => {
+    const view = new FarmView(tracker, { ...DEFAULT_AUDIENCE, servers: [server] });
+    const lanes = view.builders().flatMap((builder) => view.lanesOf(builder));
     const broken = lanes.filter(({ verdict }) => isRed(verdict)).length;
     return [
       [{ server, state: "broken" }, broken],
@@ -108,7 +108,7 @@ export class Metrics implements Meter {
       request: histogram("request_duration", "Requests to a master.", ANSWER_BUCKETS, "server", "status"),
       command: histogram("command_duration", "From starting on a command to its answer.", ANSWER_BUCKETS, "command"),
     };
-    sources.vitals.tally.alsoFeed(this);
+    sources.monitor.totals.alsoFeed(this);
   }
 
   get contentType(): string {
@@ -124,7 +124,7 @@ export class Metrics implements Meter {
   }
 
   read(): Promise<string> {
-    const health = this.#sources.vitals.read();
+    const health = this.#sources.monitor.read();
     for (const { gauge, reading } of this.#gauges) {
       gauge.reset();
       for (const [labels, value] of reading.samples(health, this.#sources)) gauge.set(labels, value);

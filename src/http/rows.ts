@@ -1,4 +1,4 @@
-import type { FoundBuilder } from "../tracking/outlook.ts";
+import type { FoundBuilder } from "../tracking/farm-view.ts";
 import type { Selection } from "./selection.ts";
 import type { BuilderName, Rows } from "./status-format.ts";
 

@@ -5,7 +5,7 @@ import { objectionTo } from "./access.ts";
 import { Adviser } from "./adviser.ts";
 import { Metrics } from "./metrics.ts";
 import { CONTENT_SECURITY_POLICY, renderPage } from "./page/page.ts";
-import { type Ration, Rations } from "./rations.ts";
+import { RateLimits, type RequestKind } from "./rate-limits.ts";
 import { Refusal } from "./refusal.ts";
 import { selectionOf } from "./selection.ts";
 import type { HttpOptions } from "./settings.ts";
@@ -31,21 +31,21 @@ const ROUTES = "GET /, /healthz, /readyz, /metrics and /api/v1/status, and POST 
 
 /** Every route. `options` is asked at each request, so a new token holds at once. */
 export function createSite(sources: Sources, options: () => HttpOptions): Site {
-  const { vitals, runtime } = sources;
-  const [metrics, adviser, rations] = [new Metrics(sources), new Adviser(sources), new Rations(runtime.clock)];
+  const { monitor, runtime } = sources;
+  const [metrics, adviser, rateLimits] = [new Metrics(sources), new Adviser(sources), new RateLimits(runtime.clock)];
   const statusFor = ({ req }: Context, rows: number): Status => readStatus(sources, selectionOf(req.query(), rows));
 
   const admit =
-    (kind: Ration): MiddlewareHandler<Env> =>
+    (kind: RequestKind): MiddlewareHandler<Env> =>
     async ({ env: { incoming } }, next) => {
       const client = incoming.socket.remoteAddress ?? "";
       // A probe says one word, and the programs that ask it often cannot give a token.
       const objection = kind === "probes" ? undefined : objectionTo(incoming.headers, options());
-      rations.take(objection ? "refused" : kind, client);
+      rateLimits.take(objection ? "refused" : kind, client);
       if (objection) throw objection;
       const begunAt = performance.now();
       await next();
-      if (kind === "pages") rations.charge(kind, client, performance.now() - begunAt);
+      if (kind === "pages") rateLimits.charge(kind, client, performance.now() - begunAt);
     };
 
   const app = new Hono<Env>();
@@ -55,7 +55,7 @@ export function createSite(sources: Sources, options: () => HttpOptions): Site {
   });
   app.get("/healthz", admit("probes"), (context) => context.text("ok\n"));
   app.get("/readyz", admit("probes"), (context) =>
-    vitals.read().isReady ? context.text("ready\n") : context.text("not ready\n", 503),
+    monitor.read().isReady ? context.text("ready\n") : context.text("not ready\n", 503),
   );
   app.get("/metrics", admit("metrics"), async (context) =>
     context.body(await metrics.read(), 200, { "content-type": metrics.contentType }),

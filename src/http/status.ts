@@ -1,9 +1,9 @@
 import { isInForce } from "../announce/decide.ts";
-import type { Health } from "../commands/vitals.ts";
+import type { Health } from "../commands/health-monitor.ts";
 import { VERSION } from "../runtime/version.ts";
 import { readAnnouncements } from "./announcements.ts";
-import { shownDestinations, withoutMailAddresses, withoutMarker } from "./discretion.ts";
 import { readLanes } from "./lanes.ts";
+import { shownDestinations, withoutMailAddresses, withoutMarker } from "./privacy.ts";
 import { dateOf, nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
 import type { Sources } from "./sources.ts";
@@ -11,7 +11,7 @@ import type { BotStatus, FlakyRow, MuteRow, Rows, Status } from "./status-format
 
 /** All that the page and the API show, from what is tracked. It asks no server. */
 export function readStatus(sources: Sources, selection: Selection): Status {
-  const health = sources.vitals.read();
+  const health = sources.monitor.read();
   const shown = shownDestinations(sources.announcer);
   return {
     version: 1,
@@ -25,8 +25,8 @@ export function readStatus(sources: Sources, selection: Selection): Status {
   };
 }
 
-function readFlaky({ fleet, triage }: Sources, selection: Selection): Rows<FlakyRow> {
-  const marks = fleet.followers.flatMap((follower) => {
+function readFlaky({ tracker, triage }: Sources, selection: Selection): Rows<FlakyRow> {
+  const marks = tracker.followers.flatMap((follower) => {
     const { flakiness, builders } = triage.of(follower).scene;
     return flakiness.marks().flatMap((mark) => {
       const item = builders.get(mark.builderId);
@@ -34,7 +34,7 @@ function readFlaky({ fleet, triage }: Sources, selection: Selection): Rows<Flaky
     });
   });
   const wanted = marks.filter(({ mark, builder }) =>
-    selection.matches(() => [...wordsFor(builder, fleet.followers.length), mark.name]),
+    selection.matches(() => [...wordsFor(builder, tracker.followers.length), mark.name]),
   );
   wanted.sort((one, other) => other.mark.at - one.mark.at);
   return rowsOf(wanted, selection, ({ mark, builder }) => ({

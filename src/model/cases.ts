@@ -42,7 +42,7 @@ export interface Break {
 }
 
 /** One spell of one test failing on one lane. Passes are never stored. */
-export interface Spell extends LaneId {
+export interface FailingPeriod extends LaneId {
   readonly name: string;
   readonly suite: string;
   readonly suiteTotal: number | undefined;

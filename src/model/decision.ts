@@ -2,7 +2,7 @@ import type { EventName } from "./event.ts";
 import type { PassedOver } from "./lane.ts";
 import type { Result } from "./result.ts";
 
-export type Silence =
+export type SilenceReason =
   | "not-subscribed"
   | "filtered"
   | "try-build"
@@ -14,7 +14,7 @@ export type Silence =
   | "problem-untold";
 
 /** "withdrawn" was queued, and dropped by a `mute` or `notify off` before it went out. */
-export type Fate = Silence | "told" | "summarised" | "withdrawn" | "refused";
+export type Fate = SilenceReason | "told" | "summarised" | "withdrawn" | "refused";
 
 /** The keys of destinations, by what became of a piece of news there. The rest were not subscribed. */
 export type Fates = Readonly<Partial<Record<Fate, readonly string[]>>>;

@@ -1,4 +1,4 @@
-import type { Invocation } from "./form.ts";
+import type { Invocation } from "./command-spec.ts";
 import type { Line, Message } from "./message.ts";
 import type { News } from "./news.ts";
 import type { Result } from "./result.ts";
@@ -8,9 +8,9 @@ export interface Post extends Message {
   readonly card?: Card | undefined;
   readonly actions?: readonly Action[] | undefined;
   /** Posts with the same key tell of one watched build, and a chat may show each in place of the one before. */
-  readonly live?: Strand | undefined;
+  readonly live?: PostSeries | undefined;
   /** Each is one spell of one lane being red, or of one worker being away. A chat may thread posts that share one. */
-  readonly stories?: readonly Strand[] | undefined;
+  readonly stories?: readonly PostSeries[] | undefined;
   /** What an announcement tells, for a chat that is read by programs. */
   readonly news?: readonly News[] | undefined;
 }
@@ -37,7 +37,7 @@ export interface Action {
   readonly invocation: Invocation;
 }
 
-export interface Strand {
+export interface PostSeries {
   readonly key: string;
   /** No later post has this key. */
   readonly isLast: boolean;

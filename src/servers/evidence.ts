@@ -7,7 +7,7 @@ export interface EvidenceReader {
   /** In the order in which they ran. One request. */
   stepsOf(build: Build): Promise<Step[]>;
   /** A step's text logs, and the files that it linked on hosts that the bot may read from. */
-  exhibitsOf(build: Build, step: Step): Promise<Exhibit[]>;
+  logsOf(build: Build, step: Step): Promise<LogSource[]>;
   /** The results that the server itself keeps, if it has any for the build. */
   recordedTestsOf(build: Build): Promise<TestRun | undefined>;
   /** Among the latest changes, by a whole revision or a hash of at least 7 characters. */
@@ -25,7 +25,7 @@ export interface Step {
   readonly links: readonly { readonly name: string; readonly url: string }[];
 }
 
-export interface Exhibit {
+export interface LogSource {
   readonly kind: "log" | "file";
   readonly name: string;
   /** Where people see it. */

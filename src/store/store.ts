@@ -15,10 +15,10 @@ import { causeOf } from "../runtime/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { Archive } from "./archive.ts";
 import { AuditLog } from "./audit-log.ts";
+import { FailingPeriods } from "./failing-periods.ts";
 import { openDatabase } from "./open.ts";
 import { Records } from "./records.ts";
 import { Rulings } from "./rulings.ts";
-import { Spells } from "./spells.ts";
 import { Writer } from "./writer.ts";
 
 /** Everything that outlives a restart. Reads come from memory; see `Writer` for when changes reach the disk. */
@@ -60,7 +60,7 @@ export interface FarmRecords {
   /** The week for which flakiness was last worked out. */
   readonly recomputed: Records<typeof ONLY, { readonly period: number }>;
   readonly archive: Archive;
-  readonly spells: Spells;
+  readonly spells: FailingPeriods;
 }
 
 /** The key of a record of which a server has just one. */
@@ -102,7 +102,7 @@ export function openStore(path: string, runtime: Runtime, open = openDatabase): 
       flaky: read<string, FlakyMark>("flaky", server, markKey),
       recomputed: read<typeof ONLY, { period: number }>("recomputed", server, () => ONLY),
       archive: new Archive(server, shared),
-      spells: new Spells(server, shared),
+      spells: new FailingPeriods(server, shared),
     }),
     chatNotes(chat) {
       const notes = read("chat_notes", chat, (note: { key: string; value: string }) => note.key);

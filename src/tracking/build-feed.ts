@@ -1,7 +1,7 @@
 import type { Build } from "../model/farm.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
-import { Doorbell } from "../runtime/doorbell.ts";
 import { causeOf } from "../runtime/log.ts";
+import { Wakeup } from "../runtime/wakeup.ts";
 import type { About } from "../servers/build-server.ts";
 import { UnreachableError } from "../servers/errors.ts";
 import { ONLY } from "../store/store.ts";
@@ -36,7 +36,7 @@ export class BuildFeed {
 
   readonly #farm: Farm;
   readonly #parts: Parts;
-  readonly #bell: Doorbell;
+  readonly #wakeup: Wakeup;
   #isLive = false;
   #heard: Build[] = [];
   /** Set when live events cannot be trusted to be all. */
@@ -47,7 +47,7 @@ export class BuildFeed {
   constructor(farm: Farm, parts: Parts) {
     this.#farm = farm;
     this.#parts = parts;
-    this.#bell = new Doorbell(farm.runtime);
+    this.#wakeup = new Wakeup(farm.runtime);
   }
 
   get isLive(): boolean {
@@ -57,18 +57,18 @@ export class BuildFeed {
   setLive(isLive: boolean): void {
     this.#isLive = isLive;
     this.#mustRead = true;
-    this.#bell.ring();
+    this.#wakeup.wake();
   }
 
   hear(build: Build): void {
     if (this.#heard.length < MOST_HEARD) this.#heard.push(build);
     else this.#mustRead = true;
-    if (this.#failures === 0) this.#bell.ring();
+    if (this.#failures === 0) this.#wakeup.wake();
   }
 
   readSoon(): void {
     this.#mustRead = true;
-    if (this.#failures === 0) this.#bell.ring();
+    if (this.#failures === 0) this.#wakeup.wake();
   }
 
   /** Runs until the bot stops. */
@@ -79,7 +79,7 @@ export class BuildFeed {
       try {
         await this.#turn().finally(afterAttempt);
         this.#failures = 0;
-        await this.#bell.wait(this.#mustRead || this.#heard.length > 0 ? 0 : this.#nextPollAt() - clock.now());
+        await this.#wakeup.wait(this.#mustRead || this.#heard.length > 0 ? 0 : this.#nextPollAt() - clock.now());
       } catch (error) {
         if (!signal.aborted) await this.#backOff(attemptedAt, error);
       }
@@ -149,6 +149,6 @@ export class BuildFeed {
     this.#parts.onGap();
     const askedForMs = error instanceof UnreachableError ? error.retryAfterMs : undefined;
     if (askedForMs) await runtime.clock.sleep(Math.min(askedForMs, LONGEST_RETRY_AFTER_MS), runtime.signal);
-    else await this.#bell.wait(delayMs);
+    else await this.#wakeup.wait(delayMs);
   }
 }

@@ -5,10 +5,10 @@ import { ONLY } from "../store/store.ts";
 import { BuildFeed } from "./build-feed.ts";
 import { readBuilderList } from "./builder-list.ts";
 import { Changes } from "./changes.ts";
-import { Chore } from "./chore.ts";
 import type { Farm } from "./farm.ts";
 import { History } from "./history.ts";
 import { Intake } from "./intake.ts";
+import { PeriodicTask } from "./periodic-task.ts";
 import { Reachability } from "./reachability.ts";
 import { Steps } from "./steps.ts";
 import { Watches } from "./watches.ts";
@@ -26,7 +26,7 @@ export class Follower {
   readonly watches: Watches;
   readonly reachability: Reachability;
 
-  readonly #chores: Readonly<Record<"builders" | "workers" | "watches" | "steps" | "history" | "changes", Chore>>;
+  readonly #tasks: Readonly<Record<"builders" | "workers" | "watches" | "steps" | "history" | "changes", PeriodicTask>>;
   readonly #changes: Changes;
   #wasEverLive = false;
 
@@ -43,43 +43,43 @@ export class Follower {
       intake: new Intake(farm, this.history, this.watches),
       reachability: this.reachability,
       onGap: () => this.workers.noteGap(),
-      onInStep: () => this.#hurryChores(),
+      onInStep: () => this.#hurryTasks(),
     });
 
     const steps = new Steps(farm);
     const isPossible = (): boolean => this.reachability.isInStep;
-    const chore = (what: string, polls: number, work: () => Promise<void>): Chore =>
-      new Chore({ what, everyMs: polls * following.pollIntervalMs, isPossible, work }, runtime);
-    this.#chores = {
-      builders: chore("builders", POLLS_PER_LISTING, () => readBuilderList(farm)),
-      workers: chore("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
-      watches: chore("watched requests", 1, () => this.watches.settle()),
-      changes: chore("changes", 2, () => this.#changes.read()),
-      steps: chore("steps of watched builds", 1, () => steps.refresh()),
-      history: chore("history", 1, () => this.history.fill(this.history.unread())),
+    const task = (what: string, polls: number, work: () => Promise<void>): PeriodicTask =>
+      new PeriodicTask({ what, everyMs: polls * following.pollIntervalMs, isPossible, work }, runtime);
+    this.#tasks = {
+      builders: task("builders", POLLS_PER_LISTING, () => readBuilderList(farm)),
+      workers: task("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
+      watches: task("watched requests", 1, () => this.watches.settle()),
+      changes: task("changes", 2, () => this.#changes.read()),
+      steps: task("steps of watched builds", 1, () => steps.refresh()),
+      history: task("history", 1, () => this.history.fill(this.history.unread())),
     };
   }
 
   /** Resolves when the line between history and news is drawn, or the first attempt at it has failed. */
   async start(): Promise<void> {
     this.farm.server.listen((event) => this.#hear(event));
-    for (const chore of Object.values(this.#chores)) void chore.run();
+    for (const task of Object.values(this.#tasks)) void task.run();
     const isFirstContact = !this.farm.records.progress.get(ONLY);
     const attempted = new Promise<void>((resolve) => void this.feed.run(resolve));
     if (!isFirstContact) return;
     await attempted;
-    // So that the first answers know the workers. If this fails, so will the chore, which logs it.
+    // So that the first answers know the workers. If this fails, so will the task, which logs it.
     if (this.reachability.isInStep) await this.workers.refresh().catch(() => undefined);
   }
 
   watch(watch: Watch): void {
     this.watches.add(watch);
-    this.#chores.steps.hurry();
-    this.#chores.watches.hurry();
+    this.#tasks.steps.hurry();
+    this.#tasks.watches.hurry();
   }
 
   readChangesSoon(): void {
-    this.#chores.changes.hurry();
+    this.#tasks.changes.hurry();
   }
 
   #hear(event: LiveEvent): void {
@@ -88,7 +88,7 @@ export class Follower {
     else if (event.type === "worker-changed") this.workers.heardOf(event.worker);
     else if (event.type === "worker-missing") this.workers.reportedMissing(event.workerId);
     else if (event.type === "request-completed") this.#requestCompleted(event.requestId);
-    else if (event.type === "builders-changed") this.#hurryChores();
+    else if (event.type === "builders-changed") this.#hurryTasks();
     else if (event.type === "change") this.#changeHeard(event.change);
     else this.#setLive(event.type === "connected");
   }
@@ -98,7 +98,7 @@ export class Follower {
   }
 
   #requestCompleted(requestId: number): void {
-    if (this.watches.has(requestId)) this.#chores.watches.hurry();
+    if (this.watches.has(requestId)) this.#tasks.watches.hurry();
   }
 
   #setLive(isLive: boolean): void {
@@ -106,10 +106,10 @@ export class Follower {
     if (this.#wasEverLive) this.workers.noteGap();
     this.#wasEverLive = true;
     this.feed.setLive(isLive);
-    if (isLive) this.#hurryChores();
+    if (isLive) this.#hurryTasks();
   }
 
-  #hurryChores(): void {
-    for (const chore of Object.values(this.#chores)) chore.hurry();
+  #hurryTasks(): void {
+    for (const task of Object.values(this.#tasks)) task.hurry();
   }
 }

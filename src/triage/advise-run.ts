@@ -14,7 +14,7 @@ export interface Question {
 }
 
 /** As `buildcrier advise --json` and the HTTP API give it. */
-export interface Counsel {
+export interface AdviceReport {
   readonly bases: readonly { server: string; builder: string; number: number; revision: string; exact: boolean }[];
   readonly new: readonly Judged[];
   readonly flaky: readonly Judged[];
@@ -24,7 +24,7 @@ export interface Counsel {
 type Judged = Pick<Advice, "name" | "evidence">;
 
 /** Judges results from anywhere, such as a pull request's CI job, by what the farm knows of their base. */
-export async function adviseOnRun(scenes: readonly Scene[], run: TestRun, question: Question): Promise<Counsel> {
+export async function adviseOnRun(scenes: readonly Scene[], run: TestRun, question: Question): Promise<AdviceReport> {
   const bases = await basesFor(scenes, question);
   const advice = await advise(run, run.firstError, bases);
   const sorted = (wanted: Advice["sort"]): Judged[] =>

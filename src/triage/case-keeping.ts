@@ -1,5 +1,5 @@
 // Records what a verdict did to its lane's case and spells.
-import { type Break, type Case, caseKey, type LaneId, type Spell } from "../model/cases.ts";
+import { type Break, type Case, caseKey, type FailingPeriod, type LaneId } from "../model/cases.ts";
 import { isRed } from "../model/result.ts";
 import { breakageOf, type Circumstances, referenceOf } from "./case-rules.ts";
 import { hasWholeRun } from "./gather.ts";
@@ -20,9 +20,9 @@ export function moveSpells(
   scene: Scene,
   lane: LaneId,
   circumstances: Circumstances,
-  before: readonly Spell[],
+  before: readonly FailingPeriod[],
   sorted: Sorted,
-): Spell[] {
+): FailingPeriod[] {
   const { spells } = scene.records;
   const { news, end, earlier } = circumstances;
   const { number } = news.build;
@@ -31,7 +31,7 @@ export function moveSpells(
   spells.end(lane, namesOf(sorted.fixed), { number, at: end.at, hasPassed: true });
   spells.end(lane, namesOf(gone), { number, at: end.at, hasPassed: false });
 
-  const spellOf = (test: KnownTest, isOld: boolean): Spell => ({
+  const spellOf = (test: KnownTest, isOld: boolean): FailingPeriod => ({
     ...lane,
     ...test,
     firstNumber: isOld ? (referenceOf(circumstances)?.number ?? number) : number,
@@ -51,7 +51,7 @@ export function moveSpells(
 
 interface Aftermath {
   readonly breaks: readonly Break[];
-  readonly open: readonly Spell[];
+  readonly open: readonly FailingPeriod[];
   readonly sorted: Sorted;
 }
 

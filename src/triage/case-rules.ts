@@ -1,5 +1,5 @@
 // What a verdict does to its lane's case. No I/O.
-import type { Break, Case, Spell } from "../model/cases.ts";
+import type { Break, Case, FailingPeriod } from "../model/cases.ts";
 import type { BuildEnd } from "../model/farm.ts";
 import type { Blame, Findings } from "../model/findings.ts";
 import type { CommitRange } from "../model/lane.ts";
@@ -53,13 +53,17 @@ export function rangeOf(
   return after && { after, through: news.sources };
 }
 
-export function isMended({ kind, number }: Break, { end, evidence }: Circumstances, open: readonly Spell[]): boolean {
+export function isMended(
+  { kind, number }: Break,
+  { end, evidence }: Circumstances,
+  open: readonly FailingPeriod[],
+): boolean {
   if (kind === "tests") return !open.some(({ firstNumber }) => firstNumber === number);
   return !isRed(end.result) || (kind === "breakage" && evidence.run.formats.length > 0);
 }
 
 /** Who broke what is still failing in this build, where that was one earlier build. */
-export function earlierBlame(breaks: readonly Break[], lasting: readonly Spell[]): Blame | undefined {
+export function earlierBlame(breaks: readonly Break[], lasting: readonly FailingPeriod[]): Blame | undefined {
   const isCause = ({ kind, number }: Break): boolean =>
     kind !== "tests" || lasting.some(({ firstNumber }) => firstNumber === number);
   const latest = breaks.findLast(isCause);

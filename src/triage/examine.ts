@@ -1,5 +1,5 @@
 // Looks into a verdict that moved its lane, and moves the lane's case and spells with it.
-import { type Break, caseKey, type LaneId, type Spell } from "../model/cases.ts";
+import { type Break, caseKey, type FailingPeriod, type LaneId } from "../model/cases.ts";
 import type { BuildEnd } from "../model/farm.ts";
 import type { Blame, Findings } from "../model/findings.ts";
 import { isSameRevision } from "../model/lane.ts";
@@ -80,7 +80,7 @@ async function compare(
   scene: Scene,
   reader: Reader,
   circumstances: Circumstances,
-  { lane, spells }: { lane: LaneId; spells: readonly Spell[] },
+  { lane, spells }: { lane: LaneId; spells: readonly FailingPeriod[] },
 ): Promise<{ sorted: Sorted; wasReferenceRead: boolean; sightings: Sightings | undefined }> {
   const { news, earlier, evidence } = circumstances;
   const reference = referenceOf(circumstances);
@@ -92,7 +92,7 @@ async function compare(
       ? undefined
       : await lookBack(scene, reader, circumstances, { lane, tests, from: { number, run } });
   const wasClean = earlier?.tested !== undefined || news.previous?.verdict === "success" || news.suspects !== undefined;
-  const past = { spells, run, sighted: sightings?.fates, wasClean, exists: reference !== undefined };
+  const past = { spells, run, sighted: sightings?.statuses, wasClean, exists: reference !== undefined };
   return { sorted: sortTests(evidence.run, past), wasReferenceRead: run !== undefined, sightings };
 }
 
@@ -120,7 +120,7 @@ function noteFlakiness(
   if (reference && source && isRebuilt) {
     const where = `at ${shortRevision(source.revision)}, in #${reference.number} and #${number}`;
     const changed = [
-      ...namesOf(sorted.regressed).filter((name) => !sightings?.fates.has(name)),
+      ...namesOf(sorted.regressed).filter((name) => !sightings?.statuses.has(name)),
       ...namesOf(sorted.fixed),
     ];
     flakiness.noteBothResults(lane.builderId, changed, where);

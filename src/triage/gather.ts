@@ -3,12 +3,12 @@ import type { Link } from "../model/findings.ts";
 import { isRed } from "../model/result.ts";
 import type { BuildError, TestRun } from "../model/test-run.ts";
 import { ServerError, UnreachableError } from "../servers/errors.ts";
-import type { EvidenceReader, Exhibit, Step } from "../servers/evidence.ts";
+import type { EvidenceReader, LogSource, Step } from "../servers/evidence.ts";
 import { readRun } from "./logs/read-run.ts";
 import { mergeRuns } from "./runs/merge.ts";
 
 const MOST_STEPS = 10;
-const MOST_EXHIBITS = 20;
+const MOST_LOGS = 20;
 const MOST_LINKS = 5;
 const TEST_STEP = /test|check(?!out)|\blit\b|\bsum\b|regress/i;
 const RESULTS_FILE = /\.(sum|xml|json)(\.gz)?$/i;
@@ -68,12 +68,12 @@ export async function gather(server: EvidenceReader, build: Build, alsoSteps: re
   const recording = attempt(() => server.recordedTestsOf(build));
   const steps = (await attempt(() => server.stepsOf(build))) ?? [];
   const culprit = steps.find(isFailed) ?? steps.find(({ result }) => result === "warnings");
-  const readings: { step: Step; exhibit: Exhibit; run: TestRun }[] = [];
+  const readings: { step: Step; log: LogSource; run: TestRun }[] = [];
   for (const step of worthReading(steps, culprit, alsoSteps)) {
-    const exhibits = ((await attempt(() => server.exhibitsOf(build, step))) ?? []).filter(mayHoldResults);
-    for (const exhibit of withoutTwins(exhibits).slice(0, MOST_EXHIBITS - readings.length)) {
-      const run = await attempt(() => readRun(exhibit.read()));
-      if (run) readings.push({ step, exhibit, run });
+    const logs = ((await attempt(() => server.logsOf(build, step))) ?? []).filter(mayHoldResults);
+    for (const log of withoutTwins(logs).slice(0, MOST_LOGS - readings.length)) {
+      const run = await attempt(() => readRun(log.read()));
+      if (run) readings.push({ step, log, run });
     }
   }
 
@@ -81,7 +81,7 @@ export async function gather(server: EvidenceReader, build: Build, alsoSteps: re
   const read = mergeRuns(readings.map(({ run }) => run));
   const ofCulprit = readings.filter(({ step }) => step === culprit);
   const failing = readings.filter(({ run }) => run.failures.size > 0);
-  const log = [...failing, ...ofCulprit].find(({ exhibit }) => exhibit.kind === "log")?.exhibit;
+  const log = [...failing, ...ofCulprit].find(({ log }) => log.kind === "log")?.log;
   const links = [...(log ? [log] : []), ...steps.flatMap((step) => step.links)];
   return {
     // A master's own records name tests in their own way, so beside a log they would count each twice.
@@ -107,13 +107,13 @@ function worthReading(steps: readonly Step[], culprit: Step | undefined, alsoSte
   return steps.filter((step) => kept.includes(step));
 }
 
-function mayHoldResults({ kind, name, url }: Exhibit): boolean {
+function mayHoldResults({ kind, name, url }: LogSource): boolean {
   if (kind === "log") return !EXTRACT.test(name);
   return [name, url.replace(/[?#].*/, "")].some((text) => RESULTS_FILE.test(text) || LOG_FILE.test(text));
 }
 
 /** DejaGnu's `gdb.log` holds all of `gdb.sum`, amid a hundred times as much. */
-function withoutTwins(exhibits: readonly Exhibit[]): Exhibit[] {
-  const names = new Set(exhibits.map(({ name }) => name));
-  return exhibits.filter(({ name }) => !/\.log(\.gz)?$/.test(name) || !names.has(name.replace(/\.log/, ".sum")));
+function withoutTwins(logs: readonly LogSource[]): LogSource[] {
+  const names = new Set(logs.map(({ name }) => name));
+  return logs.filter(({ name }) => !/\.log(\.gz)?$/.test(name) || !names.has(name.replace(/\.log/, ".sum")));
 }

@@ -1,11 +1,12 @@
 // A build that left a test's suite out does not show that the test was sound, so an earlier one has to.
+
 import type { LaneId, PastVerdict } from "../model/cases.ts";
 import type { Source } from "../model/farm.ts";
 import { isRed } from "../model/result.ts";
 import type { TestRun } from "../model/test-run.ts";
 import type { Circumstances } from "./case-rules.ts";
 import type { Reader } from "./reading.ts";
-import { type Fate, fateOf, type KnownTest } from "./runs/fate.ts";
+import { type KnownTest, statusOf, type TestStatus } from "./runs/test-status.ts";
 import type { Scene } from "./scene.ts";
 
 /** A suite that is new costs this many further builds' logs. */
@@ -13,7 +14,7 @@ const MOST_VERDICTS = 5;
 
 export interface Sightings {
   /** By test, in the newest verdict that ran its suite. */
-  readonly fates: ReadonlyMap<string, Fate>;
+  readonly statuses: ReadonlyMap<string, TestStatus>;
   /** What the oldest of those verdicts built, if it is older than the reference and did not fail its test. */
   readonly head: readonly Source[] | undefined;
 }
@@ -34,25 +35,25 @@ export async function lookBack(
   const before = (number: number): PastVerdict | undefined =>
     archive.verdictBefore(lane, number, Number.MAX_SAFE_INTEGER);
   // Its spell has ended since, in a build that was cut short and so is no reference.
-  const fates = new Map(spells.during(lane, from.number).map(({ name }): [string, Fate] => [name, "passed"]));
+  const statuses = new Map(spells.during(lane, from.number).map(({ name }): [string, TestStatus] => [name, "passed"]));
   let head: Sightings["head"];
   let [verdict, run, sought] = [before(from.number + 1), from.run, tests];
   for (let step = 0; step < MOST_VERDICTS && verdict; step++) {
     // Some farms print results only when a test fails.
     if (!run && !isRed(verdict.verdict)) break;
-    sought = sought.filter((test) => !fates.has(test.name) && (step > 0 || !run || wasLeftOut(test, run)));
+    sought = sought.filter((test) => !statuses.has(test.name) && (step > 0 || !run || wasLeftOut(test, run)));
     verdict = sought.length > 0 ? before(verdict.number) : undefined;
     if (!verdict) break;
     run = await reader.run(lane, verdict.number, evidence.stepsWithFailures);
     for (const test of sought) {
-      const fate = run ? fateOf(run, test) : "unknown";
+      const status = run ? statusOf(run, test) : "unknown";
       // What failed in an exception was never put down to anybody.
-      if (fate === "unknown" || (fate === "failed" && verdict.verdict === "exception")) continue;
-      fates.set(test.name, fate);
-      if (fate !== "failed") head = archive.headOf(verdict, news.sources) ?? head;
+      if (status === "unknown" || (status === "failed" && verdict.verdict === "exception")) continue;
+      statuses.set(test.name, status);
+      if (status !== "failed") head = archive.headOf(verdict, news.sources) ?? head;
     }
   }
-  return { fates, head };
+  return { statuses, head };
 }
 
 /** A larger run that does not name its suites has probably held this one too. */
@@ -61,5 +62,5 @@ function wasLeftOut(test: KnownTest, run: TestRun): boolean {
     ({ standsFor, total = 0 }) =>
       standsFor !== undefined && test.suite.startsWith(standsFor) && total > (test.suiteTotal ?? 0),
   );
-  return !mayHoldIt && fateOf(run, test) === "unknown";
+  return !mayHoldIt && statusOf(run, test) === "unknown";
 }

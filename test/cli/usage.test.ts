@@ -41,7 +41,7 @@ test("chat answers from a master with no config, and reads nothing after quit", 
   const input = "broken\nquit\nforce linux\n";
   const { code, output, created } = await buildcrier(["chat", "--server", farm.url], { input });
   expect(output).toMatch(/^linux ✗ broken since #1/m);
-  expect([code, created, farm.rules.ledger.requests.length]).toEqual([0, [], 1]);
+  expect([code, created, farm.rules.database.requests.length]).toEqual([0, [], 1]);
 });
 
 test("check accepts the example config", async () => {

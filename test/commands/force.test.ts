@@ -124,7 +124,7 @@ test("a forced request that is collapsed is followed into the build that took it
 test("a force that has no worker says that it may wait, and is told if somebody cancels it", async () => {
   const { farm, answer, lines } = await startScene({ history: (farm) => farm.disconnectWorker("w1") });
   expect(await answer("force linux")).toContain("None of its workers is connected, so it may wait.");
-  for (const request of farm.rules.ledger.requests) farm.rules.cancel(request, "on the web page");
+  for (const request of farm.rules.database.requests) farm.rules.cancel(request, "on the web page");
   await expect.poll(lines).toEqual(["linux request 1 was cancelled while it waited · for alice"]);
 });
 

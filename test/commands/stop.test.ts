@@ -5,7 +5,7 @@ import { ordersTo } from "./support.ts";
 async function startBusyScene() {
   const scene = await startScene({ farm: { workers: ["w1", "w2"] } });
   const builds = [await scene.farm.start("linux"), await scene.farm.start("linux"), await scene.farm.start("mac")];
-  const running = () => scene.farm.rules.ledger.runningBuilds.map(({ id }) => id).sort();
+  const running = () => scene.farm.rules.database.runningBuilds.map(({ id }) => id).sort();
   return { ...scene, builds, running };
 }
 
@@ -16,7 +16,7 @@ test("stop ends all of one builder's builds, with the reason and who gave it", a
     "Stopped linux #2: it was cancelled",
   ]);
   expect(running()).toEqual([3]);
-  expect(farm.rules.ledger.builds[0]?.outcome?.stopReason).toBe("it's doomed (asked by alice in #dev on test)");
+  expect(farm.rules.database.builds[0]?.outcome?.stopReason).toBe("it's doomed (asked by alice in #dev on test)");
 });
 
 test("stop with #N ends that build alone, and a bare number stops nothing", async () => {

@@ -12,9 +12,9 @@ export const extension = { extensionSecret: EXTENSION_SECRET };
 export const ordersTo = (farm: SimulatedFarm) => farm.requests.paths.filter((path) => path.startsWith("POST"));
 
 /** The builder of each request that the master has had, oldest first. */
-export const requestedOf = (farm: SimulatedFarm) => farm.rules.ledger.requests.map(({ builder }) => builder.name);
+export const requestedOf = (farm: SimulatedFarm) => farm.rules.database.requests.map(({ builder }) => builder.name);
 
-export const lastSubmission = (farm: SimulatedFarm) => farm.rules.ledger.requests.at(-1)?.buildset.submission;
+export const lastSubmission = (farm: SimulatedFarm) => farm.rules.database.requests.at(-1)?.buildset.submission;
 
 export const numbered = (prefix: string, count: number) =>
   Array.from({ length: count }, (_, index) => `${prefix}${index + 1}`);

@@ -13,7 +13,7 @@ test("a form keeps what it asks for and drops the rest", async () => {
   const { farm, control } = await startWithClient({ builders: [{ name: "a", force: "properties" }] });
   const params = { reason: "why", jobs: "4", clean: "true", site: "moon", p1_name: "x", p1_value: "1", colour: "red" };
   await control("forceschedulers/force-properties", "force", params);
-  expect(farm.rules.ledger.buildsets[0]?.submission.properties).toEqual({
+  expect(farm.rules.database.buildsets[0]?.submission.properties).toEqual({
     ...{ target: "", clean: false, size: "small", jobs: 4, site: "lab", x: "1" },
     ...{ owner: "", reason: "why" },
   });

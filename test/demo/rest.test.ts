@@ -55,7 +55,7 @@ test("keys and indexes select the same rows as reading them all", async () => {
   farm.seedHistory({ buildsPerBuilder: 5, result: (_, index) => (index % 2 ? "failure" : "success") });
   await farm.finish("mac", "retry");
   await farm.start("linux");
-  const { ledger } = farm.rules;
+  const { database } = farm.rules;
   const filter = fc.oneof(
     fc
       .tuple(
@@ -66,7 +66,7 @@ test("keys and indexes select the same rows as reading them all", async () => {
       .map(([field, operator, value]) => `${field}__${operator}=${value}`),
     fc.constantFrom("complete=true", "complete=false", "limit=3", "offset=2", "order=-buildid", "order=-number"),
   );
-  const tables = fc.constantFrom(allBuilds(ledger), buildsOf(farm.rules.builder("mac")));
+  const tables = fc.constantFrom(allBuilds(database), buildsOf(farm.rules.builder("mac")));
   const property = fc.property(tables, fc.array(filter, { maxLength: 4 }), (table, filters) => {
     const query = parseQuery(new URLSearchParams(filters.join("&")), BUILDS);
     const idsOf = (from: typeof table) => select(from, query).rows.map(({ id }) => id);
@@ -87,7 +87,7 @@ test.each([
   farm.seedHistory({ buildsPerBuilder: 100 });
   await farm.start("b1");
   let looks = 0;
-  const table = { ...allBuilds(farm.rules.ledger), isVisible: () => ++looks > 0 };
+  const table = { ...allBuilds(farm.rules.database), isVisible: () => ++looks > 0 };
   expect(select(table, parseQuery(new URLSearchParams(text), BUILDS)).rows).not.toEqual([]);
   expect(looks).toBeLessThanOrEqual(10);
 });

@@ -23,7 +23,7 @@ export async function startHistory(dice: Dice) {
   const clock = { ...systemClock, now: () => now };
   const farm = await startSimulatedFarm({ builders: BUILDERS, workers: WORKERS, clock });
   const { rules } = farm;
-  const { ledger } = rules;
+  const { database } = rules;
   const script = new Script(rules);
   const endingOf = createEndings(dice);
   const failingIn = new Map<Build, PlayedBuild["failing"]>();
@@ -53,14 +53,14 @@ export async function startHistory(dice: Dice) {
 
   /** One commit that every builder builds at once. */
   function sweep(results: readonly Result[]) {
-    for (const { newestBuild } of commit(ledger.builders.filter(takesCommits), "main")) {
+    for (const { newestBuild } of commit(database.builders.filter(takesCommits), "main")) {
       if (newestBuild) finish(newestBuild, dice.pick(results));
     }
   }
 
   function step() {
     if (dice.chance(0.5)) now += SECOND_MS;
-    const running = ledger.runningBuilds.filter(({ request }) => request.builder !== heldBack);
+    const running = database.runningBuilds.filter(({ request }) => request.builder !== heldBack);
     const { name } = dice.pick(dice.chance(0.7) ? WIDE_BUILDERS : BUILDERS);
     if (++steps % STEPS_PER_SWEEP === 0) sweep([dice.pick(["failure", "success"] as const)]);
     else if (dice.between(1, 2 * USUALLY_RUNNING) <= running.length) finish(dice.pick(running), randomResult());
@@ -77,13 +77,13 @@ export async function startHistory(dice: Dice) {
     step,
     /** In the order in which they finished. */
     finished,
-    buildCount: () => ledger.builds.length - oldBuilds,
+    buildCount: () => database.builds.length - oldBuilds,
     /**
      * Starts a build that shows only when the returned function is called, as when a master is slow to commit its row.
      * Its builder stands still meanwhile, since the next build number depends on that row.
      */
     startUnseenBuild() {
-      const free = ledger.builders.filter(({ running, workers }) => running.length < workers.length);
+      const free = database.builders.filter(({ running, workers }) => running.length < workers.length);
       heldBack = free[dice.between(0, Math.min(free.length, WIDE_BUILDERS.length) - 1)];
       if (!heldBack) return () => {};
       const show = farm.hideNextBuild();
@@ -94,7 +94,7 @@ export async function startHistory(dice: Dice) {
       };
     },
     finishAll() {
-      while (ledger.runningBuilds.length > 0) finish(dice.pick(ledger.runningBuilds), randomResult());
+      while (database.runningBuilds.length > 0) finish(dice.pick(database.runningBuilds), randomResult());
     },
   };
 }

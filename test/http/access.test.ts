@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { RATIONS, Rations } from "../../src/http/rations.ts";
+import { RATE_LIMITS, RateLimits } from "../../src/http/rate-limits.ts";
 import { faults, load, SERVERS } from "../config/support.ts";
 import { SkippingClock } from "../support/skipping-clock.ts";
 import { startSite, TOKEN } from "./start-site.ts";
@@ -78,7 +78,7 @@ test("every answer carries the policy, which allows nothing from elsewhere", asy
 
 test("too many requests are turned away for the rest of the minute, and the other kinds are still served", async () => {
   const { get, clock } = await startSite();
-  for (let count = 0; count < RATIONS.refused.each; count++) await get("/nowhere");
+  for (let count = 0; count < RATE_LIMITS.refused.each; count++) await get("/nowhere");
   expect(await get("/nowhere")).toMatchObject({
     status: 429,
     headers: { "retry-after": expect.stringMatching(/^\d+$/) },
@@ -89,17 +89,17 @@ test("too many requests are turned away for the rest of the minute, and the othe
 });
 
 test("one client cannot use up the ration of all, many cannot exceed it, and a slow page counts as several", () => {
-  const rations = new Rations(new SkippingClock());
+  const rateLimits = new RateLimits(new SkippingClock());
   const served = (client: string) => {
     let count = 0;
     for (let asked = 0; asked < 1000; asked++) {
       try {
-        rations.take("pages", client);
+        rateLimits.take("pages", client);
         count++;
       } catch {}
     }
     return count;
   };
-  rations.charge("pages", "b", 2500);
+  rateLimits.charge("pages", "b", 2500);
   expect(["a", "b", "c", "d"].map(served)).toEqual([300, 200, 0, 0]);
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { StallDetector } from "../../src/net/stall-detector.ts";
 import { watchLag } from "../../src/runtime/lag.ts";
-import { Silence } from "../../src/runtime/silence.ts";
 import { startCuttableLink } from "../support/cuttable-link.ts";
 import { startIrcStandIn } from "../support/irc-stand-in.ts";
 import { testRuntime } from "../support/runtime.ts";
@@ -73,19 +73,19 @@ test("a cut IRC link shows at once, and a stalled one after 19 s", async () => {
   expect(await site.readiness()).toBe(503);
 });
 
-test("silence counts only once an answer has been owed for 4 s, and nothing heard for 19", () => {
+test("stall counts only once an answer has been owed for 4 s, and nothing heard for 19", () => {
   let now = 0;
-  const silence = new Silence({ now: () => now, sleep: async () => {} });
-  const isTooLongAt = (seconds: number) => {
+  const stall = new StallDetector({ now: () => now, sleep: async () => {} });
+  const isStalledAt = (seconds: number) => {
     now = seconds * 1000;
-    return silence.isTooLong;
+    return stall.isStalled;
   };
-  expect(isTooLongAt(100)).toBe(false);
-  silence.asked();
-  expect([103, 104].map(isTooLongAt)).toEqual([false, true]);
-  silence.heard();
-  silence.asked();
-  expect([122, 123].map(isTooLongAt)).toEqual([false, true]);
+  expect(isStalledAt(100)).toBe(false);
+  stall.asked();
+  expect([103, 104].map(isStalledAt)).toEqual([false, true]);
+  stall.heard();
+  stall.asked();
+  expect([122, 123].map(isStalledAt)).toEqual([false, true]);
 });
 
 test("the metrics count events, commands, deliveries, requests and what waits", async () => {

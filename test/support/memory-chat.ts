@@ -1,4 +1,4 @@
-import type { Chat, Desk } from "../../src/chats/chat.ts";
+import type { Chat, CommandHandler } from "../../src/chats/chat.ts";
 import { type Audience, DEFAULT_AUDIENCE } from "../../src/model/audience.ts";
 import type { Authz, Grant } from "../../src/model/authz.ts";
 import { type Message, plainText } from "../../src/model/message.ts";
@@ -37,7 +37,7 @@ export class MemoryChat implements Chat {
   attempts = 0;
   #audiences = new Map<string, Audience>();
   readonly #told = new Map<string, string[]>();
-  #desk: Desk | undefined;
+  #handler: CommandHandler | undefined;
   #up = Promise.resolve();
   #comeUp = () => {};
 
@@ -58,8 +58,8 @@ export class MemoryChat implements Chat {
     return this.#audiences.get(address) ?? (address.startsWith("#") ? undefined : DEFAULT_AUDIENCE);
   }
 
-  start(desk: Desk) {
-    this.#desk = desk;
+  start(handler: CommandHandler) {
+    this.#handler = handler;
   }
 
   trouble() {
@@ -97,7 +97,7 @@ export class MemoryChat implements Chat {
   say(text: string, { from = "alice", in: address = "#dev", isOperator = true, mayBeForOthers = false }: Voice = {}) {
     const answer: string[] = [];
     const isAmong = async (people: readonly string[]) => ({ isListed: people.includes(from) });
-    this.#desk?.hear({
+    this.#handler?.hear({
       text,
       address,
       isPrivate: !address.startsWith("#"),

@@ -9,7 +9,7 @@ export function peek(database: string) {
 
   /** Whether the bot has recorded every start and finish that the farm has had. */
   function hasTakenIn(farm: SimulatedFarm, server = "main") {
-    const { builds, builders } = farm.rules.ledger;
+    const { builds, builders } = farm.rules.database;
     const running = builders.flatMap((builder) => builder.running.map(({ id }) => id)).sort((a, b) => a - b);
     const seen = value(
       `SELECT coalesce(record ->> '$.newest.id', 0) || ':' || (

@@ -117,11 +117,11 @@ export async function startSimulatedFarm(options: SimulatedFarmOptions = {}): Pr
       }
     },
     async pushToAll(commit, result, step) {
-      const configured = rules.ledger.builders.filter(({ plan }) => plan);
+      const configured = rules.database.builders.filter(({ plan }) => plan);
       return first(script.run(configured, result, commit, step)).revision;
     },
     hideNextBuild() {
-      const id = rules.ledger.builds.length + 1;
+      const id = rules.database.builds.length + 1;
       faults.hiddenBuilds.set(id, []);
       return () => {
         const heldBack = faults.hiddenBuilds.get(id) ?? [];
@@ -146,7 +146,7 @@ export async function startSimulatedFarm(options: SimulatedFarmOptions = {}): Pr
       rules.setShuttingDown(false);
     },
     async restart() {
-      const connected = rules.ledger.workers.filter((worker) => worker.isConnected);
+      const connected = rules.database.workers.filter((worker) => worker.isConnected);
       rules.shutDownNow();
       for (const worker of connected) rules.setConnected(worker, false);
       await farm.resume();

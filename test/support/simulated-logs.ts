@@ -45,7 +45,7 @@ export interface BuildEvidence extends StepEvidence {
 export function runWithLog(farm: SimulatedFarm, builder: string, result: Result, evidence: BuildEvidence = {}) {
   const { rules } = farm;
   const commit = filledIn(farm, evidence.commit);
-  const stampOf = (source: Commit["source"]) => rules.ledger.stampFor(source, rules.now());
+  const stampOf = (source: Commit["source"]) => rules.database.stampFor(source, rules.now());
   const submission = evidence.commit?.patch
     ? tried(stampOf({ ...commit.source, hasPatch: true, patchAuthor: commit.author }))
     : scheduled((stampOf(commit.source).change ?? rules.push(commit)).stamp);
@@ -56,8 +56,8 @@ export function runWithLog(farm: SimulatedFarm, builder: string, result: Result,
 
 /** Ends a build that `start` or `nextBuild` gave. */
 export function endWithLog(farm: SimulatedFarm, { id }: { id: number }, result: Result, evidence: BuildEvidence = {}) {
-  const build = farm.rules.ledger.builds[id - 1];
-  if (!build || !farm.rules.ledger.isRunning(build)) throw new Error("The build is no longer running.");
+  const build = farm.rules.database.builds[id - 1];
+  if (!build || !farm.rules.database.isRunning(build)) throw new Error("The build is no longer running.");
   farm.rules.finish(build, outcomeOf(result, evidence));
   return described(build);
 }
@@ -107,7 +107,7 @@ export function resultSetsOf({ results, resultSets = [] }: StepEvidence): TestRe
 
 function filledIn({ rules }: SimulatedFarm, commit: HookedCommit = {}): Commit {
   const { branch = "main", repository = "https://git.example.org/app", project = "", category, revlink } = commit;
-  const revision = commit.revision ?? createHash("sha1").update(`stamp ${rules.ledger.stamps.length}`).digest("hex");
+  const revision = commit.revision ?? createHash("sha1").update(`stamp ${rules.database.stamps.length}`).digest("hex");
   const { author = "Ada <ada@example.org>", comments = "Change something" } = commit;
   return { source: { codebase: "", repository, project, branch, revision }, author, comments, category, revlink };
 }

@@ -57,7 +57,7 @@ export class Script {
     const farm = this.#farm;
     const commit = this.#filledIn(partial);
     if (!partial.patch) return farm.submit(scheduled(farm.push(commit).stamp), builders);
-    const stamps = [farm.ledger.stampFor({ ...commit.source, hasPatch: true }, farm.now())];
+    const stamps = [farm.database.stampFor({ ...commit.source, hasPatch: true }, farm.now())];
     return farm.submit({ scheduler: "try", reason: "'try' job", stamps, properties: {} }, builders);
   }
 
@@ -83,7 +83,7 @@ export class Script {
 
   seed({ buildsPerBuilder, builders: names, buildersPerCommit = 100, result, branch }: History) {
     const farm = this.#farm;
-    const all = names?.map((name) => farm.builder(name)) ?? farm.ledger.builders.filter(({ plan }) => plan);
+    const all = names?.map((name) => farm.builder(name)) ?? farm.database.builders.filter(({ plan }) => plan);
     for (let index = 0; index < buildsPerBuilder; index++) {
       const startedAt = farm.now() - (buildsPerBuilder - index) * SECONDS_BETWEEN_PAST_BUILDS;
       const finishedAt = startedAt + SECONDS_BETWEEN_PAST_BUILDS / 2;
@@ -91,7 +91,7 @@ export class Script {
       for (let first = 0; first < all.length; first += buildersPerCommit) {
         const commit = this.#filledIn({ branch: branch?.(index) });
         const builders = all.slice(first, first + buildersPerCommit);
-        recordPast(farm.ledger, { commit, builders, outcomeOn, startedAt, finishedAt });
+        recordPast(farm.database, { commit, builders, outcomeOn, startedAt, finishedAt });
       }
     }
   }
@@ -122,7 +122,7 @@ export class Script {
       requestId: build.request.id,
       revision: build.request.buildset.submission.stamps[0]?.source.revision ?? "",
       end: async (result, step) => {
-        if (!this.#farm.ledger.isRunning(build)) throw new Error("The build is no longer running.");
+        if (!this.#farm.database.isRunning(build)) throw new Error("The build is no longer running.");
         this.#farm.finish(build, this.#outcome(result, step));
       },
     };

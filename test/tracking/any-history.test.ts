@@ -6,8 +6,8 @@ import type { Result } from "../../src/model/result.ts";
 import { settingsFromUrls } from "../../src/settings.ts";
 import { IN_MEMORY } from "../../src/store/open.ts";
 import { openStore } from "../../src/store/store.ts";
-import { Fleet } from "../../src/tracking/fleet.ts";
 import { recordFinish } from "../../src/tracking/recorder.ts";
+import { Tracker } from "../../src/tracking/tracker.ts";
 import { serverPlans } from "../../src/wiring.ts";
 import { referenceEvents } from "../support/reference.ts";
 import { testRuntime } from "../support/runtime.ts";
@@ -40,8 +40,8 @@ function newsOf(
   const { runtime } = testRuntime();
   const store = openStore(IN_MEMORY, runtime);
   const rules = () => ({ flapping, summariseAfterMs: 0 });
-  const fleet = new Fleet({ rules, publish() {}, wantsChanges: () => false, onReset() {} }, store, runtime);
-  const followers = fleet.configure(serverPlans(settings));
+  const tracker = new Tracker({ rules, publish() {}, wantsChanges: () => false, onReset() {} }, store, runtime);
+  const followers = tracker.configure(serverPlans(settings));
   const news = followers.flatMap(({ farm }) =>
     history.map(({ builder, branch, result, number }, at) => {
       const source = {

@@ -1,6 +1,6 @@
 import { type APIButtonComponentWithCustomId, ButtonStyle, ComponentType } from "discord.js";
 import { z } from "zod";
-import type { Invocation } from "../../model/form.ts";
+import type { Invocation } from "../../model/command-spec.ts";
 import type { Action } from "../../model/post.ts";
 import { type Clock, MINUTE_MS } from "../../runtime/clock.ts";
 import type { ChatMemory } from "../chat.ts";

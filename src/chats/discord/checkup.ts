@@ -4,5 +4,5 @@ import type { DiscordOptions } from "./options.ts";
 
 /** Looks at the token, the guilds and each channel. It only reads, and never rejects over what Discord answers. */
 export async function checkDiscord(options: DiscordOptions, runtime: Runtime): Promise<Check[]> {
-  return (await import("./examine.ts")).examine(options, runtime);
+  return (await import("./check.ts")).examine(options, runtime);
 }

@@ -5,19 +5,19 @@ import { SECOND_MS } from "../../runtime/clock.ts";
 import { within } from "../../runtime/deadline.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { ChatMemory, Desk } from "../chat.ts";
+import type { ChatMemory, CommandHandler } from "../chat.ts";
 import { Api } from "./api.ts";
 import { Buttons } from "./buttons.ts";
+import { ChannelMonitor } from "./channel-monitor.ts";
 import { Doorkeeper } from "./doorkeeper.ts";
 import { Gateway } from "./gateway.ts";
 import { hearInteraction } from "./interactions.ts";
+import type { KnownChannels } from "./known-channels.ts";
 import { LiveMessages } from "./live-messages.ts";
 import { inviteLink } from "./permissions.ts";
 import type { Reception } from "./reception.ts";
 import { Sender } from "./sender.ts";
 import { keepRegistered } from "./slash-commands.ts";
-import { Survey } from "./survey.ts";
-import type { Territory } from "./territory.ts";
 import { hearMessage } from "./text-commands.ts";
 
 const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
@@ -43,26 +43,26 @@ export interface Connection {
 }
 
 interface Setup {
-  readonly territory: Territory;
+  readonly channels: KnownChannels;
   readonly memory: ChatMemory;
-  readonly desk: Desk;
+  readonly handler: CommandHandler;
   /** Called when `canReach` may have changed. */
   onChange(): void;
 }
 
-export function connect({ territory, memory, desk, onChange }: Setup, runtime: Runtime): Connection {
+export function connect({ channels, memory, handler, onChange }: Setup, runtime: Runtime): Connection {
   const { clock, log, signal } = runtime;
-  const api: Api = new Api(territory.options, clock, () => gateway.refuseToken());
-  const survey = new Survey({ api, territory, onChange, botId: () => gateway.botId }, runtime);
+  const api: Api = new Api(channels.options, clock, () => gateway.refuseToken());
+  const monitor = new ChannelMonitor({ api, channels, onChange, botId: () => gateway.botId }, runtime);
   const buttons = new Buttons(memory, clock);
   const live = new LiveMessages(memory, clock);
-  const sender = new Sender({ api, buttons, live, survey }, clock);
-  const doorkeeper = new Doorkeeper(api, territory, survey);
-  const reception: Reception = { api, desk, doorkeeper, buttons, live, sender, runtime };
+  const sender = new Sender({ api, buttons, live, monitor }, clock);
+  const doorkeeper = new Doorkeeper(api, channels, monitor);
+  const reception: Reception = { api, handler, doorkeeper, buttons, live, sender, runtime };
   const unheard = (error: unknown): void => log.warn({ cause: causeOf(error) }, "A command on Discord went unanswered");
   let isIntroduced = false;
 
-  const gateway: Gateway = new Gateway(territory.options, runtime, {
+  const gateway: Gateway = new Gateway(channels.options, runtime, {
     listen(client) {
       client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) => {
         if (!signal.aborted) hearInteraction(interaction, reception).catch(unheard);
@@ -70,25 +70,25 @@ export function connect({ territory, memory, desk, onChange }: Setup, runtime: R
       client.on(Events.MessageCreate, (message) => {
         if (!signal.aborted) hearMessage(message, reception).catch(unheard);
       });
-      for (const event of REARRANGEMENTS) client.ws.on(event, () => survey.request());
+      for (const event of REARRANGEMENTS) client.ws.on(event, () => monitor.request());
     },
     onOnline({ user, application }) {
-      survey.request();
+      monitor.request();
       onChange();
       if (isIntroduced) return;
       isIntroduced = true;
       log.info({ user: user.username, invite: inviteLink(application.id) }, "Connected to Discord");
-      void keepRegistered(desk.forms, { api, applicationId: application.id }, runtime);
+      void keepRegistered(handler.commands, { api, applicationId: application.id }, runtime);
     },
   });
   const running = gateway.run();
-  void survey.run();
+  void monitor.run();
 
   return {
     trouble: () => gateway.trouble,
-    canReach: (address) => gateway.trouble === undefined && survey.isClear(address),
+    canReach: (address) => gateway.trouble === undefined && monitor.isClear(address),
     deliver: (address, post, key) => sender.deliver(address, post, key),
-    lookAround: () => survey.request(),
+    lookAround: () => monitor.request(),
     async close() {
       await Promise.all([within(clock, LAST_CONFIRMATIONS_MS, api.idle()), within(clock, GOODBYE_MS, running)]);
       api.close();

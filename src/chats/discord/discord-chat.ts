@@ -3,8 +3,8 @@ import { type Runtime, stoppable } from "../../runtime/runtime.ts";
 import type { ChatMemory, ConfiguredChat } from "../chat.ts";
 import { addressOfUser, isId, userAt } from "./addresses.ts";
 import type { Connection } from "./connection.ts";
+import { KnownChannels } from "./known-channels.ts";
 import type { DiscordOptions } from "./options.ts";
-import { Territory } from "./territory.ts";
 
 export function createDiscordChat(
   name: string,
@@ -13,13 +13,13 @@ export function createDiscordChat(
   outer: Runtime,
 ): ConfiguredChat<DiscordOptions> {
   const { runtime, abort } = stoppable(outer);
-  const territory = new Territory(options, memory, runtime.clock);
+  const channels = new KnownChannels(options, memory, runtime.clock);
   const waiters = new Set<{ address: string; resolve: () => void }>();
   let connection: Connection | undefined;
 
   function mustWait(address: string): boolean {
     if (outer.signal.aborted || runtime.signal.aborted) return false;
-    return territory.audienceAt(address) !== undefined && !connection?.canReach(address);
+    return channels.audienceAt(address) !== undefined && !connection?.canReach(address);
   }
 
   function onChange(): void {
@@ -36,23 +36,23 @@ export function createDiscordChat(
     editsPosts: true,
     operatorTitle: "somebody with Manage Channels",
     get authz() {
-      return territory.options.authz;
+      return channels.options.authz;
     },
     directory: {
       key: "discord",
       addressOf: (userId) => (isId(userId) ? addressOfUser(userId) : undefined),
       isPrivate: (address) => userAt(address) !== undefined,
     },
-    standingAddresses: () => territory.channelIds(),
-    audienceAt: (address) => territory.audienceAt(address),
+    standingAddresses: () => channels.channelIds(),
+    audienceAt: (address) => channels.audienceAt(address),
     trouble: () => (connection ? connection.trouble() : "It is not connected to Discord yet."),
 
-    start(desk) {
+    start(handler) {
       // discord.js takes 0.4 s and over 40 MB to load, which a bot without Discord is spared.
       import("./connection.ts").then(
         ({ connect }) => {
           if (outer.signal.aborted || runtime.signal.aborted) return;
-          connection = connect({ territory, memory, desk, onChange }, runtime);
+          connection = connect({ channels, memory, handler, onChange }, runtime);
         },
         (error) => runtime.log.error({ cause: causeOf(error) }, "Cannot load discord.js. Install buildcrier again"),
       );
@@ -63,14 +63,14 @@ export function createDiscordChat(
     },
 
     async deliver(address, post, key) {
-      if (!territory.audienceAt(address)) throw new Error(`The bot is no longer meant to write to ${address}.`);
+      if (!channels.audienceAt(address)) throw new Error(`The bot is no longer meant to write to ${address}.`);
       if (!connection) throw new Error("Discord is not connected yet.");
       await connection.deliver(address, post, key);
     },
 
     adopt(changed) {
       if (changed.api !== options.api || changed.token.reveal() !== options.token.reveal()) return false;
-      territory.options = changed;
+      channels.options = changed;
       connection?.lookAround();
       onChange();
       return true;

@@ -4,9 +4,9 @@ import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Speaker } from "../chat.ts";
 import { addressOfUser } from "./addresses.ts";
 import { type Api, isRefusal } from "./api.ts";
+import type { ChannelMonitor } from "./channel-monitor.ts";
 import { memberShape } from "./inspect-channel.ts";
-import type { Survey } from "./survey.ts";
-import type { Territory } from "./territory.ts";
+import type { KnownChannels } from "./known-channels.ts";
 
 const MOST_PEOPLE = 1000;
 const MEMBERSHIP_HOLDS_MS = MINUTE_MS;
@@ -27,28 +27,28 @@ export interface Admission {
 /** Decides whom the bot listens to, and who they are. */
 export class Doorkeeper {
   readonly #api: Api;
-  readonly #territory: Territory;
-  readonly #survey: Survey;
+  readonly #channels: KnownChannels;
+  readonly #monitor: ChannelMonitor;
   readonly #roles = new QuickLRU<string, Promise<string[]>>({ maxSize: MOST_PEOPLE, maxAge: MEMBERSHIP_HOLDS_MS });
 
-  constructor(api: Api, territory: Territory, survey: Survey) {
+  constructor(api: Api, channels: KnownChannels, monitor: ChannelMonitor) {
     this.#api = api;
-    this.#territory = territory;
-    this.#survey = survey;
+    this.#channels = channels;
+    this.#monitor = monitor;
   }
 
   /** Undefined for a stranger. Rejects if Discord does not say whether they are one. */
   async admit({ user, channelId, guild }: Caller): Promise<Admission | undefined> {
-    const territory = this.#territory;
-    if (!guild || !territory.guildIds().includes(guild.id)) await this.#survey.placeNewChannels();
+    const channels = this.#channels;
+    if (!guild || !channels.guildIds().includes(guild.id)) await this.#monitor.placeNewChannels();
     if (guild) {
-      if (!territory.guildIds().includes(guild.id) && !territory.channelIds().includes(channelId)) return undefined;
-      territory.place(channelId, guild.id);
+      if (!channels.guildIds().includes(guild.id) && !channels.channelIds().includes(channelId)) return undefined;
+      channels.place(channelId, guild.id);
       const speaker = speakerOf(user, [guild.id, ...guild.roles], guild.isManager);
       return { address: channelId, isPrivate: false, speaker };
     }
-    const isListed = territory.options.dmUsers.includes(user.id);
-    const answers = await Promise.allSettled(territory.guildIds().map((guildId) => this.#rolesIn(guildId, user.id)));
+    const isListed = channels.options.dmUsers.includes(user.id);
+    const answers = await Promise.allSettled(channels.guildIds().map((guildId) => this.#rolesIn(guildId, user.id)));
     const roles = answers.flatMap((answer) => (answer.status === "fulfilled" ? answer.value : []));
     if (isListed || roles.length > 0) {
       return { address: addressOfUser(user.id), isPrivate: true, speaker: speakerOf(user, roles, false) };

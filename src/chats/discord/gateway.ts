@@ -69,8 +69,8 @@ export class Gateway {
     const { clock, random } = this.#runtime;
     const backOffMs = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS) * (1 - random() / 2);
     const oldest = this.#logins.at(-LOGINS.most);
-    const rationMs = oldest === undefined ? 0 : Math.min(oldest - clock.now(), 0) + LOGINS.withinMs;
-    return Math.round(Math.max(backOffMs, rationMs));
+    const loginLimitMs = oldest === undefined ? 0 : Math.min(oldest - clock.now(), 0) + LOGINS.withinMs;
+    return Math.round(Math.max(backOffMs, loginLimitMs));
   }
 
   #report(reason: string, wasOnline: boolean, retryInMs: number): void {

@@ -17,7 +17,7 @@ const channelShape = z.object({
 const rolesShape = z.array(z.object({ id: z.string(), permissions: bits }));
 export const memberShape = z.object({ roles: z.array(z.string()) });
 
-export interface Obstacle {
+export interface ChannelProblem {
   readonly finding: string;
   readonly fix: string;
   readonly isGone?: true;
@@ -26,7 +26,7 @@ export interface Obstacle {
 interface Inspection {
   readonly name?: string | undefined;
   readonly guildId?: string | undefined;
-  readonly obstacle?: Obstacle | undefined;
+  readonly problem?: ChannelProblem | undefined;
 }
 
 /** Finds out, by reading alone, whether the bot can announce in a channel. Rejects if Discord does not say. */
@@ -36,11 +36,11 @@ export async function inspectChannel(api: Api, channelId: string, botId: string)
   } catch (error) {
     if (isRefusal(error, RESTJSONErrorCodes.UnknownChannel)) {
       const fix = "If the config lists it, correct its id or remove it from channels.";
-      return { obstacle: { finding: `Channel ${channelId} does not exist, or was deleted.`, fix, isGone: true } };
+      return { problem: { finding: `Channel ${channelId} does not exist, or was deleted.`, fix, isGone: true } };
     }
     if (!isRefusal(error, RESTJSONErrorCodes.MissingAccess, RESTJSONErrorCodes.UnknownGuild)) throw error;
     const fix = "Add the bot to that server with its invite link, and give it View Channel there.";
-    return { obstacle: { finding: `The bot cannot see channel ${channelId}.`, fix } };
+    return { problem: { finding: `The bot cannot see channel ${channelId}.`, fix } };
   }
 }
 
@@ -49,10 +49,10 @@ async function inspectVisible(api: Api, channelId: string, botId: string): Promi
   const { guild_id: guildId, parent_id: parentId, type } = channel;
   if (guildId === undefined || WITHOUT_MESSAGES.includes(type)) {
     const finding = `Channel ${channelId} is not a text channel of a server.`;
-    return { guildId, obstacle: { finding, fix: "Put the id of a text channel or a thread in channels." } };
+    return { guildId, problem: { finding, fix: "Put the id of a text channel or a thread in channels." } };
   }
   const isThread = THREADS.includes(type);
-  const [roles, member, ruling] = await Promise.all([
+  const [roles, member, governing] = await Promise.all([
     api.get(Routes.guildRoles(guildId), rolesShape),
     api.get(Routes.guildMember(guildId, botId), memberShape),
     isThread && parentId ? api.get(Routes.channel(parentId), channelShape) : channel,
@@ -60,11 +60,11 @@ async function inspectVisible(api: Api, channelId: string, botId: string): Promi
   const missing = missingPermissions({
     guild: { id: guildId, roles },
     member: { id: botId, roles: member.roles },
-    overwrites: ruling.permission_overwrites,
+    overwrites: governing.permission_overwrites,
     isThread,
   });
   const name = `#${channel.name}`;
   if (missing.length === 0) return { name, guildId };
   const finding = `The bot lacks ${missing.join(" and ")} in ${name} (${channelId}).`;
-  return { name, guildId, obstacle: { finding, fix: "Allow that for its role, under Edit Channel, Permissions." } };
+  return { name, guildId, problem: { finding, fix: "Allow that for its role, under Edit Channel, Permissions." } };
 }

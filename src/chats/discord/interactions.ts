@@ -8,7 +8,7 @@ import {
   PermissionFlagsBits,
   PermissionsBitField,
 } from "discord.js";
-import type { Form, Invocation } from "../../model/form.ts";
+import type { CommandSpec, Invocation } from "../../model/command-spec.ts";
 import type { Reply } from "../chat.ts";
 import type { Caller } from "./doorkeeper.ts";
 import { callBack, InteractionAnswer } from "./interaction-answer.ts";
@@ -30,7 +30,7 @@ export async function hearInteraction(interaction: APIInteraction, reception: Re
     return void (await callBack(reception.api, interaction, response).catch(() => undefined));
   }
 
-  const { desk, doorkeeper, sender } = reception;
+  const { handler, doorkeeper, sender } = reception;
   const answer = new InteractionAnswer(interaction, caller.user.id, reception);
   const admission = await doorkeeper.admit(caller).catch(() => "unknown" as const);
   if (admission === "unknown") return answer.give(aside("Discord did not tell me who you are. Try again."));
@@ -41,7 +41,7 @@ export async function hearInteraction(interaction: APIInteraction, reception: Re
   if (typeof invocation === "string") return answer.give(aside(invocation));
   await new Promise<void>((resolve) => {
     const reply = (given: Reply): void => resolve(answer.give(given, admission.address));
-    desk.hear({ ...admission, invocation, mayBeForOthers: false, reply });
+    handler.hear({ ...admission, invocation, mayBeForOthers: false, reply });
   });
 }
 
@@ -52,8 +52,8 @@ function callerOf({ member, user = member?.user, channel, guild_id: guildId }: A
   return { user, channelId: channel.id, guild: { id: guildId, roles: member.roles, isManager } };
 }
 
-function formCalled(name: string, { desk }: Reception): Form | undefined {
-  return desk.forms.find((form) => slashName(form.name) === name);
+function commandCalled(name: string, { handler }: Reception): CommandSpec | undefined {
+  return handler.commands.find((spec) => slashName(spec.name) === name);
 }
 
 /** The command that was given, or else what to tell the caller. */
@@ -63,9 +63,9 @@ function invocationIn(interaction: APIInteraction, { user }: Caller, reception: 
   if (type !== InteractionType.ApplicationCommand || data.type !== ApplicationCommandType.ChatInput) {
     return "I take only slash commands and buttons.";
   }
-  const form = formCalled(data.name, reception);
-  const fields = Object.keys(form?.parameters ?? {}).map((key) => [key, textOf(key, data.options)]);
-  return { name: form?.name ?? data.name, fields: Object.fromEntries(fields.filter(([, value]) => value)) };
+  const spec = commandCalled(data.name, reception);
+  const fields = Object.keys(spec?.parameters ?? {}).map((key) => [key, textOf(key, data.options)]);
+  return { name: spec?.name ?? data.name, fields: Object.fromEntries(fields.filter(([, value]) => value)) };
 }
 
 function textOf(key: string, options: readonly APIApplicationCommandInteractionDataOption[] = []): string {
@@ -79,11 +79,11 @@ async function completions(
   reception: Reception,
 ): Promise<string[]> {
   const focused = data.options?.find((option) => "focused" in option && option.focused);
-  const form = formCalled(data.name, reception);
-  const [, parameter] = Object.entries(form?.parameters ?? {}).find(([key]) => slashName(key) === focused?.name) ?? [];
+  const spec = commandCalled(data.name, reception);
+  const [, parameter] = Object.entries(spec?.parameters ?? {}).find(([key]) => slashName(key) === focused?.name) ?? [];
   const admission = await reception.doorkeeper.admit(caller).catch(() => undefined);
   if (!parameter || !admission || !focused || !("value" in focused)) return [];
-  const names = reception.desk.suggest(admission.address, parameter, String(focused.value), MOST_CHOICES);
+  const names = reception.handler.suggest(admission.address, parameter, String(focused.value), MOST_CHOICES);
   // A name that was cut would be nobody's.
   return names.filter((name) => name.trim() !== "" && name.length <= LONGEST_CHOICE);
 }

@@ -1,4 +1,4 @@
-import type { Strand } from "../../model/post.ts";
+import type { PostSeries } from "../../model/post.ts";
 import { type Clock, MINUTE_MS } from "../../runtime/clock.ts";
 import type { ChatMemory } from "../chat.ts";
 import { Notebook } from "./notebook.ts";
@@ -15,7 +15,7 @@ interface Shown {
 
 interface Delivery {
   readonly address: string;
-  readonly live: Strand | undefined;
+  readonly live: PostSeries | undefined;
   readonly key: string;
 }
 
@@ -47,7 +47,7 @@ export class LiveMessages {
    */
   async answer(
     address: string,
-    live: Strand | undefined,
+    live: PostSeries | undefined,
     show: (isTaken: boolean) => Promise<string | undefined>,
   ): Promise<void> {
     if (!live) return void (await show(false));

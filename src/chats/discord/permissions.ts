@@ -9,7 +9,7 @@ interface Overwrite {
   readonly deny: bigint;
 }
 
-interface Standing {
+interface Membership {
   readonly guild: { readonly id: string; readonly roles: readonly { id: string; permissions: bigint }[] };
   readonly member: { readonly id: string; readonly roles: readonly string[] };
   /** For a thread, those of its parent. */
@@ -28,20 +28,20 @@ export function inviteLink(applicationId: string): string {
 }
 
 /** What announcing takes and the member lacks, by the names in Discord's settings. */
-export function missingPermissions(standing: Standing): string[] {
+export function missingPermissions(membership: Membership): string[] {
   const needed: [string, bigint][] = [
     ["View Channel", ViewChannel],
-    standing.isThread ? ["Send Messages in Threads", SendMessagesInThreads] : ["Send Messages", SendMessages],
+    membership.isThread ? ["Send Messages in Threads", SendMessagesInThreads] : ["Send Messages", SendMessages],
     ["Embed Links", EmbedLinks],
   ];
-  const held = permissionsOf(standing);
+  const held = permissionsOf(membership);
   return needed.filter(([, bit]) => (held & bit) === 0n).map(([name]) => name);
 }
 
 const union = (all: readonly bigint[]): bigint => all.reduce((sum, bits) => sum | bits, 0n);
 
 /** The role of everybody has the id of the guild. */
-function permissionsOf({ guild, member, overwrites }: Standing): bigint {
+function permissionsOf({ guild, member, overwrites }: Membership): bigint {
   const roles = guild.roles.filter(({ id }) => id === guild.id || member.roles.includes(id));
   let held = union(roles.map(({ permissions }) => permissions));
   if (held & Administrator) return ~0n;

@@ -1,5 +1,5 @@
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { Desk } from "../chat.ts";
+import type { CommandHandler } from "../chat.ts";
 import type { Api } from "./api.ts";
 import type { Buttons } from "./buttons.ts";
 import type { Doorkeeper } from "./doorkeeper.ts";
@@ -9,7 +9,7 @@ import type { Sender } from "./sender.ts";
 /** What it takes to hear a command and answer it. */
 export interface Reception {
   readonly api: Api;
-  readonly desk: Desk;
+  readonly handler: CommandHandler;
   readonly doorkeeper: Doorkeeper;
   readonly buttons: Buttons;
   readonly live: LiveMessages;

@@ -7,10 +7,10 @@ import { Undeliverable } from "../chat.ts";
 import { userAt } from "./addresses.ts";
 import { type Api, isRefusal, isTokenRefusal, withId } from "./api.ts";
 import type { Buttons } from "./buttons.ts";
+import type { ChannelMonitor } from "./channel-monitor.ts";
 import { digestOf } from "./digest.ts";
 import type { LiveMessages } from "./live-messages.ts";
 import { type Payload, render, renderPlain } from "./render.ts";
-import type { Survey } from "./survey.ts";
 
 const MOST_PEOPLE = 1000;
 const CLOSED_FOR_MS = 15 * MINUTE_MS;
@@ -36,7 +36,7 @@ interface Parts {
   readonly api: Api;
   readonly buttons: Buttons;
   readonly live: LiveMessages;
-  readonly survey: Survey;
+  readonly monitor: ChannelMonitor;
 }
 
 interface Sending {
@@ -65,7 +65,7 @@ export class Sender {
   }
 
   async deliver(address: string, post: Post, key: string): Promise<void> {
-    const { live, survey } = this.#parts;
+    const { live, monitor } = this.#parts;
     try {
       await live.announce({ address, live: post.live, key }, (replacing) =>
         this.send(address, post, { key, replacing }),
@@ -73,7 +73,7 @@ export class Sender {
     } catch (error) {
       if (!isRefusal(error) || isTokenRefusal(error)) throw error;
       if (BAD_MESSAGE.includes(Number(error.code))) throw new Undeliverable(`Discord refused it: ${error.message}`);
-      throw userAt(address) ? error : new Error(await survey.block(address, error.message));
+      throw userAt(address) ? error : new Error(await monitor.block(address, error.message));
     }
   }
 

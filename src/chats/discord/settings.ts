@@ -5,7 +5,7 @@ import type { Fault } from "../../config/config-error.ts";
 import type { SchemaContext } from "../../config/context.ts";
 import { text } from "../../config/fields.ts";
 import { secret } from "../../config/file-fields.ts";
-import { byLook, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
+import { byShape, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
 import type { Audience } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
 import { isId } from "./addresses.ts";
@@ -59,7 +59,7 @@ export function discordChannelKeys(context: SchemaContext): KeysOf<ChannelValues
 function channels(context: SchemaContext): z.ZodType<ChannelValues[]> {
   const withKeys = section(discordChannelKeys(context));
   const idAlone = convert(idOf("Channel"), (channel) => ({ channel }));
-  return convert(listOf(byLook<ChannelValues>((input) => (isMapping(input) ? withKeys : idAlone))), (all, refuse) => {
+  return convert(listOf(byShape<ChannelValues>((input) => (isMapping(input) ? withKeys : idAlone))), (all, refuse) => {
     for (const [index, { channel }] of all.entries()) {
       const isRepeat = all.findIndex((other) => other.channel === channel) < index;
       if (isRepeat) refuse(`repeats ${channel}. Keep one entry for it.`, [index]);

@@ -10,7 +10,7 @@ import {
   Routes,
 } from "discord.js";
 import { z } from "zod";
-import { type Form, isOptional, type Parameter } from "../../model/form.ts";
+import { type CommandSpec, isOptional, type Parameter } from "../../model/command-spec.ts";
 import { HOUR_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
@@ -47,8 +47,8 @@ export function slashName(name: string): string {
   return name.replace(/ |(?<=[a-z])(?=[A-Z])/g, "-").toLowerCase();
 }
 
-function slashCommands(forms: readonly Form[]): RESTPostAPIChatInputApplicationCommandsJSONBody[] {
-  return forms
+function slashCommands(commands: readonly CommandSpec[]): RESTPostAPIChatInputApplicationCommandsJSONBody[] {
+  return commands
     .filter(({ needsChannels }) => !needsChannels)
     .map(({ name, summary, parameters }) => ({
       type: ApplicationCommandType.ChatInput,
@@ -100,12 +100,12 @@ function describe(key: string, parameter: Parameter): string {
 
 /** Replaces the application's commands if they differ from ours, and tries until that is done. */
 export async function keepRegistered(
-  forms: readonly Form[],
+  commands: readonly CommandSpec[],
   { api, applicationId }: { api: Api; applicationId: string },
   { clock, log, signal }: Runtime,
 ): Promise<void> {
   const fullRoute = Routes.applicationCommands(applicationId);
-  const body = slashCommands(forms);
+  const body = slashCommands(commands);
   for (let failures = 0; !signal.aborted; failures++) {
     try {
       if (isDeepStrictEqual(await api.get(fullRoute, commandSet), commandSet.parse(body))) return;

@@ -10,16 +10,16 @@ import type { Reception } from "./reception.ts";
 export async function hearMessage(message: Message, reception: Reception): Promise<void> {
   const { author, content, client, guildId } = message;
   if (author.bot || message.system || message.webhookId) return;
-  const [summons] = new RegExp(`^\\s*<@!?${client.user.id}>[\\s:,]*`).exec(content) ?? [];
-  if (summons === undefined && (guildId !== null || content.trim() === "")) return;
+  const [mentionOfBot] = new RegExp(`^\\s*<@!?${client.user.id}>[\\s:,]*`).exec(content) ?? [];
+  if (mentionOfBot === undefined && (guildId !== null || content.trim() === "")) return;
 
-  const { desk, doorkeeper, sender, runtime } = reception;
+  const { handler, doorkeeper, sender, runtime } = reception;
   const admission = await doorkeeper.admit(callerOf(message));
   if (!admission) return;
   if (admission.isPrivate) sender.noteDm(author.id, message.channelId);
-  desk.hear({
+  handler.hear({
     ...admission,
-    text: content.slice(summons?.length).trim(),
+    text: content.slice(mentionOfBot?.length).trim(),
     mayBeForOthers: false,
     reply(reply) {
       answer(reply, { ...admission, key: message.id }, reception).catch((error) => {

@@ -33,7 +33,7 @@ interface Visit {
   readonly isLoggedIn: boolean;
 }
 
-type Obstacle = Omit<Exclude<Check, { state: "ok" }>, "subject">;
+type ChannelProblem = Omit<Exclude<Check, { state: "ok" }>, "subject">;
 
 /** Joins each channel, and reads its modes and bans. It never parts: behind a bouncer, that would take the bot out. */
 export function checkChannels(visit: Visit): Promise<Check[]> {
@@ -52,13 +52,13 @@ export function checkChannels(visit: Visit): Promise<Check[]> {
         return { subject, state: "fault", finding, fix };
       return { subject, state: "warning", finding: `${finding} The bot is there now, but may not get back in.`, fix };
     }
-    const obstacle = await obstacleIn(wanted.channel, visit);
-    return obstacle ? { subject, ...obstacle } : { subject, state: "ok", finding: "The bot can join and speak." };
+    const problem = await problemIn(wanted.channel, visit);
+    return problem ? { subject, ...problem } : { subject, state: "ok", finding: "The bot can join and speak." };
   });
   return Promise.all(checks);
 }
 
-async function obstacleIn(channel: string, visit: Visit): Promise<Obstacle | undefined> {
+async function problemIn(channel: string, visit: Visit): Promise<ChannelProblem | undefined> {
   const { connection, roster, botNick } = visit;
   const { noticeOnChannel, useColors } = connection.options;
   // Where q is not a list of people who are quieted, it is a rank.
@@ -71,8 +71,8 @@ async function obstacleIn(channel: string, visit: Visit): Promise<Obstacle | und
     return { state: "warning", finding, fix: "Try again." };
   }
 
-  const gag = gagIn(modes, answers, visit);
-  if (gag && !(await hasVoice(channel, visit))) return { state: "fault", ...gag };
+  const silencer = silencerIn(modes, answers, visit);
+  if (silencer && !(await hasVoice(channel, visit))) return { state: "fault", ...silencer };
   if (noticeOnChannel && modes.includes("T")) {
     return { state: "fault", finding: "The channel blocks notices (+T).", fix: "Turn `noticeOnChannel` off." };
   }
@@ -85,7 +85,11 @@ async function obstacleIn(channel: string, visit: Visit): Promise<Obstacle | und
 }
 
 /** What would silence the bot, unless it has voice. */
-function gagIn(modes: string, answers: readonly IrcMessage[], visit: Visit): Omit<Obstacle, "state"> | undefined {
+function silencerIn(
+  modes: string,
+  answers: readonly IrcMessage[],
+  visit: Visit,
+): Omit<ChannelProblem, "state"> | undefined {
   const { connection, me, botNick, isLoggedIn } = visit;
   const own = connection.fold(me.maskAs(botNick));
   const ban = answers.flatMap(maskIn).find((mask) => matchesGlob(connection.fold(mask.replace(MUTE, "")), own));

@@ -19,14 +19,14 @@ export class Deliveries {
     await Promise.allSettled(this.#underWay);
   }
 
-  async #sayAll({ voice }: Session, address: string, message: Message, id: string): Promise<void> {
-    const texts = voice.textsFor(address, message);
+  async #sayAll({ writer }: Session, address: string, message: Message, id: string): Promise<void> {
+    const texts = writer.textsFor(address, message);
     const confirmed = this.#halfDelivered.get(id) ?? [];
     this.#halfDelivered.delete(id);
     const start = confirmed.every((text, index) => text === texts[index]) ? confirmed.length : 0;
     for (const [index, text] of texts.entries()) {
       if (index < start) continue;
-      const outcome = await voice.announce(address, text, index > 0);
+      const outcome = await writer.announce(address, text, index > 0);
       if (outcome.isConfirmed) continue;
       if (index > 0) this.#remember(id, texts.slice(0, index));
       throw new Error(`Could not write to ${address}: ${outcome.reason}`);

@@ -71,21 +71,21 @@ export function createIrcChat(
 
     trouble() {
       if (!session?.isOnline) return `It is not connected to ${options.host}.`;
-      return session.silence.isTooLong ? `${options.host} does not answer.` : undefined;
+      return session.stall.isStalled ? `${options.host} does not answer.` : undefined;
     },
 
     standingAddresses: () => [
       ...new Set([...channels.all().map(({ address }) => address), ...options.pmToNicks.map(asciiLower)]),
     ],
 
-    start(desk) {
+    start(handler) {
       const ownRuntime = { ...runtime, signal: stopper.signal };
       const owner: SessionOwner = {
         channels,
         checksAccounts: () => accounts.checksAccounts,
         onRegistered: ({ tagsAccounts }) => accounts.meetNetwork(tagsAccounts),
         onChange: wakeWaiters,
-        onCommand: (incoming) => stopper.signal.aborted || desk.hear(incoming),
+        onCommand: (incoming) => stopper.signal.aborted || handler.hear(incoming),
       };
       const nextSession = (): Session => (session = new Session(options, owner, ownRuntime));
       accounts.start();

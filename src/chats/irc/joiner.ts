@@ -17,7 +17,7 @@ const REFUSAL = /^(?!404|442)[459]\d\d$/;
 type JoinOutcome =
   { readonly isIn: true } | { readonly isIn: false; readonly reason: string; readonly numeric?: string };
 
-interface Setback {
+interface JoinFailure {
   readonly reason: string;
   readonly delayMs: number;
   readonly at: number;
@@ -52,7 +52,7 @@ export class Joiner {
   readonly #parts: Parts;
   readonly #inside = new Set<string>();
   readonly #attempts = new Map<string, Promise<JoinOutcome>>();
-  readonly #setbacks = new Map<string, Setback>();
+  readonly #failures = new Map<string, JoinFailure>();
   #lastPart: Promise<unknown> = Promise.resolve();
 
   constructor(parts: Parts) {
@@ -88,7 +88,7 @@ export class Joiner {
   }
 
   leave({ address, channel }: WantedChannel): void {
-    this.#setbacks.delete(address);
+    this.#failures.delete(address);
     this.#inside.delete(address);
     // The pause lets the answer to `leave` reach the channel first.
     this.#lastPart = Promise.all([this.#attempts.get(address), this.#lastPart, nextTurn()]).then(() => {
@@ -160,14 +160,14 @@ export class Joiner {
   async #retry(address: string, reason: string): Promise<void> {
     const { clock, log, signal } = this.#parts.connection.runtime;
     if (signal.aborted || this.#parts.channels.find(address) === undefined) return;
-    const last = this.#setbacks.get(address);
+    const last = this.#failures.get(address);
     const isRecent = last !== undefined && clock.now() - last.at < 2 * LONGEST_RETRY_MS;
     if (!isRecent || last.reason !== reason)
       log.warn({ channel: address, reason }, "Kept out of a channel; will retry");
     const delayMs = isRecent ? Math.min(2 * last.delayMs, LONGEST_RETRY_MS) : FIRST_RETRY_MS;
-    const setback = { reason, delayMs, at: clock.now() };
-    this.#setbacks.set(address, setback);
+    const failure = { reason, delayMs, at: clock.now() };
+    this.#failures.set(address, failure);
     await clock.sleep(delayMs, signal);
-    if (this.#setbacks.get(address) === setback) this.#joinIfWanted(address);
+    if (this.#failures.get(address) === failure) this.#joinIfWanted(address);
   }
 }

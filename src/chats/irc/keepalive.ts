@@ -1,13 +1,13 @@
-import type { Silence } from "../../runtime/silence.ts";
+import type { StallDetector } from "../../net/stall-detector.ts";
 import type { Connection } from "./connection.ts";
 
 /** Pings a server that has been silent for a quarter of `pingTimeoutMs`, and gives it the rest to answer. */
-export async function keepAlive(connection: Connection, silence: Silence): Promise<void> {
+export async function keepAlive(connection: Connection, stall: StallDetector): Promise<void> {
   const { clock, signal } = connection.runtime;
   let heardAt = clock.now();
   connection.listen(() => {
     heardAt = clock.now();
-    silence.heard();
+    stall.heard();
   });
   while (!connection.isClosed) {
     const { pingTimeoutMs } = connection.options;
@@ -17,7 +17,7 @@ export async function keepAlive(connection: Connection, silence: Silence): Promi
       await clock.sleep(quietMs - silentMs, signal);
       continue;
     }
-    silence.asked();
+    stall.asked();
     connection.pacer.sendNow([connection.marker().line]);
     if (!(await connection.watch(pingTimeoutMs - quietMs, () => true))) {
       connection.close(`the server was silent for ${pingTimeoutMs} ms`);

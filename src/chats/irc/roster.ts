@@ -42,7 +42,7 @@ export class Roster {
     return this.#room(channel)?.members.size ?? 0;
   }
 
-  /** Voice or higher. */
+  /** LineWriter or higher. */
   hasRank(channel: string, nick: string): boolean {
     const modes = this.#modesOf(channel, nick) ?? "";
     return this.#connection.client.network.options.PREFIX.some(({ mode }) => modes.includes(mode));

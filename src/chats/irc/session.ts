@@ -1,6 +1,6 @@
 import type { IrcMessage } from "irc-framework";
+import { StallDetector } from "../../net/stall-detector.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { Silence } from "../../runtime/silence.ts";
 import type { Incoming } from "../chat.ts";
 import { commandIn } from "./addressing.ts";
 import type { ChannelList, WantedChannel } from "./channel-list.ts";
@@ -8,13 +8,13 @@ import { Connection } from "./connection.ts";
 import { isEarlierThan, mayBeHistory } from "./history.ts";
 import { Joiner } from "./joiner.ts";
 import { keepAlive } from "./keepalive.ts";
+import { LineWriter } from "./line-writer.ts";
 import { identifyToNickServ, type Registration, register } from "./login.ts";
 import { asciiLower, isChannel, isNick } from "./names.ts";
 import type { IrcOptions } from "./options.ts";
 import { OwnNick } from "./own-nick.ts";
 import { Roster } from "./roster.ts";
 import { speakerOf } from "./speaker.ts";
-import { Voice } from "./voice.ts";
 import { Whois } from "./whois.ts";
 
 const BOT_TAGS = ["bot", "draft/bot", "inspircd.org/bot"];
@@ -31,9 +31,9 @@ export interface SessionOwner {
 
 /** One stay on the network, from dialling until the connection closes. */
 export class Session {
-  readonly voice: Voice;
+  readonly writer: LineWriter;
   readonly joiner: Joiner;
-  readonly silence: Silence;
+  readonly stall: StallDetector;
   readonly #connection: Connection;
   readonly #owner: SessionOwner;
   readonly #me: OwnNick;
@@ -50,8 +50,8 @@ export class Session {
     this.#me = me;
     this.#roster = roster;
     this.#whois = new Whois(connection);
-    this.silence = new Silence(runtime.clock);
-    this.voice = new Voice(connection, me, roster);
+    this.stall = new StallDetector(runtime.clock);
+    this.writer = new LineWriter(connection, me, roster);
     this.joiner = new Joiner({ connection, me, roster, channels: owner.channels, onChange: owner.onChange });
   }
 
@@ -91,7 +91,7 @@ export class Session {
 
   async #settleIn({ serverTime, isLoggedIn }: Registration): Promise<void> {
     const connection = this.#connection;
-    void keepAlive(connection, this.silence);
+    void keepAlive(connection, this.stall);
     this.#owner.channels.fold = connection.fold;
     this.#owner.onRegistered({ tagsAccounts: connection.has("account-tag") });
     connection.listen((message) => {
@@ -128,7 +128,7 @@ export class Session {
       checksAccounts: this.#owner.checksAccounts(),
       login: connection.has("account-tag") ? async () => ({ account: tags.account }) : this.#whois.lookUpFor(message),
     });
-    const reply: Incoming["reply"] = (answer) => void this.voice.reply(address, answer);
+    const reply: Incoming["reply"] = (answer) => void this.writer.reply(address, answer);
     this.#owner.onCommand({ ...command, address, isPrivate, speaker, reply });
   }
 

@@ -8,7 +8,16 @@ import type { SchemaContext } from "../../config/context.ts";
 import { duration, flag, flagIn, matching, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "../../config/fields.ts";
 import { secret } from "../../config/file-fields.ts";
 import { type Certificate, certificate, certificates, pairWithKey, privateKey } from "../../config/pem.ts";
-import { byLook, convert, field, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
+import {
+  byShape,
+  convert,
+  field,
+  type Given,
+  isMapping,
+  type KeysOf,
+  listOf,
+  section,
+} from "../../config/structure.ts";
 import type { Audience } from "../../model/audience.ts";
 import type { Authz, Grant } from "../../model/authz.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../runtime/clock.ts";
@@ -81,7 +90,7 @@ export function channelKeys(context: SchemaContext): KeysOf<ChannelValues> {
 function channels(context: SchemaContext): z.ZodType<ChannelValues[]> {
   const withKeys = section(channelKeys(context));
   const nameAlone = convert(channelName, (channel) => ({ channel }));
-  const list = listOf(byLook<ChannelValues>((input) => (isMapping(input) ? withKeys : nameAlone)));
+  const list = listOf(byShape<ChannelValues>((input) => (isMapping(input) ? withKeys : nameAlone)));
   return convert(list, (entries, refuse) => {
     const seen = new Set<string>();
     for (const [index, { channel }] of entries.entries()) {

@@ -5,7 +5,7 @@ import type { Recognition, Speaker } from "../chat.ts";
 import type { Fold } from "./names.ts";
 import type { Login } from "./whois.ts";
 
-interface Circumstances {
+interface SpeakerFacts {
   readonly fold: Fold;
   readonly isOperator: boolean;
   /** Whether a listed nick must also be logged in to the account of that name. */
@@ -18,7 +18,7 @@ function entryOf(person: string): { kind: string; name: string } {
   return { kind: kind.toLowerCase(), name };
 }
 
-async function recognise(message: IrcMessage, people: readonly string[], known: Circumstances): Promise<Recognition> {
+async function recognise(message: IrcMessage, people: readonly string[], known: SpeakerFacts): Promise<Recognition> {
   const { fold } = known;
   const { nick, ident, hostname } = message;
   const entries = people.map(entryOf);
@@ -42,7 +42,7 @@ async function recognise(message: IrcMessage, people: readonly string[], known: 
   return { isListed: false };
 }
 
-export function speakerOf(message: IrcMessage, known: Circumstances): Speaker {
+export function speakerOf(message: IrcMessage, known: SpeakerFacts): Speaker {
   const { nick, ident, hostname, tags } = message;
   const mask = `${nick}!${ident}@${hostname}`;
   let login: Promise<Login> | undefined;

@@ -14,38 +14,38 @@ interface Answer {
 }
 
 /** One person's unbroken hold on a nick. */
-interface Tenure {
+interface NickUse {
   question?: Promise<Answer | undefined>;
 }
 
 /** Finds out who a speaker is logged in as, on a server that does not tag messages with it. */
 export class Whois {
   readonly #connection: Connection;
-  readonly #tenures = new Map<string, Tenure>();
+  readonly #uses = new Map<string, NickUse>();
 
   constructor(connection: Connection) {
     this.#connection = connection;
     connection.listen(({ command, nick, params }) => {
-      if (command === "NICK" || command === "QUIT") this.#tenures.delete(connection.fold(nick));
-      if (command === "NICK") this.#tenures.delete(connection.fold(params[0] ?? ""));
+      if (command === "NICK" || command === "QUIT") this.#uses.delete(connection.fold(nick));
+      if (command === "NICK") this.#uses.delete(connection.fold(params[0] ?? ""));
     });
   }
 
   /** Call as the message arrives. The look-up that it returns fails if the nick has changed hands since. */
   lookUpFor({ nick, ident, hostname }: IrcMessage): () => Promise<Login> {
     const key = this.#connection.fold(nick);
-    const tenure = this.#tenures.get(key) ?? {};
-    this.#tenures.delete(key);
-    this.#tenures.set(key, tenure);
-    const [oldest = ""] = this.#tenures.keys();
-    if (this.#tenures.size > MOST_NICKS_FOLLOWED) this.#tenures.delete(oldest);
+    const use = this.#uses.get(key) ?? {};
+    this.#uses.delete(key);
+    this.#uses.set(key, use);
+    const [oldest = ""] = this.#uses.keys();
+    if (this.#uses.size > MOST_NICKS_FOLLOWED) this.#uses.delete(oldest);
 
     return async () => {
-      tenure.question ??= this.#ask(nick).finally(() => {
-        tenure.question = undefined;
+      use.question ??= this.#ask(nick).finally(() => {
+        use.question = undefined;
       });
-      const answer = await tenure.question;
-      const isSamePerson = this.#tenures.get(key) === tenure && answer?.userAtHost === `${ident}@${hostname}`;
+      const answer = await use.question;
+      const isSamePerson = this.#uses.get(key) === use && answer?.userAtHost === `${ident}@${hostname}`;
       return isSamePerson ? { account: answer.account } : "unknown";
     };
   }

@@ -1,5 +1,5 @@
 import type { Check } from "../../model/checkup.ts";
-import { codeOf } from "../../runtime/network-faults.ts";
+import { codeOf } from "../../net/network-faults.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { failureOf } from "./failures.ts";
 import type { MailOptions } from "./options.ts";

@@ -7,7 +7,7 @@ import { htmlOf, subjectOf, textOf } from "./render.ts";
 
 const LONGEST_ENCODED_WORD = 52;
 
-interface Letter {
+interface MailContent {
   readonly post: Post;
   readonly to: string;
   readonly messageId: string;
@@ -17,7 +17,7 @@ interface Letter {
 }
 
 /** The whole mail, as it goes over the wire. */
-export function compose({ post, to, messageId, references, at }: Letter, options: MailOptions): Promise<Buffer> {
+export function compose({ post, to, messageId, references, at }: MailContent, options: MailOptions): Promise<Buffer> {
   const card = cardOf(post);
   const composer = new MailComposer({
     from: options.from,

@@ -1,7 +1,7 @@
 // What a failed conversation with the mail server means.
 import { z } from "zod";
 import { flattened } from "../../model/message.ts";
-import { describeFault } from "../../runtime/network-faults.ts";
+import { describeFault } from "../../net/network-faults.ts";
 import { clipped } from "../../wording/phrases.ts";
 import type { MailOptions } from "./options.ts";
 

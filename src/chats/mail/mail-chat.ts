@@ -3,8 +3,8 @@ import type { Runtime } from "../../runtime/runtime.ts";
 import { type ChatMemory, type ConfiguredChat, Undeliverable } from "../chat.ts";
 import { idOf, Outlet } from "../one-way/outlet.ts";
 import { domainOf } from "./addresses.ts";
+import { MailSender } from "./mail-sender.ts";
 import type { MailOptions } from "./options.ts";
-import { PostOffice } from "./post-office.ts";
 import { Recipients } from "./recipients.ts";
 import { Threads } from "./threads.ts";
 
@@ -15,7 +15,7 @@ export function createMailChat(
   runtime: Runtime,
 ): ConfiguredChat<MailOptions> {
   const outlet = new Outlet(runtime);
-  const postOffice = new PostOffice(outlet.runtime);
+  const sender = new MailSender(outlet.runtime);
   const threads = new Threads(memory, runtime.clock);
   let options = initial;
   let recipients = new Recipients(options);
@@ -30,7 +30,7 @@ export function createMailChat(
     // Like smtp.ts, it is loaded late so that a bot without mail never loads nodemailer.
     const { compose } = await import("./compose.ts");
     const content = await compose({ post, to, messageId, references, at: runtime.clock.now() }, options);
-    const replacedId = await postOffice.send({ to, content }, options, signal);
+    const replacedId = await sender.send({ to, content }, options, signal);
     threads.noteSent(address, stories, replacedId ?? messageId);
   }
 
@@ -46,14 +46,14 @@ export function createMailChat(
     audienceAt: (address) => recipients.at(address)?.audience,
     start() {},
     trouble: () => outlet.trouble,
-    whenReady: (address) => postOffice.whenOpenFor(recipients.at(address)?.mailbox ?? address),
+    whenReady: (address) => sender.whenOpenFor(recipients.at(address)?.mailbox ?? address),
     deliver: (address, post, key) => outlet.attempt((signal) => send(address, post, key, signal)),
     stop: () => outlet.stop(),
 
     adopt(changed) {
       options = changed;
       recipients = new Recipients(changed);
-      postOffice.liftHolds();
+      sender.liftHolds();
       return true;
     },
   };

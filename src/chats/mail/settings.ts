@@ -6,7 +6,7 @@ import type { SchemaContext } from "../../config/context.ts";
 import { duration, flag, flagIn, matching, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "../../config/fields.ts";
 import { secret } from "../../config/file-fields.ts";
 import { certificates } from "../../config/pem.ts";
-import { byLook, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
+import { byShape, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
 import type { Audience } from "../../model/audience.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
@@ -66,13 +66,16 @@ export function listKeys(context: SchemaContext): KeysOf<ListValues> {
 function lists(context: SchemaContext): z.ZodType<ListValues[]> {
   const withKeys = section(listKeys(context));
   const addressAlone = convert(address, (address) => ({ address }));
-  return convert(listOf(byLook<ListValues>((input) => (isMapping(input) ? withKeys : addressAlone))), (all, refuse) => {
-    const folded = all.map(({ address }) => address.toLowerCase());
-    for (const [index, address] of folded.entries()) {
-      if (folded.indexOf(address) < index) refuse(`lists ${address} a second time. Keep one entry for it.`, [index]);
-    }
-    return all;
-  });
+  return convert(
+    listOf(byShape<ListValues>((input) => (isMapping(input) ? withKeys : addressAlone))),
+    (all, refuse) => {
+      const folded = all.map(({ address }) => address.toLowerCase());
+      for (const [index, address] of folded.entries()) {
+        if (folded.indexOf(address) < index) refuse(`lists ${address} a second time. Keep one entry for it.`, [index]);
+      }
+      return all;
+    },
+  );
 }
 
 export function authorsKeys(context: SchemaContext): KeysOf<AuthorsValues> {
@@ -82,7 +85,7 @@ export function authorsKeys(context: SchemaContext): KeysOf<AuthorsValues> {
 function authors(context: SchemaContext): z.ZodType<AuthorsValues | false> {
   const withKeys = section(authorsKeys(context));
   const switchAlone = convert(flag, (isOn) => isOn && { domains: [] });
-  return byLook<AuthorsValues | false>((input) => (isMapping(input) ? withKeys : switchAlone));
+  return byShape<AuthorsValues | false>((input) => (isMapping(input) ? withKeys : switchAlone));
 }
 
 export function mailKeys(context: SchemaContext): KeysOf<MailValues> {

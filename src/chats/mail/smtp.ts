@@ -4,18 +4,18 @@ import type { MailOptions } from "./options.ts";
 
 const MOST_REPLY_BYTES = 64 * 1024;
 
-export interface Parcel {
+export interface OutgoingMail {
   readonly to: string;
   readonly content: Buffer;
 }
 
 /**
- * Connects, secures the connection, logs in and hands over the parcel, if any. Resolves to the Message-ID that the
+ * Connects, secures the connection, logs in and hands over the mail, if any. Resolves to the Message-ID that the
  * server gave the mail in place of ours, if it says so. Rejects with one of nodemailer's errors.
  */
 export function converse(
   options: MailOptions,
-  parcel: Parcel | undefined,
+  mail: OutgoingMail | undefined,
   { clock, signal }: { readonly clock: Clock; readonly signal: AbortSignal },
 ): Promise<string | undefined> {
   const { login, from, timeoutMs } = options;
@@ -30,11 +30,11 @@ export function converse(
     void clock.sleep(timeoutMs, over.signal).then(() => giveUp("ETIMEDOUT"));
     connection.on("error", reject);
 
-    function send({ to, content }: Parcel): void {
+    function send({ to, content }: OutgoingMail): void {
       const envelope = { from: from.address, to: [to], size: content.length };
       connection.send(envelope, content, (error, info) => (error ? reject(error) : resolve(info?.serverMessageId)));
     }
-    const goOn = (): void => (parcel === undefined ? resolve(undefined) : send(parcel));
+    const goOn = (): void => (mail === undefined ? resolve(undefined) : send(mail));
 
     connection.connect((error) => {
       if (error) return reject(error);

@@ -1,4 +1,4 @@
-import type { Strand } from "../../model/post.ts";
+import type { PostSeries } from "../../model/post.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { ChatMemory } from "../chat.ts";
 
@@ -24,12 +24,12 @@ export class Threads {
   }
 
   /** The mails that these stories began with, oldest first. */
-  referencesFor(address: string, stories: readonly Strand[]): string[] {
+  referencesFor(address: string, stories: readonly PostSeries[]): string[] {
     const openings = stories.flatMap(({ key }) => this.#opening(`${address} ${key}`) ?? []).toSorted(byAge);
     return [...new Set(openings.map(({ messageId }) => messageId))].slice(0, MOST_REFERENCES);
   }
 
-  noteSent(address: string, stories: readonly Strand[], messageId: string): void {
+  noteSent(address: string, stories: readonly PostSeries[], messageId: string): void {
     for (const { key, isLast } of stories) {
       const note = `${address} ${key}`;
       if (isLast) this.#memory.delete(note);

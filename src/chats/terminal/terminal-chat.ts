@@ -5,7 +5,7 @@ import { type Audience, DEFAULT_AUDIENCE } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
 import { flattened, type Message, type Span } from "../../model/message.ts";
 import type { Result } from "../../model/result.ts";
-import type { Chat, Desk, Speaker } from "../chat.ts";
+import type { Chat, CommandHandler, Speaker } from "../chat.ts";
 
 type Style = Parameters<typeof styleText>[0];
 
@@ -64,7 +64,7 @@ export class TerminalChat implements Chat {
     return AUDIENCE;
   }
 
-  start(desk: Desk): void {
+  start(handler: CommandHandler): void {
     const { input, output } = this.#terminal;
     const isInteractive = input.isTTY && output.isTTY;
     const reader = createInterface({ input, ...(isInteractive && { output }), crlfDelay: Number.POSITIVE_INFINITY });
@@ -76,7 +76,7 @@ export class TerminalChat implements Chat {
       if (!isOpen) return;
       this.#prompt?.prompt();
       if (text === "") return;
-      desk.hear({
+      handler.hear({
         text,
         address: ADDRESS,
         isPrivate: true,

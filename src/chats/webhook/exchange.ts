@@ -2,7 +2,7 @@ import http, { type IncomingHttpHeaders } from "node:http";
 import https from "node:https";
 import type { Agents, PlainResponse } from "got";
 import { HttpProxyAgent, HttpsProxyAgent } from "hpagent";
-import { describeFault } from "../../runtime/network-faults.ts";
+import { describeFault } from "../../net/network-faults.ts";
 import { VERSION } from "../../runtime/version.ts";
 import type { WebhookOptions } from "./options.ts";
 

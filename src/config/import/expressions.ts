@@ -23,7 +23,7 @@ import {
 const DEEPEST = 200;
 
 /** Where an expression stands. */
-export interface Scene {
+export interface Scope {
   readonly syntax: Syntax;
   readonly variables: Map<string, Value>;
   readonly depth: number;
@@ -33,16 +33,16 @@ export interface Scene {
   onEntry(key: Value, value: Value, node: SyntaxNode): void;
 }
 
-export function evaluate(node: SyntaxNode | undefined, outer: Scene): Value {
+export function evaluate(node: SyntaxNode | undefined, outer: Scope): Value {
   const line = outer.syntax.lineOf(node ?? outer.syntax.root);
   if (node === undefined || outer.depth > DEEPEST) return unknown(line);
   return seenFrom(node.from, valueAt(node, line, { ...outer, depth: outer.depth + 1 }));
 }
 
-function valueAt(node: SyntaxNode, line: number, scene: Scene): Value {
-  const { syntax, variables } = scene;
+function valueAt(node: SyntaxNode, line: number, scope: Scope): Value {
+  const { syntax, variables } = scope;
   const children = childrenOf(node);
-  const of = (child: SyntaxNode | undefined): Value => evaluate(child, scene);
+  const of = (child: SyntaxNode | undefined): Value => evaluate(child, scope);
   switch (node.name) {
     case "String":
     case "FormatString":
@@ -65,23 +65,23 @@ function valueAt(node: SyntaxNode, line: number, scene: Scene): Value {
     case "SetExpression":
       return list(
         line,
-        membersOf(node).flatMap((member) => itemsIn(member, scene)),
+        membersOf(node).flatMap((member) => itemsIn(member, scope)),
       );
     case "DictionaryExpression":
       return dict(
         line,
-        membersOf(node).flatMap((member) => entriesIn(member, scene)),
+        membersOf(node).flatMap((member) => entriesIn(member, scope)),
       );
     case "MemberExpression":
-      return memberOf(of(children[0]), node, scene);
+      return memberOf(of(children[0]), node, scope);
     case "CallExpression":
-      return resultOf(node, scene);
+      return resultOf(node, scope);
     case "BinaryExpression":
       return combined(of(children[0]), syntax.textOf(children[1] ?? node), of(children.at(-1)), line);
     case "ConditionalExpression":
       return eitherOf(of(children[0]), of(children.at(-1)), line);
     default:
-      if (children.length > 0) search(children, scene);
+      if (children.length > 0) search(children, scope);
       return unknown(line);
   }
 }
@@ -92,40 +92,40 @@ function eitherOf(one: Value, other: Value, line: number): Value {
 }
 
 /** Looks for calls in a comprehension, a lambda or the like, whose own variables may hide any of the file's. */
-function search(nodes: readonly SyntaxNode[], scene: Scene): void {
-  const variables = new Map([...scene.variables].filter(([, { kind }]) => kind === "unknown"));
-  for (const node of nodes) evaluate(node, { ...scene, variables });
+function search(nodes: readonly SyntaxNode[], scope: Scope): void {
+  const variables = new Map([...scope.variables].filter(([, { kind }]) => kind === "unknown"));
+  for (const node of nodes) evaluate(node, { ...scope, variables });
 }
 
-export function itemsIn([first, ...rest]: readonly SyntaxNode[], scene: Scene): Value[] {
-  if (first?.name === "*") return itemsOf(evaluate(rest[0], scene));
-  const value = evaluate(first, scene);
+export function itemsIn([first, ...rest]: readonly SyntaxNode[], scope: Scope): Value[] {
+  if (first?.name === "*") return itemsOf(evaluate(rest[0], scope));
+  const value = evaluate(first, scope);
   return [rest.length === 0 ? value : unknown(value.line)];
 }
 
 /** `key: value`, `keyword=value` or `**others`. */
-function entriesIn([first, second, third, ...rest]: readonly SyntaxNode[], scene: Scene): Entry[] {
-  if (first === undefined || first.name === "**") return entriesOf(evaluate(second, scene));
-  const line = scene.syntax.lineOf(first);
-  const key = second?.name === "AssignOp" ? text(line, [scene.syntax.textOf(first)]) : evaluate(first, scene);
-  const value = rest.length === 0 ? evaluate(third, scene) : unknown(line);
-  scene.onEntry(key, value, first);
+function entriesIn([first, second, third, ...rest]: readonly SyntaxNode[], scope: Scope): Entry[] {
+  if (first === undefined || first.name === "**") return entriesOf(evaluate(second, scope));
+  const line = scope.syntax.lineOf(first);
+  const key = second?.name === "AssignOp" ? text(line, [scope.syntax.textOf(first)]) : evaluate(first, scope);
+  const value = rest.length === 0 ? evaluate(third, scope) : unknown(line);
+  scope.onEntry(key, value, first);
   return [[key, value]];
 }
 
 /** What stands in the square brackets of `owner[key]`. Undefined for `owner.name`. */
-export function keyIn(member: SyntaxNode, scene: Scene): Value | undefined {
+export function keyIn(member: SyntaxNode, scope: Scope): Value | undefined {
   const subscript = member.getChild("Subscript");
   if (!subscript) return undefined;
-  const keys = membersOf(subscript).flatMap((key) => itemsIn(key, scene));
-  return keys.length === 1 ? keys[0] : list(scene.syntax.lineOf(member), keys);
+  const keys = membersOf(subscript).flatMap((key) => itemsIn(key, scope));
+  return keys.length === 1 ? keys[0] : list(scope.syntax.lineOf(member), keys);
 }
 
-function memberOf(owner: Value, node: SyntaxNode, scene: Scene): Value {
-  const line = scene.syntax.lineOf(node);
+function memberOf(owner: Value, node: SyntaxNode, scope: Scope): Value {
+  const line = scope.syntax.lineOf(node);
   const path = owner.kind === "unknown" ? owner.path : undefined;
-  const key = keyIn(node, scene);
-  if (key === undefined) return unknown(line, `${path ?? ""}.${scene.syntax.textOf(node.lastChild ?? node)}`);
+  const key = keyIn(node, scope);
+  if (key === undefined) return unknown(line, `${path ?? ""}.${scope.syntax.textOf(node.lastChild ?? node)}`);
   if (isEnvironment(path)) return fromEnvironment(line, key);
   const index = key.kind === "constant" && typeof key.constant === "number" ? key.constant : -1;
   const found = owner.kind === "list" ? owner.items[index] : lookUp(entriesOf(owner), key);
@@ -142,26 +142,26 @@ export function combined(left: Value, operator: string, right: Value, line: numb
   return kinds.includes("text") ? concatenated(line, [left, right]) : unknown(line);
 }
 
-function resultOf(node: SyntaxNode, scene: Scene): Value {
-  const line = scene.syntax.lineOf(node);
+function resultOf(node: SyntaxNode, scope: Scope): Value {
+  const line = scope.syntax.lineOf(node);
   const callee = node.firstChild ?? node;
   const method = callee.name === "MemberExpression" ? callee.getChild("PropertyName") : null;
-  const owner = method ? evaluate(callee.firstChild ?? undefined, scene) : undefined;
+  const owner = method ? evaluate(callee.firstChild ?? undefined, scope) : undefined;
   const members = membersOf(node.lastChild ?? node);
   const isKeyword = ([first, second]: SyntaxNode[]): boolean => first?.name === "**" || second?.name === "AssignOp";
   const call = {
     line,
-    positional: members.filter((member) => !isKeyword(member)).flatMap((member) => itemsIn(member, scene)),
-    keywords: members.filter(isKeyword).flatMap((member) => entriesIn(member, scene)),
+    positional: members.filter((member) => !isKeyword(member)).flatMap((member) => itemsIn(member, scope)),
+    keywords: members.filter(isKeyword).flatMap((member) => entriesIn(member, scope)),
   };
   if (owner && method && owner.kind !== "unknown") {
-    const name = scene.syntax.textOf(method);
-    const stored = (value: Value): Value => scene.stored(value, node);
+    const name = scope.syntax.textOf(method);
+    const stored = (value: Value): Value => scope.stored(value, node);
     return resultOfMethod(owner, name, call) ?? change(owner, name, call, stored);
   }
-  const called = owner ? memberOf(owner, callee, scene) : evaluate(callee, scene);
+  const called = owner ? memberOf(owner, callee, scope) : evaluate(callee, scope);
   const path = (called.kind === "unknown" && called.path) || "";
-  scene.onCall(path, call, node);
+  scope.onCall(path, call, node);
   return resultOfFunction(path, call);
 }
 

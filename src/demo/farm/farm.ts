@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import type { Result } from "../../model/result.ts";
 import { type Clock, SECOND_MS } from "../../runtime/clock.ts";
 import { absorbs } from "./collapse.ts";
-import { Ledger } from "./ledger.ts";
+import { Database } from "./database.ts";
 import type {
   Build,
   Builder,
@@ -39,7 +39,7 @@ export class Farm extends EventEmitter<FarmEvents> {
   readonly pollers = new Map<string, () => void>();
   hasPollerHook = false;
   readonly #options: FarmOptions;
-  #ledger = new Ledger();
+  #database = new Database();
   #isShuttingDown = false;
 
   constructor(options: FarmOptions) {
@@ -48,8 +48,8 @@ export class Farm extends EventEmitter<FarmEvents> {
     this.#populate(options.builders);
   }
 
-  get ledger(): Ledger {
-    return this.#ledger;
+  get database(): Database {
+    return this.#database;
   }
 
   get isShuttingDown(): boolean {
@@ -62,18 +62,18 @@ export class Farm extends EventEmitter<FarmEvents> {
   }
 
   builder(name: string): Builder {
-    return existing(this.#ledger.buildersByName.get(name), `builder "${name}"`);
+    return existing(this.#database.buildersByName.get(name), `builder "${name}"`);
   }
 
   worker(name: string): Worker {
-    return existing(this.#ledger.workersByName.get(name), `worker "${name}"`);
+    return existing(this.#database.workersByName.get(name), `worker "${name}"`);
   }
 
   addBuilder(plan: BuilderPlan): void {
-    const builder = this.#ledger.buildersByName.get(plan.name) ?? this.#ledger.addBuilder(plan.name);
+    const builder = this.#database.buildersByName.get(plan.name) ?? this.#database.addBuilder(plan.name);
     if (builder.plan) throw new Error(`The simulated farm already has a builder "${plan.name}".`);
     builder.plan = plan;
-    builder.workers = plan.workers?.map((name) => this.worker(name)) ?? this.#ledger.workers;
+    builder.workers = plan.workers?.map((name) => this.worker(name)) ?? this.#database.workers;
     for (const worker of builder.workers) worker.builders.push(builder);
     this.emit("news", { topic: "builders", name: "started", record: builder });
     this.#dispatch(builder);
@@ -88,19 +88,19 @@ export class Farm extends EventEmitter<FarmEvents> {
 
   /** Starts over with an empty database and the same config. */
   forgetEverything(): void {
-    const plans = this.#ledger.builders.flatMap((builder) => builder.plan ?? []);
-    this.#ledger = new Ledger();
+    const plans = this.#database.builders.flatMap((builder) => builder.plan ?? []);
+    this.#database = new Database();
     this.#populate(plans);
   }
 
   push(commit: Commit): Change {
-    const change = this.#ledger.addChange(commit, this.now());
+    const change = this.#database.addChange(commit, this.now());
     this.emit("news", { topic: "changes", name: "new", record: change });
     return change;
   }
 
   submit(submission: Submission, builders: readonly Builder[]): Buildset {
-    const buildset = this.#ledger.addBuildset(submission, builders, this.now());
+    const buildset = this.#database.addBuildset(submission, builders, this.now());
     if (this.#options.collapseRequests) for (const request of buildset.requests) this.#collapseInto(request);
     this.emit("news", { topic: "buildsets", name: "new", record: buildset });
     for (const record of buildset.requests) this.emit("news", { topic: "buildrequests", name: "new", record });
@@ -110,12 +110,12 @@ export class Farm extends EventEmitter<FarmEvents> {
 
   /** Does nothing to a build that has ended. A retried build's request goes back into the queue. */
   finish(build: Build, outcome: Outcome): void {
-    if (!this.#ledger.isRunning(build)) return;
+    if (!this.#database.isRunning(build)) return;
     const { request } = build;
-    this.#ledger.finishBuild(build, outcome, this.now());
+    this.#database.finishBuild(build, outcome, this.now());
     this.emit("news", { topic: "builds", name: "finished", record: build });
     if (outcome.result === "retry") {
-      this.#ledger.unclaim(request);
+      this.#database.unclaim(request);
       this.emit("news", { topic: "buildrequests", name: "unclaimed", record: request });
     } else this.#complete(request, outcome.result);
     this.#dispatch(request.builder);
@@ -129,7 +129,7 @@ export class Farm extends EventEmitter<FarmEvents> {
   /** Cancelling a request that a worker has taken stops its build. */
   cancel(request: Request, reason: string): void {
     if (request.claimedAt === undefined) {
-      this.#ledger.claim(request, this.now());
+      this.#database.claim(request, this.now());
       this.#complete(request, "cancelled");
       this.emit("news", { topic: "buildrequests", name: "cancel", record: request });
     } else if (request.newestBuild) this.stop(request.newestBuild, reason);
@@ -145,7 +145,7 @@ export class Farm extends EventEmitter<FarmEvents> {
     if (worker.isConnected === isConnected) return;
     worker.isConnected = isConnected;
     this.emit("news", { topic: "workers", name: isConnected ? "connected" : "disconnected", record: worker });
-    for (const build of [...this.#ledger.runningBuilds]) if (build.worker === worker) this.finish(build, INTERRUPTED);
+    for (const build of [...this.#database.runningBuilds]) if (build.worker === worker) this.finish(build, INTERRUPTED);
     for (const builder of worker.builders) this.#dispatch(builder);
   }
 
@@ -157,18 +157,18 @@ export class Farm extends EventEmitter<FarmEvents> {
   setShuttingDown(isShuttingDown: boolean): void {
     if (this.#isShuttingDown === isShuttingDown) return;
     this.#isShuttingDown = isShuttingDown;
-    for (const builder of this.#ledger.builders) this.#dispatch(builder);
+    for (const builder of this.#database.builders) this.#dispatch(builder);
     this.#exitIfDrained();
   }
 
   /** Interrupts the running builds, which are retried once the master is back. */
   shutDownNow(): void {
     this.setShuttingDown(true);
-    for (const build of [...this.#ledger.runningBuilds]) this.finish(build, INTERRUPTED);
+    for (const build of [...this.#database.runningBuilds]) this.finish(build, INTERRUPTED);
   }
 
   #populate(plans: readonly BuilderPlan[]): void {
-    for (const name of this.#options.workers) this.#ledger.addWorker(name);
+    for (const name of this.#options.workers) this.#database.addWorker(name);
     for (const plan of plans) this.addBuilder(plan);
   }
 
@@ -188,24 +188,28 @@ export class Farm extends EventEmitter<FarmEvents> {
       if (!request || this.#isShuttingDown) return;
       if (!worker.isConnected || worker.isPaused || builder.running.some((build) => build.worker === worker)) continue;
       this.#claim(request);
-      this.emit("news", { topic: "builds", name: "new", record: this.#ledger.startBuild(request, worker, this.now()) });
+      this.emit("news", {
+        topic: "builds",
+        name: "new",
+        record: this.#database.startBuild(request, worker, this.now()),
+      });
     }
   }
 
   #claim(request: Request): void {
-    this.#ledger.claim(request, this.now());
+    this.#database.claim(request, this.now());
     this.emit("news", { topic: "buildrequests", name: "claimed", record: request });
   }
 
   #complete(request: Request, result: Result): void {
     const { buildset } = request;
-    this.#ledger.complete(request, result, this.now());
+    this.#database.complete(request, result, this.now());
     this.emit("news", { topic: "buildrequests", name: "complete", record: request });
     if (buildset.openRequests === 0) this.emit("news", { topic: "buildsets", name: "complete", record: buildset });
   }
 
   #exitIfDrained(): void {
-    if (this.#isShuttingDown && this.#ledger.runningBuilds.length === 0) this.emit("exit");
+    if (this.#isShuttingDown && this.#database.runningBuilds.length === 0) this.emit("exit");
   }
 }
 

@@ -16,7 +16,7 @@ export function reportMissingWorkers(farm: Farm, { timeoutMs, clock, signal }: M
     const countdown = new AbortController();
     countdowns.set(worker, countdown);
     await clock.sleep(timeoutMs, countdown.signal);
-    if (!countdown.signal.aborted && farm.ledger.workers.includes(worker)) farm.reportMissing(worker);
+    if (!countdown.signal.aborted && farm.database.workers.includes(worker)) farm.reportMissing(worker);
   }
 
   farm.on("news", (event) => {

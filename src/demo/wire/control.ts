@@ -56,7 +56,7 @@ export function control(farm: Farm, request: HttpRequest, user: string | undefin
 }
 
 function carryOut(farm: Farm, order: Order): unknown {
-  const { builds, builders, requests, workers } = farm.ledger;
+  const { builds, builders, requests, workers } = farm.database;
   const { route, numbers } = routeOf(order.path);
   const [id, number] = numbers;
   if (route.startsWith("forceschedulers/")) return force(farm, order);
@@ -87,14 +87,14 @@ function controlBuild(farm: Farm, build: Build | undefined, order: Order): unkno
 /** With a `builderid` it builds that builder, covered by the scheduler or not. Without one, all that it covers. */
 function force(farm: Farm, order: Order): unknown {
   expectMethod(order, "force");
-  const { ledger } = farm;
+  const { database } = farm;
   const { builderid } = order.params;
-  const scheduler = found(forceSchedulers(ledger).find(({ name }) => order.path === `forceschedulers/${name}`));
+  const scheduler = found(forceSchedulers(database).find(({ name }) => order.path === `forceschedulers/${name}`));
   const isForAll = builderid === undefined || builderid === null;
-  const builders = isForAll ? scheduler.builders : [found(byId(ledger.builders, Number(builderid)))];
+  const builders = isForAll ? scheduler.builders : [found(byId(database.builders, Number(builderid)))];
   const { reason, sources, properties, errors } = fillIn(scheduler.form, order.params, order.user);
   if (Object.keys(errors).length > 0) throw new FormError(errors);
-  const stamps = sources.map((source) => ledger.stampFor(source, farm.now()));
+  const stamps = sources.map((source) => database.stampFor(source, farm.now()));
   return receiptFor(farm.submit({ scheduler: scheduler.name, reason, stamps, properties }, builders));
 }
 

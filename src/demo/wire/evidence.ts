@@ -1,7 +1,8 @@
 // A build's steps, logs and test results. A farm may hold millions of builds, so these are made from a build's outcome
 // when they are asked for, and an id says where its record belongs: that of its parent, times a hundred, plus its place.
+
 import type { Result } from "../../model/result.ts";
-import type { Ledger } from "../farm/ledger.ts";
+import type { Database } from "../farm/database.ts";
 import type { Build, Log, Step, TestResult, TestResultSet } from "../farm/records.ts";
 import { found } from "./http.ts";
 import { boolean, integer, other, resource, text } from "./resource.ts";
@@ -28,8 +29,8 @@ export function stepsOf(build: Build | undefined): StepRow[] {
   return placed([PREPARATION, ...steps], build.id, build);
 }
 
-export function logsOf(ledger: Ledger, stepId: number): Placed<Log>[] {
-  const step = stepsOf(byId(ledger.builds, parentOf(stepId)))[stepId % PLACES];
+export function logsOf(database: Database, stepId: number): Placed<Log>[] {
+  const step = stepsOf(byId(database.builds, parentOf(stepId)))[stepId % PLACES];
   return step ? placed(step.logs ?? [], step.id, step.build) : [];
 }
 
@@ -38,22 +39,22 @@ export function resultSetsOf(build: Build | undefined): Placed<TestResultSet & {
   return build ? placed(sets, build.id, build) : [];
 }
 
-export function resultsOf(ledger: Ledger, setId: number): (TestResult & { id: number; setId: number })[] {
-  const set = resultSetsOf(byId(ledger.builds, parentOf(setId)))[setId % PLACES];
+export function resultsOf(database: Database, setId: number): (TestResult & { id: number; setId: number })[] {
+  const set = resultSetsOf(byId(database.builds, parentOf(setId)))[setId % PLACES];
   return set?.results.map((result, index) => ({ ...result, id: index + 1, setId })) ?? [];
 }
 
 /** The body that answers `logs/N/contents`. */
-export function contentsOf(ledger: Ledger, logId: number, parameters: URLSearchParams): object {
-  const { lines } = found(logsOf(ledger, parentOf(logId))[logId % PLACES]);
+export function contentsOf(database: Database, logId: number, parameters: URLSearchParams): object {
+  const { lines } = found(logsOf(database, parentOf(logId))[logId % PLACES]);
   const firstline = Number(parameters.get("offset") ?? 0);
   const page = lines.slice(firstline, firstline + Number(parameters.get("limit") ?? lines.length));
   return { logchunks: [{ logid: logId, firstline, content: page.map((line) => `${line}\n`).join("") }], meta: {} };
 }
 
 /** What is served at a link of the form `files/BUILD/NAME`. */
-export function uploadAt(ledger: Ledger, path: string): string | Uint8Array | undefined {
-  const steps = stepsOf(byId(ledger.builds, path.split("/")[1]));
+export function uploadAt(database: Database, path: string): string | Uint8Array | undefined {
+  const steps = stepsOf(byId(database.builds, path.split("/")[1]));
   const uploads = steps.flatMap(({ build, files = [] }) => files.filter(({ name }) => linkTo(build, name) === path));
   return uploads[0]?.content;
 }

@@ -50,7 +50,7 @@ function shutDown(farm: Farm, { mode }: z.infer<typeof shutdownSchema>): Reply {
 }
 
 function force(farm: Farm, order: z.infer<typeof forceSchema>): Reply {
-  const builder = byId(farm.ledger.builders, order.builderid);
+  const builder = byId(farm.database.builders, order.builderid);
   if (!builder?.plan) return answer(400, { error: `No running master has a builder with the id ${order.builderid}.` });
   const source = {
     codebase: order.codebase ?? "",
@@ -63,7 +63,7 @@ function force(farm: Farm, order: z.infer<typeof forceSchema>): Reply {
   const submission = {
     scheduler: "buildcrier",
     reason: `A build was forced by '${owner}': ${reason}`,
-    stamps: [farm.ledger.stampFor(source, farm.now())],
+    stamps: [farm.database.stampFor(source, farm.now())],
     properties: { ...order.properties, owner, reason },
   };
   return answer(200, { buildrequestid: farm.submit(submission, [builder]).requests[0]?.id });

@@ -1,4 +1,4 @@
-import type { Ledger } from "../farm/ledger.ts";
+import type { Database } from "../farm/database.ts";
 import type { Builder, ForceKind } from "../farm/records.ts";
 import { boolean, other, resource, text } from "./resource.ts";
 
@@ -47,9 +47,9 @@ export const USERNAME: Parameter = { name: "username", type: "username", default
 export const REASON: Parameter = { name: "reason", type: "text", default: "force build" };
 
 /** The schedulers that cover any builder. */
-export function forceSchedulers(ledger: Ledger): ForceScheduler[] {
+export function forceSchedulers(database: Database): ForceScheduler[] {
   return SCHEDULERS.map(({ kind, name, form }, index) => {
-    const builders = ledger.builders.filter(({ plan }) => plan && (plan.force ?? "plain") === kind);
+    const builders = database.builders.filter(({ plan }) => plan && (plan.force ?? "plain") === kind);
     return { id: index + 1, name, form, builders };
   }).filter(({ builders }) => builders.length > 0);
 }

@@ -30,7 +30,7 @@ interface Reading {
 }
 
 /** The body that answers a GET. */
-export function read({ ledger, pollers }: Farm, { path, parameters, showsBuild }: Reading): object {
+export function read({ database, pollers }: Farm, { path, parameters, showsBuild }: Reading): object {
   function many<Row extends { id: number }>(
     resource: Resource<Row>,
     table: Table<Row>,
@@ -58,64 +58,64 @@ export function read({ ledger, pollers }: Farm, { path, parameters, showsBuild }
     case "masters":
       return many(MASTERS, { rows: [{ id: MASTER_ID }] });
     case "builders":
-      return many(BUILDERS, { rows: ledger.builders, keys: ["builderid"] });
+      return many(BUILDERS, { rows: database.builders, keys: ["builderid"] });
     case "builders/N":
-      return one(BUILDERS, byId(ledger.builders, id));
+      return one(BUILDERS, byId(database.builders, id));
     case "builders/N/builds":
-      return builds(buildsOf(byId(ledger.builders, id)));
+      return builds(buildsOf(byId(database.builders, id)));
     case "builders/N/builds/N":
-      return build(byId(byId(ledger.builders, id)?.builds ?? [], number));
+      return build(byId(byId(database.builders, id)?.builds ?? [], number));
     case "builders/N/buildrequests":
-      return many(REQUESTS, requestsOf(byId(ledger.builders, id)));
+      return many(REQUESTS, requestsOf(byId(database.builders, id)));
     case "builders/N/forceschedulers": {
-      const builder = found(byId(ledger.builders, id));
+      const builder = found(byId(database.builders, id));
       return many(FORCE_SCHEDULERS, {
-        rows: forceSchedulers(ledger).filter(({ builders }) => builders.includes(builder)),
+        rows: forceSchedulers(database).filter(({ builders }) => builders.includes(builder)),
       });
     }
     case "forceschedulers":
-      return many(FORCE_SCHEDULERS, { rows: forceSchedulers(ledger) });
+      return many(FORCE_SCHEDULERS, { rows: forceSchedulers(database) });
     case "workers":
-      return many(WORKERS, { rows: ledger.workers, keys: ["workerid"] });
+      return many(WORKERS, { rows: database.workers, keys: ["workerid"] });
     case "workers/N":
-      return one(WORKERS, byId(ledger.workers, id));
+      return one(WORKERS, byId(database.workers, id));
     case "builds":
-      return builds(allBuilds(ledger));
+      return builds(allBuilds(database));
     case "builds/N":
-      return build(byId(ledger.builds, id));
+      return build(byId(database.builds, id));
     case "builds/N/steps":
-      return many(STEPS, { rows: stepsOf(byId(ledger.builds, id)) });
+      return many(STEPS, { rows: stepsOf(byId(database.builds, id)) });
     case "steps/N/logs":
-      return many(LOGS, { rows: logsOf(ledger, id) });
+      return many(LOGS, { rows: logsOf(database, id) });
     case "logs/N/contents":
-      return contentsOf(ledger, id, parameters);
+      return contentsOf(database, id, parameters);
     case "builds/N/test_result_sets":
-      return many(RESULT_SETS, { rows: resultSetsOf(byId(ledger.builds, id)) });
+      return many(RESULT_SETS, { rows: resultSetsOf(byId(database.builds, id)) });
     case "test_result_sets/N/results":
-      return many(RESULTS, { rows: resultsOf(ledger, id) });
+      return many(RESULTS, { rows: resultsOf(database, id) });
     case "buildrequests":
-      return many(REQUESTS, allRequests(ledger));
+      return many(REQUESTS, allRequests(database));
     case "buildrequests/N":
-      return one(REQUESTS, byId(ledger.requests, id));
+      return one(REQUESTS, byId(database.requests, id));
     case "buildrequests/N/builds":
-      return builds({ rows: attemptsAt(byId(ledger.requests, id)) });
+      return builds({ rows: attemptsAt(byId(database.requests, id)) });
     case "buildsets":
-      return many(BUILDSETS, { rows: ledger.buildsets, keys: ["bsid"] });
+      return many(BUILDSETS, { rows: database.buildsets, keys: ["bsid"] });
     case "buildsets/N":
-      return one(BUILDSETS, byId(ledger.buildsets, id));
+      return one(BUILDSETS, byId(database.buildsets, id));
     case "buildsets/N/properties":
-      return { properties: [propertiesOf(found(byId(ledger.buildsets, id)))], meta: {} };
+      return { properties: [propertiesOf(found(byId(database.buildsets, id)))], meta: {} };
     case "changes":
       // Buildbot picks these in the order asked for, and then lists them backwards.
-      return many(CHANGES, { rows: ledger.changes, keys: ["changeid"] }, true);
+      return many(CHANGES, { rows: database.changes, keys: ["changeid"] }, true);
     case "changes/N":
-      return one(CHANGES, byId(ledger.changes, id));
+      return one(CHANGES, byId(database.changes, id));
     case "changesources":
       return many(CHANGE_SOURCES, { rows: [...pollers.keys()].map((name, index) => ({ id: index + 1, name })) });
     case "sourcestamps/N":
-      return one(STAMPS, byId(ledger.stamps, id));
+      return one(STAMPS, byId(database.stamps, id));
     case "sourcestamps/N/changes": {
-      const change = byId(ledger.stamps, id)?.change;
+      const change = byId(database.stamps, id)?.change;
       return many(CHANGES, { rows: change ? [change] : [] });
     }
     default:

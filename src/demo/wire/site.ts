@@ -42,7 +42,7 @@ export function answer(site: Site, request: HttpRequest): Reply {
 }
 
 function answerFile({ farm }: Site, path: string): Reply {
-  const body = uploadAt(farm.ledger, path);
+  const body = uploadAt(farm.database, path);
   if (body === undefined) return textReply(404, "No Such Resource");
   return { status: 200, headers: { "content-type": "application/octet-stream" }, body };
 }

@@ -1,4 +1,4 @@
-import type { Ledger } from "../farm/ledger.ts";
+import type { Database } from "../farm/database.ts";
 import type { Build, Builder, Request } from "../farm/records.ts";
 import type { Value } from "./query.ts";
 import type { Table } from "./select.ts";
@@ -7,14 +7,14 @@ export function byId<Row>(rows: readonly Row[], id: Value | undefined): Row | un
   return rows[Number(id) - 1];
 }
 
-export function allBuilds(ledger: Ledger): Table<Build> {
+export function allBuilds(database: Database): Table<Build> {
   return {
-    rows: ledger.builds,
+    rows: database.builds,
     keys: ["buildid"],
     indexes: {
-      builderid: (id) => byId(ledger.builders, id)?.builds ?? [],
-      buildrequestid: (id) => attemptsAt(byId(ledger.requests, id)),
-      complete: (isComplete) => (isComplete ? undefined : ledger.runningBuilds),
+      builderid: (id) => byId(database.builders, id)?.builds ?? [],
+      buildrequestid: (id) => attemptsAt(byId(database.requests, id)),
+      complete: (isComplete) => (isComplete ? undefined : database.runningBuilds),
     },
   };
 }
@@ -34,14 +34,14 @@ export function attemptsAt(request: Request | undefined): Build[] {
   return builds;
 }
 
-export function allRequests(ledger: Ledger): Table<Request> {
-  const openUnless = (isSo: Value): Request[] | undefined => (isSo ? undefined : ledger.openRequests);
+export function allRequests(database: Database): Table<Request> {
+  const openUnless = (isSo: Value): Request[] | undefined => (isSo ? undefined : database.openRequests);
   return {
-    rows: ledger.requests,
+    rows: database.requests,
     keys: ["buildrequestid"],
     indexes: {
-      builderid: (id) => byId(ledger.builders, id)?.requests ?? [],
-      buildsetid: (id) => byId(ledger.buildsets, id)?.requests ?? [],
+      builderid: (id) => byId(database.builders, id)?.requests ?? [],
+      buildsetid: (id) => byId(database.buildsets, id)?.requests ?? [],
       claimed: openUnless,
       complete: openUnless,
     },

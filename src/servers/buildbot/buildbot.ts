@@ -63,7 +63,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Bui
   return {
     ...createControl(urgentApi, new Extension(session, options, clock), runtime),
     listen,
-    isSilent: () => session.silence.isTooLong,
+    isSilent: () => session.stall.isStalled,
     about: () => {
       forgetIds();
       return site.read();
@@ -89,7 +89,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Bui
     ownersOf: (build) => readOwners({ api, origins, commits }, build),
     poll: (repository) => poll({ api: urgentApi, session, options, clock }, repository),
     stepsOf: async (build) => readSteps(background, build, (await site.known()).publicUrl),
-    exhibitsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
+    logsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
     recordedTestsOf: (build) => readRecordedTests(background, build),
   };
 }

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import type { Check } from "../../model/checkup.ts";
 import { faultCheck } from "../../model/fault-check.ts";
+import { StallDetector } from "../../net/stall-detector.ts";
 import { type Runtime, stoppable } from "../../runtime/runtime.ts";
-import { Silence } from "../../runtime/silence.ts";
 import type { About } from "../build-server.ts";
 import { RefusedError, ServerError } from "../errors.ts";
 import { createAgents } from "./agents.ts";
@@ -91,8 +91,8 @@ async function checkSocket({ options, runtime: outer, agents, session }: Parts):
     headers: session.pass("ws").headers,
     agent: agents.fresh,
     subscriptions: SUBSCRIPTIONS,
-    patienceMs: options.timeoutMs,
-    silence: new Silence(runtime.clock),
+    pingIntervalMs: options.timeoutMs,
+    stall: new StallDetector(runtime.clock),
   };
   const { wasSubscribed, cause } = await holdSocket(
     { ...plan, onSubscribed: abort, onEvent() {}, onGarbled() {} },

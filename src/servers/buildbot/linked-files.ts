@@ -1,9 +1,9 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import { describeFault } from "../../runtime/network-faults.ts";
+import { describeFault } from "../../net/network-faults.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { RefusedError, ServerError, UnreachableError } from "../errors.ts";
-import type { Exhibit, Step } from "../evidence.ts";
+import type { LogSource, Step } from "../evidence.ts";
 import { isDenial } from "./answers.ts";
 import { FileHosts, type FileRoute } from "./file-hosts.ts";
 import type { BuildbotOptions } from "./options.ts";
@@ -35,7 +35,7 @@ export class LinkedFiles {
     this.#downloads = createRequestQueue(Math.max(1, Math.floor(parts.options.maxRequests / 4)));
   }
 
-  of(step: Step): Exhibit[] {
+  of(step: Step): LogSource[] {
     return step.links.flatMap(({ name, url }) => {
       const link = webLink(url);
       const route = link && !link.pathname.endsWith("/") ? this.#hosts.routeTo(link) : undefined;

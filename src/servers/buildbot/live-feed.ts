@@ -67,8 +67,8 @@ function hold(parts: FeedParts, headers: Record<string, string>): Promise<Socket
       headers,
       agent,
       subscriptions: SUBSCRIPTIONS,
-      patienceMs: Math.min(PING_INTERVAL_MS, options.timeoutMs),
-      silence: parts.session.silence,
+      pingIntervalMs: Math.min(PING_INTERVAL_MS, options.timeoutMs),
+      stall: parts.session.stall,
       onSubscribed: () => {
         runtime.log.info({}, "Following live events");
         tell(parts, { type: "connected" });

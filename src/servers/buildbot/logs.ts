@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { UnreachableError } from "../errors.ts";
-import type { Exhibit, Step } from "../evidence.ts";
+import type { LogSource, Step } from "../evidence.ts";
 import { collection } from "./api.ts";
 import type { Background } from "./background.ts";
 import { firstLine } from "./changes.ts";
@@ -30,7 +30,7 @@ const LOGS = collection("logs", logRow);
 const CHUNKS = collection("logchunks", z.object({ content: z.string() }));
 
 /** The step's logs that hold any text. */
-export async function readLogs(background: Background, step: Step): Promise<Exhibit[]> {
+export async function readLogs(background: Background, step: Step): Promise<LogSource[]> {
   const logs = await background.list(LOGS, `steps/${step.id}/logs`, { limit: MAX_LOGS });
   return logs
     .filter((log) => (log.type === "s" || log.type === "t") && log.num_lines)

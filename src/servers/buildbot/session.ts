@@ -1,6 +1,6 @@
+import { StallDetector } from "../../net/stall-detector.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { Silence } from "../../runtime/silence.ts";
 import type { Agents } from "./agents.ts";
 import { isDenial } from "./answers.ts";
 import { Login } from "./login.ts";
@@ -14,7 +14,7 @@ const FUTILE_LOGIN_PAUSE_MS = MINUTE_MS;
 /** Sends calls in turn, with the configured headers and a login that is renewed when it is turned down. */
 export class Session {
   /** Of the requests and the WebSocket together. */
-  readonly silence: Silence;
+  readonly stall: StallDetector;
   readonly #options: BuildbotOptions;
   readonly #runtime: Runtime;
   readonly #transport: Transport;
@@ -25,7 +25,7 @@ export class Session {
   constructor(options: BuildbotOptions, agents: Agents, runtime: Runtime) {
     this.#options = options;
     this.#runtime = runtime;
-    this.silence = new Silence(runtime.clock);
+    this.stall = new StallDetector(runtime.clock);
     this.#transport = new Transport(options, agents, runtime.signal);
     this.#queue = createRequestQueue(options.maxRequests);
     const send = (call: Call): Promise<Answer> =>
@@ -81,10 +81,10 @@ export class Session {
     const { clock, meter } = this.#runtime;
     const askedAt = clock.now();
     let status = "none";
-    this.silence.asked();
+    this.stall.asked();
     try {
       const answer = await this.#transport.send(call);
-      this.silence.heard();
+      this.stall.heard();
       status = `${Math.floor(answer.status / 100)}xx`;
       return answer;
     } finally {

@@ -1,9 +1,9 @@
 import type { Agent } from "node:http";
 import WebSocket from "ws";
 import { z } from "zod";
-import { describeFault } from "../../runtime/network-faults.ts";
+import { describeFault } from "../../net/network-faults.ts";
+import type { StallDetector } from "../../net/stall-detector.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { Silence } from "../../runtime/silence.ts";
 import { parseJson } from "./answers.ts";
 
 /** A change lists its files, and a try build carries its patch. */
@@ -20,8 +20,8 @@ interface SocketPlan {
   readonly agent: Agent;
   readonly subscriptions: readonly string[];
   /** How long the master has to answer, and how often it is pinged. */
-  readonly patienceMs: number;
-  readonly silence: Silence;
+  readonly pingIntervalMs: number;
+  readonly stall: StallDetector;
   readonly onSubscribed: () => void;
   readonly onEvent: (key: string, body: unknown) => void;
   readonly onGarbled: () => void;
@@ -55,12 +55,12 @@ export function holdSocket(plan: SocketPlan, runtime: Runtime): Promise<SocketEn
     // The master sends no pings of its own, and a link can die without closing.
     async function watch(): Promise<void> {
       for (;;) {
-        await runtime.clock.sleep(plan.patienceMs, over.signal);
+        await runtime.clock.sleep(plan.pingIntervalMs, over.signal);
         if (over.signal.aborted) return;
         if (!wasHeard || unacknowledged.size > 0) return end("the master did not answer in time");
         wasHeard = false;
         lastId += 1;
-        plan.silence.asked();
+        plan.stall.asked();
         socket.send(JSON.stringify({ cmd: "ping", _id: lastId }));
       }
     }
@@ -77,7 +77,7 @@ export function holdSocket(plan: SocketPlan, runtime: Runtime): Promise<SocketEn
     socket.on("message", (data) => {
       if (over.signal.aborted) return;
       wasHeard = true;
-      plan.silence.heard();
+      plan.stall.heard();
       const message = parseJson(data.toString(), frame);
       if (message === undefined) plan.onGarbled();
       else if ("k" in message) plan.onEvent(message.k, message.m);

@@ -3,7 +3,7 @@ import https from "node:https";
 import { TLSSocket } from "node:tls";
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
-import { codeOf, describeFault } from "../../runtime/network-faults.ts";
+import { codeOf, describeFault } from "../../net/network-faults.ts";
 import { UnconfirmedError, UnreachableError } from "../errors.ts";
 import type { Agents } from "./agents.ts";
 import type { BuildbotOptions } from "./options.ts";

@@ -1,5 +1,5 @@
 import type { BuildError } from "../../model/test-run.ts";
-import { Excerpt } from "./keeping.ts";
+import { Excerpt } from "./retained-text.ts";
 
 const TIMEOUT = "command timed out: ";
 /** One cheap look rules out nearly every line. */

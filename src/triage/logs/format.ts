@@ -1,5 +1,5 @@
 import type { TestRun } from "../../model/test-run.ts";
-import type { Allowance } from "./keeping.ts";
+import type { TextBudget } from "./retained-text.ts";
 
 /** Follows one format through one log. Lines come without colours, timestamps or trailing space, and are never empty. */
 export interface FormatReader {
@@ -14,7 +14,7 @@ export interface FormatReader {
   finish(): TestRun[];
 }
 
-export type Format = (allowance: Allowance) => FormatReader;
+export type Format = (budget: TextBudget) => FormatReader;
 
 /** Reads one invocation of a tool, and declines the line that starts the next. */
 export interface Invocation extends Omit<FormatReader, "finish"> {
@@ -23,8 +23,8 @@ export interface Invocation extends Omit<FormatReader, "finish"> {
 }
 
 /** The format of a tool whose runs start at a line that `startsRun` accepts. That test should be cheap. */
-export function formatOf(startsRun: (line: string) => boolean, Run: new (allowance: Allowance) => Invocation): Format {
-  return (allowance) => {
+export function formatOf(startsRun: (line: string) => boolean, Run: new (budget: TextBudget) => Invocation): Format {
+  return (budget) => {
     const runs: TestRun[] = [];
     let current: Invocation | undefined;
     const finish = (): TestRun[] => {
@@ -35,7 +35,7 @@ export function formatOf(startsRun: (line: string) => boolean, Run: new (allowan
     };
     const start = (): Invocation => {
       finish();
-      current = new Run(allowance);
+      current = new Run(budget);
       return current;
     };
     const isDocument = "readPart" in Run.prototype;

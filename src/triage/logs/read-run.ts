@@ -5,9 +5,9 @@ import { BuildErrorFinder } from "./build-error.ts";
 import { textOf } from "./decode.ts";
 import type { FormatReader } from "./format.ts";
 import { FORMATS } from "./formats.ts";
-import { Allowance } from "./keeping.ts";
 import { DEFAULT_LIMITS, type ReadLimits, UnreadableRest } from "./limits.ts";
 import { type LineSink, LineSplitter } from "./lines.ts";
+import { TextBudget } from "./retained-text.ts";
 
 export type { ReadLimits } from "./limits.ts";
 
@@ -21,7 +21,7 @@ const TURN_MS = 2;
 /** Reads one log, of any formats. Bad content makes the run `incomplete`; only a failure of `chunks` rejects. */
 export async function readRun(chunks: AsyncIterable<Uint8Array>, options: ReadOptions = {}): Promise<TestRun> {
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const readers = new Readers(new Allowance(limits.maxTests));
+  const readers = new Readers(new TextBudget(limits.maxTests));
   const lines = new LineSplitter(readers, limits.maxLineLength);
   let turnEndsAt = performance.now() + TURN_MS;
   try {
@@ -41,19 +41,19 @@ export async function readRun(chunks: AsyncIterable<Uint8Array>, options: ReadOp
 
 /** Gives each line to the reader that wants it. */
 class Readers implements LineSink {
-  readonly #allowance: Allowance;
+  readonly #budget: TextBudget;
   readonly #all: readonly FormatReader[];
   readonly #errors = new BuildErrorFinder();
   #current: FormatReader | undefined;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#all = FORMATS.map((format) => format(allowance));
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#all = FORMATS.map((format) => format(budget));
   }
 
   line(line: string, isWhole: boolean): void {
     this.#errors.read(line, this.#current?.read(line, isWhole) || this.#offer(line, isWhole));
-    this.#allowance.check();
+    this.#budget.check();
   }
 
   #offer(line: string, isWhole: boolean): boolean {
@@ -66,7 +66,7 @@ class Readers implements LineSink {
   }
 
   part(text: string): boolean {
-    this.#allowance.check();
+    this.#budget.check();
     if (this.#current?.readPart?.(text)) return true;
     const taker = this.#all.find((reader) => reader !== this.#current && reader.readPart?.(text));
     this.#current = taker ?? this.#current;

@@ -1,16 +1,16 @@
 import type { Outcome, TestRun } from "../../model/test-run.ts";
-import { type Fate, fateOfUnlisted } from "./fate.ts";
+import { statusOfUnlisted, type TestStatus } from "./test-status.ts";
 
-export { fateOf, type KnownTest } from "./fate.ts";
+export { type KnownTest, statusOf } from "./test-status.ts";
 
 /** "absent" is missing from a suite that ran in full. "unknown" is missing from one that did not. */
-export type Standing = Outcome | "absent" | "unknown";
+export type TestState = Outcome | "absent" | "unknown";
 
 export interface Difference {
   readonly name: string;
   readonly suite: string;
-  readonly before: Standing;
-  readonly after: Standing;
+  readonly before: TestState;
+  readonly after: TestState;
 }
 
 /** A test is in at most one list. A pass after a retry counts as a pass. */
@@ -36,14 +36,14 @@ export function compareRuns(old: TestRun, next: TestRun, ignored?: (name: string
     vanished: [],
     ignored: [],
   };
-  const note = (name: string, suite: string, before: Standing, after: Standing): void => {
+  const note = (name: string, suite: string, before: TestState, after: TestState): void => {
     const list = listFor(before, after);
     if (list) lists[ignored?.(name) ? "ignored" : list].push({ name, suite, before, after });
   };
 
   const gone = strays(old, next);
   const come = strays(next, old, note);
-  const [unlistedBefore, unlistedAfter] = [unlistedStandings(old, next), unlistedStandings(next, old)];
+  const [unlistedBefore, unlistedAfter] = [unlistedStates(old, next), unlistedStates(next, old)];
   for (const [name, { suite, outcome }] of come) {
     const before = old.failures.has(name) ? "failed" : gone.get(name)?.outcome;
     // A log that is silent about passes is silent about skips too.
@@ -57,7 +57,7 @@ export function compareRuns(old: TestRun, next: TestRun, ignored?: (name: string
   return lists;
 }
 
-interface Stray {
+interface Unmatched {
   readonly suite: string;
   readonly outcome: Outcome;
 }
@@ -67,8 +67,8 @@ function strays(
   run: TestRun,
   other: TestRun,
   onChange?: (name: string, suite: string, theirs: Outcome, ours: Outcome) => void,
-): Map<string, Stray> {
-  const found = new Map<string, Stray>();
+): Map<string, Unmatched> {
+  const found = new Map<string, Unmatched>();
   for (const [suite, { outcomes }] of run.suites) {
     const twin = other.suites.get(suite)?.outcomes;
     for (const [name, outcome] of outcomes) {
@@ -82,20 +82,20 @@ function strays(
 }
 
 /** By suite, how a test stands in `run` that only `other` lists. */
-function unlistedStandings(run: TestRun, other: TestRun): (suite: string) => Standing {
-  const known = new Map<string, Standing>();
+function unlistedStates(run: TestRun, other: TestRun): (suite: string) => TestState {
+  const known = new Map<string, TestState>();
   return (suite) => {
-    const standing = known.get(suite) ?? standingOf(fateOfUnlisted(run, suite, other.suites.get(suite)?.total));
+    const standing = known.get(suite) ?? stateOf(statusOfUnlisted(run, suite, other.suites.get(suite)?.total));
     known.set(suite, standing);
     return standing;
   };
 }
 
-function standingOf(fate: Fate): Standing {
-  return fate === "vanished" ? "absent" : fate;
+function stateOf(status: TestStatus): TestState {
+  return status === "vanished" ? "absent" : status;
 }
 
-function listFor(before: Standing, after: Standing): keyof Comparison | undefined {
+function listFor(before: TestState, after: TestState): keyof Comparison | undefined {
   if (before === after) return undefined;
   const passed = before === "passed" || before === "flaky";
   switch (after) {

@@ -1,5 +1,5 @@
 import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
-import { withoutEchoes } from "./echoes.ts";
+import { withoutDuplicates } from "./duplicate-failures.ts";
 import { weightier } from "./outcomes.ts";
 
 /** What the logs of one build say together. Results told twice count once, and a failure outweighs a pass. */
@@ -7,13 +7,13 @@ export function mergeRuns(runs: readonly TestRun[]): TestRun {
   const [only, another] = runs;
   if (only && !another) return only;
 
-  const tellings = new Map<string, [Suite, ...Suite[]]>();
+  const reports = new Map<string, [Suite, ...Suite[]]>();
   const failures = new Map<string, Failure>();
-  for (const run of withoutEchoes(runs)) {
+  for (const run of withoutDuplicates(runs)) {
     for (const [name, suite] of run.suites) {
-      const earlier = tellings.get(name);
+      const earlier = reports.get(name);
       if (earlier) earlier.push(suite);
-      else tellings.set(name, [suite]);
+      else reports.set(name, [suite]);
     }
     for (const [name, failure] of run.failures) {
       const first = failures.get(name) ?? failure;
@@ -23,7 +23,7 @@ export function mergeRuns(runs: readonly TestRun[]): TestRun {
       );
     }
   }
-  const suites = new Map([...tellings].map(([name, told]) => [name, mergeSuites(told)]));
+  const suites = new Map([...reports].map(([name, told]) => [name, mergeSuites(told)]));
   return {
     formats: [...new Set(runs.flatMap(({ formats }) => formats))],
     suites,

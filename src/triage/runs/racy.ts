@@ -1,5 +1,5 @@
 import type { TestRun } from "../../model/test-run.ts";
-import { fateOf } from "./fate.ts";
+import { statusOf } from "./test-status.ts";
 
 /**
  * The tests that failed in one run of the same code and did not in another, or that needed a retry. Sorted.
@@ -13,7 +13,7 @@ export function racyTests(runs: readonly TestRun[]): string[] {
     }
     for (const { name, suite } of run.failures.values()) {
       const test = { name, suite, suiteTotal: run.suites.get(suite)?.total };
-      const differs = (other: TestRun): boolean => !["failed", "unknown"].includes(fateOf(other, test));
+      const differs = (other: TestRun): boolean => !["failed", "unknown"].includes(statusOf(other, test));
       if (!racy.has(name) && runs.some(differs)) racy.add(name);
     }
   }

@@ -50,7 +50,7 @@ const actions = {
       farm.run(builder, resultOf(built, failing), { branch });
       if (built % BUILDS_BETWEEN_DRAINS === 0) await farm.drained();
     }
-    return farm.rules.ledger.builds.length;
+    return farm.rules.database.builds.length;
   },
 
   async start(builder: string) {

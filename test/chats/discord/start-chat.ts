@@ -3,7 +3,7 @@ import type { Incoming } from "../../../src/chats/chat.ts";
 import { createDiscordChat } from "../../../src/chats/discord/discord-chat.ts";
 import { discordBot } from "../../../src/chats/discord/settings.ts";
 import { COMMAND_NAMES, COMMANDS } from "../../../src/commands/catalogue.ts";
-import type { Form } from "../../../src/model/form.ts";
+import type { Form } from "../../../src/config/form.ts";
 import type { Post } from "../../../src/model/post.ts";
 import type { DiscordStandIn } from "../../support/discord/stand-in.ts";
 import { DEV } from "../../support/discord/world.ts";
@@ -24,7 +24,7 @@ export const optionsFor = (discord: DiscordStandIn, keys: object = {}) =>
 
 export const saying = (text: string, more: Partial<Post> = {}): Post => ({ lines: [[text]], ...more });
 
-/** The chat alone, with a desk that leaves the answering to the test. */
+/** The chat alone, with a handler that leaves the answering to the test. */
 export async function launchChat({ keys, forms = COMMANDS, before }: Options = {}) {
   const { discord, clock } = await startRoomyDiscord();
   const { runtime, logged } = testRuntime(clock);

@@ -15,7 +15,7 @@ async function begin() {
 
 async function exhibitsOfNewest({ server }: Pick<ReturnType<typeof connect>, "server">) {
   const build = present(await server.newestBuild());
-  return server.exhibitsOf(build, present((await server.stepsOf(build)).at(-1)));
+  return server.logsOf(build, present((await server.stepsOf(build)).at(-1)));
 }
 
 async function standIn(routes: Record<string, Route>) {

@@ -24,7 +24,7 @@ async function begin(routes: Record<string, Route>, options: Partial<BuildbotOpt
   async function exhibitsFor(...links: string[]) {
     urls = links.map((url) => ({ name: url, url }));
     const build = present(await server.newestBuild());
-    return server.exhibitsOf(build, present((await server.stepsOf(build))[0]));
+    return server.logsOf(build, present((await server.stepsOf(build))[0]));
   }
   const open = async (link: string) => present((await exhibitsFor(link))[0]).read();
   return { master, server, stop, exhibitsFor, open, read: async (link: string) => text(await open(link)) };

@@ -11,7 +11,7 @@ export function evidenceContract(stage: EvidenceStage) {
     const { server, built } = stage();
     const build = await built("failure", evidence);
     const step = present((await server.stepsOf(build)).at(-1));
-    return { server, build, step, exhibits: await server.exhibitsOf(build, step) };
+    return { server, build, step, exhibits: await server.logsOf(build, step) };
   }
 
   test("lists the steps in order, and a build that left nothing costs three requests", async () => {
@@ -29,7 +29,7 @@ export function evidenceContract(stage: EvidenceStage) {
       ["check all", "failure", `${build.url}/steps/2`],
       ["tidy", "success", `${build.url}/steps/3`],
     ]);
-    expect(await server.exhibitsOf(build, present(steps[2]))).toEqual([]);
+    expect(await server.logsOf(build, present(steps[2]))).toEqual([]);
     expect(await server.recordedTestsOf(build)).toBeUndefined();
     expect(requests).toHaveLength(3);
   });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { compareRuns, fateOf } from "../../../src/triage/runs/compare.ts";
+import { compareRuns, statusOf } from "../../../src/triage/runs/compare.ts";
 import { fixture, read, succinctLit, sum } from "../logs/logs.ts";
 
 /** The lists that are not empty. */
@@ -13,7 +13,7 @@ async function compared(old: string, next: string, ignored?: (name: string) => b
 async function fate(earlier: string, later: string) {
   const run = await read(earlier);
   const [{ name, suite } = expect.unreachable()] = run.failures.values();
-  return fateOf(await read(later), { name, suite, suiteTotal: run.suites.get(suite)?.total });
+  return statusOf(await read(later), { name, suite, suiteTotal: run.suites.get(suite)?.total });
 }
 
 test("every change is in its list", async () => {

@@ -1,8 +1,9 @@
 // DejaGnu's .sum files, and what runtest prints, which is the same without the passes.
+
 import type { Outcome, TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import { type Allowance, keptName } from "../keeping.ts";
-import { CUT_SHORT, type SuiteTally, Tally, unnamedFailures } from "../tally.ts";
+import { keptName, type TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
 import { gccName, gdbName, scriptName } from "./dejagnu-names.ts";
 
 const OUTCOMES: ReadonlyMap<string, Outcome> = new Map([
@@ -44,13 +45,13 @@ class DejaGnuRun implements Invocation {
   /** Whether anything but results was seen. */
   #hasFrame = false;
   #hasEnded = false;
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   #tool = "";
   #variant = DEFAULT_VARIANT;
   #script = "";
   /** The suite of the last result, and how the names of GDB's tests start in it. */
-  #suite: SuiteTally | undefined;
+  #suite: SuiteResults | undefined;
   #ownPrefix: string | undefined;
   /** Results from one source file that differ by line number. Merged .sum files sort them as text: 106 before 14. */
   #byLine: (Result & { readonly line: number })[] = [];
@@ -58,9 +59,9 @@ class DejaGnuRun implements Invocation {
   #seen = { results: 0, failures: 0, listsPasses: false, paths: false };
   #stated: { results: number; failures: number } | undefined;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -139,7 +140,7 @@ class DejaGnuRun implements Invocation {
     if (!this.#hasFrame && !listsPasses && !paths) return undefined;
     const total = this.#hasEnded ? this.#stated?.results : undefined;
     const ending = { listsPasses: listsPasses || results === total, total, incomplete: this.#whyIncomplete() };
-    return this.#tally.finish("dejagnu", ending);
+    return this.#builder.finish("dejagnu", ending);
   }
 
   #whyIncomplete(): string | undefined {
@@ -165,8 +166,8 @@ class DejaGnuRun implements Invocation {
     return true;
   }
 
-  #currentSuite(): SuiteTally {
-    this.#suite ??= this.#tally.suite("dejagnu", this.#qualified(this.#script));
+  #currentSuite(): SuiteResults {
+    this.#suite ??= this.#builder.suite("dejagnu", this.#qualified(this.#script));
     return this.#suite;
   }
 
@@ -190,7 +191,7 @@ class DejaGnuRun implements Invocation {
     if (outcome === "failed") {
       this.#seen.failures++;
       this.#seen.paths ||= STARTS_WITH_PATH.test(text);
-      if (text !== name) excerpt = this.#allowance.excerpt().add(`${code}: ${text}`).lines;
+      if (text !== name) excerpt = this.#budget.excerpt().add(`${code}: ${text}`).lines;
     } else this.#seen.listsPasses = true;
     this.#currentSuite().recordAnother(this.#qualified(name), outcome, code, excerpt);
   }

@@ -1,8 +1,9 @@
 // What a GoogleTest program prints, in full or with --gtest_brief.
+
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import { type Allowance, Excerpt } from "../keeping.ts";
-import { CUT_SHORT, type SuiteTally, Tally, unnamedFailures } from "../tally.ts";
+import { Excerpt, type TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
 
 export const GOOGLETEST = "googletest";
 
@@ -20,8 +21,8 @@ const DEATH =
   /Segmentation fault|Aborted|Bus error|Illegal instruction|Floating point exception|core dumped|Sanitizer:|killed by signal|^command timed out|\*\*\*Exception/;
 
 class GoogleTestRun implements Invocation {
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   #hasBegun = false;
   #isPartial = false;
   #listsPasses = false;
@@ -31,9 +32,9 @@ class GoogleTestRun implements Invocation {
   #total: number | undefined;
   #failuresCounted = 0;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -77,7 +78,7 @@ class GoogleTestRun implements Invocation {
   #readClosing(line: string, isWhole: boolean): boolean {
     const [count, suite] = [FAILED_COUNT.exec(line)?.[1], FAILED_SUITE.exec(line)?.[1]];
     if (count !== undefined) this.#failuresCounted = Number(count);
-    else if (suite !== undefined) this.#tally.suite(GOOGLETEST, suite).fail(`${suite}.SetUpTestSuite`, "FAILED");
+    else if (suite !== undefined) this.#builder.suite(GOOGLETEST, suite).fail(`${suite}.SetUpTestSuite`, "FAILED");
     else {
       const result = RESULT.exec(line);
       // A time shows a live result, which in brief mode is how the next program's run starts.
@@ -91,12 +92,12 @@ class GoogleTestRun implements Invocation {
     this.#suiteOf(name).fail(
       name,
       code,
-      this.#output && this.#allowance.excerpt().add(this.#output.lines.join("\n")).lines,
+      this.#output && this.#budget.excerpt().add(this.#output.lines.join("\n")).lines,
     );
   }
 
-  #suiteOf(name: string): SuiteTally {
-    return this.#tally.suite(GOOGLETEST, name.slice(0, name.indexOf(".")));
+  #suiteOf(name: string): SuiteResults {
+    return this.#builder.suite(GOOGLETEST, name.slice(0, name.indexOf(".")));
   }
 
   finish(): TestRun | undefined {
@@ -104,13 +105,13 @@ class GoogleTestRun implements Invocation {
     // Without a sign of death, the log may merely have been cut while the test ran.
     if (this.#running !== undefined && this.#hasDied) this.#fail(this.#running, "CRASHED");
     const ending = { listsPasses: this.#listsPasses, total: this.#total, incomplete: this.#whyIncomplete() };
-    return this.#tally.finish("googletest", ending, GOOGLETEST);
+    return this.#builder.finish("googletest", ending, GOOGLETEST);
   }
 
   #whyIncomplete(): string | undefined {
     if (this.#total === undefined) return CUT_SHORT;
     if (this.#isPartial) return "GoogleTest ran only some of its tests";
-    return unnamedFailures(this.#failuresCounted, this.#tally.failures.size);
+    return unnamedFailures(this.#failuresCounted, this.#builder.failures.size);
   }
 }
 

@@ -2,9 +2,9 @@
 import { SaxesParser } from "saxes";
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import type { Allowance, Excerpt } from "../keeping.ts";
 import { figure, UnreadableRest } from "../limits.ts";
-import { CUT_SHORT, Tally } from "../tally.ts";
+import type { Excerpt, TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder } from "../run-builder.ts";
 import { type Attributes, type Identity, identify } from "./junit-dialects.ts";
 import { LIT, LitOutput } from "./lit-results.ts";
 
@@ -25,8 +25,8 @@ interface Testcase extends Identity {
 }
 
 class JUnitDocument implements Invocation {
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   readonly #parser = new SaxesParser({ position: false, xmlns: false });
   readonly #open: { readonly name: string; readonly attributes: Attributes }[] = [];
   #state: "prolog" | "inside" | "ended" | "foreign" = "prolog";
@@ -39,9 +39,9 @@ class JUnitDocument implements Invocation {
   #closed: Testcase | undefined;
   #total = 0;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
     this.#parser.on("opentag", ({ name, attributes }) => this.#enter(name, attributes));
     this.#parser.on("closetag", () => this.#leave());
     this.#parser.on("cdata", (text) => this.#readText(text));
@@ -83,7 +83,7 @@ class JUnitDocument implements Invocation {
   #readVerdict(testcase: Testcase, element: string, { message = "" }: Attributes): void {
     if (element === "failure" || element === "error") {
       if (testcase.failure) return;
-      const excerpt = this.#allowance.excerpt();
+      const excerpt = this.#budget.excerpt();
       const output = testcase.tool === LIT ? new LitOutput(excerpt) : excerpt.add(message);
       testcase.failure = { code: element === "error" ? "ERROR" : "FAIL", message, output };
     } else if (element === "flakyFailure" || element === "flakyError") testcase.outcome = "flaky";
@@ -113,8 +113,8 @@ class JUnitDocument implements Invocation {
   #record(testcase: Testcase | undefined): void {
     if (!testcase) return;
     const { tool, suite, name, outcome, failure } = testcase;
-    if (failure) this.#tally.suite(tool, suite).fail(name, failure.code, failure.output.lines);
-    else this.#tally.suite(tool, suite).record(name, outcome);
+    if (failure) this.#builder.suite(tool, suite).fail(name, failure.code, failure.output.lines);
+    else this.#builder.suite(tool, suite).record(name, outcome);
   }
 
   #readFault(message: string): void {
@@ -135,7 +135,11 @@ class JUnitDocument implements Invocation {
     this.#record(this.#closed);
     if (this.#testcase?.failure) this.#record(this.#testcase);
     const incomplete = this.#state === "ended" ? this.#incomplete : CUT_SHORT;
-    return this.#tally.finish("junit", { listsPasses: true, total: incomplete ? undefined : this.#total, incomplete });
+    return this.#builder.finish("junit", {
+      listsPasses: true,
+      total: incomplete ? undefined : this.#total,
+      incomplete,
+    });
   }
 }
 

@@ -1,17 +1,18 @@
 // What `lit -o` writes: {"__version__": […], "elapsed": 1.5, "tests": [{"code", "name", "output"}, …]}.
+
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
 import { JsonScanner } from "../json-scanner.ts";
-import type { Allowance } from "../keeping.ts";
-import { CUT_SHORT, Tally } from "../tally.ts";
+import type { TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder } from "../run-builder.ts";
 import { LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const START = /^\s*\{\s*(?:$|"(?:__version__|elapsed|tests)")/;
 const OUTERMOST_KEYS: ReadonlySet<string | undefined> = new Set([undefined, "__version__", "elapsed", "tests"]);
 
 class LitJsonDocument implements Invocation {
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   readonly #scanner = new JsonScanner({
     string: (keys, value) => this.#readField(keys, value),
     close: (keys) => this.#readTest(keys),
@@ -20,9 +21,9 @@ class LitJsonDocument implements Invocation {
   #total = 0;
   #hasNamelessTest = false;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -54,8 +55,8 @@ class LitJsonDocument implements Invocation {
     }
     this.#total++;
     const outcome = litOutcome(code);
-    const suite = litSuite(this.#tally, name);
-    if (outcome === "failed") suite.fail(name, code, new LitOutput(this.#allowance.excerpt()).add(output).lines);
+    const suite = litSuite(this.#builder, name);
+    if (outcome === "failed") suite.fail(name, code, new LitOutput(this.#budget.excerpt()).add(output).lines);
     else suite.record(name, outcome);
   }
 
@@ -64,7 +65,7 @@ class LitJsonDocument implements Invocation {
     const { state } = this.#scanner;
     const damage = state === "broken" || this.#hasNamelessTest ? "its JSON is damaged" : undefined;
     const incomplete = state === "open" ? CUT_SHORT : damage;
-    return this.#tally.finish("lit-json", {
+    return this.#builder.finish("lit-json", {
       listsPasses: true,
       total: incomplete ? undefined : this.#total,
       incomplete,

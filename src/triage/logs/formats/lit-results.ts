@@ -1,7 +1,8 @@
 // What lit's text, JSON and XML have in common.
+
 import type { Outcome } from "../../../model/test-run.ts";
-import type { Excerpt } from "../keeping.ts";
-import type { SuiteTally, Tally } from "../tally.ts";
+import type { Excerpt } from "../retained-text.ts";
+import type { RunBuilder, SuiteResults } from "../run-builder.ts";
 
 export const LIT = "lit";
 
@@ -26,8 +27,8 @@ export function litOutcome(code: string): Outcome {
   return OUTCOMES.get(code) ?? "passed";
 }
 
-export function litSuite(tally: Tally, testName: string): SuiteTally {
-  return tally.suite(LIT, testName.slice(0, Math.max(testName.indexOf(" :: "), 0)));
+export function litSuite(builder: RunBuilder, testName: string): SuiteResults {
+  return builder.suite(LIT, testName.slice(0, Math.max(testName.indexOf(" :: "), 0)));
 }
 
 /** Takes a failure's output line by line. */

@@ -1,8 +1,9 @@
 // What LLVM's lit prints: a header, live results, lists of failures, and counts.
+
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import { type Allowance, detached, keptName } from "../keeping.ts";
-import { CUT_SHORT, Tally, unnamedFailures } from "../tally.ts";
+import { detached, keptName, type TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder, unnamedFailures } from "../run-builder.ts";
 import { LIT, LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const HEADER = /^\s*-- Testing: (\d+)(?: of (\d+))? tests, (?:\d+ (?:workers|threads)|single process) --/;
@@ -47,8 +48,8 @@ interface LiveFailure {
 }
 
 class LitRun implements Invocation {
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   #header: { readonly selected: number; readonly found: number; readonly resultEnding: string } | undefined;
   /** Kept apart, because the closing lists have the last word. */
   readonly #live = new Map<string, LiveFailure>();
@@ -65,9 +66,9 @@ class LitRun implements Invocation {
   #discovered: number | undefined;
   readonly #counts = new Map<string, number>();
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -75,7 +76,7 @@ class LitRun implements Invocation {
     if (this.#hasEnded) return this.#readCounts(line);
     if (this.#header && line.endsWith(this.#header.resultEnding) && PLAIN_PASS.test(line)) {
       const name = line.slice("PASS: ".length, line.indexOf("(") - 1);
-      litSuite(this.#tally, name).record(name, "passed");
+      litSuite(this.#builder, name).record(name, "passed");
       this.#results++;
       this.#listsPasses = true;
       return true;
@@ -109,7 +110,7 @@ class LitRun implements Invocation {
     if (this.#header && outOf !== this.#header.selected) return true;
     this.#results++;
     const outcome = litOutcome(code);
-    const suite = litSuite(this.#tally, name);
+    const suite = litSuite(this.#builder, name);
     const isShard = SHARD.test(name);
     this.#lastResult = { name, code, isShard };
     if (isShard) suite.hidesPasses = true;
@@ -122,13 +123,13 @@ class LitRun implements Invocation {
   #failLive(name: string, code: string): LiveFailure {
     const kept = keptName(name);
     const failure = this.#live.get(kept) ?? { code: detached(code), excerpt: undefined };
-    if (!this.#live.has(kept)) this.#allowance.countTest();
+    if (!this.#live.has(kept)) this.#budget.countTest();
     this.#live.set(kept, failure);
     return failure;
   }
 
   #startOutput(name: string): void {
-    this.#output = new LitOutput(this.#allowance.excerpt());
+    this.#output = new LitOutput(this.#budget.excerpt());
     this.#failLive(name, this.#lastResult.name === name ? this.#lastResult.code : "FAIL").excerpt ??=
       this.#output.lines;
   }
@@ -155,13 +156,13 @@ class LitRun implements Invocation {
     const code = CODES_BY_LABEL.get(label);
     const outcome = code === undefined ? undefined : litOutcome(code);
     if (outcome !== undefined && outcome !== "failed") {
-      litSuite(this.#tally, name).record(name, outcome);
+      litSuite(this.#builder, name).record(name, outcome);
       this.#listsPasses ||= code === "PASS";
       return;
     }
     const failedAs = code ?? this.#live.get(kept)?.code;
     if (failedAs === undefined) return;
-    if (!this.#live.has(kept)) this.#allowance.countTest();
+    if (!this.#live.has(kept)) this.#budget.countTest();
     this.#listed.set(kept, failedAs);
   }
 
@@ -188,16 +189,16 @@ class LitRun implements Invocation {
     const trustsLists = this.#hasEnded && this.#listed.size > 0;
     for (const [name, { code, excerpt }] of this.#live) {
       if (trustsLists && !this.#listed.has(name)) continue;
-      litSuite(this.#tally, name).fail(name, this.#listed.get(name) ?? code, excerpt);
+      litSuite(this.#builder, name).fail(name, this.#listed.get(name) ?? code, excerpt);
     }
-    for (const [name, code] of this.#listed) if (!this.#live.has(name)) litSuite(this.#tally, name).fail(name, code);
+    for (const [name, code] of this.#listed) if (!this.#live.has(name)) litSuite(this.#builder, name).fail(name, code);
 
     // The header counts GoogleTest's shards, and the closing counts their tests.
     const found = this.#discovered ?? this.#header?.found ?? sum([...this.#counts.values()]);
     const total = this.#hasEnded ? found - (this.#counts.get("Excluded") ?? 0) : undefined;
     const listsPasses = this.#listsPasses || this.#results === total;
     const ending = { listsPasses, total, incomplete: this.#whyIncomplete(found) };
-    return this.#tally.finish("lit", ending, LIT);
+    return this.#builder.finish("lit", ending, LIT);
   }
 
   #whyIncomplete(found: number): string | undefined {
@@ -209,7 +210,7 @@ class LitRun implements Invocation {
     if (this.#wasStopped || (this.#counts.has("Skipped") && found === header?.found)) return "lit stopped early";
     // Debian's lit counts unexpected passes, but neither names them nor fails on them.
     const stated = sum(["Failed", "Unresolved", "Timed Out"].map((label) => this.#counts.get(label) ?? 0));
-    return unnamedFailures(stated, this.#tally.failures.size);
+    return unnamedFailures(stated, this.#builder.failures.size);
   }
 }
 

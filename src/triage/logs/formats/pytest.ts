@@ -1,8 +1,9 @@
 // What pytest prints, from -q to -v, with pytest-xdist and pytest-rerunfailures too.
+
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import { type Allowance, type Excerpt, keptName } from "../keeping.ts";
-import { CUT_SHORT, type SuiteTally, Tally, unnamedFailures } from "../tally.ts";
+import { type Excerpt, keptName, type TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
 
 export const PYTEST = "pytest";
 
@@ -31,8 +32,8 @@ interface Report {
 }
 
 class PytestRun implements Invocation {
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   #section: string | undefined;
   /** A test whose own output has come between its name and its result. */
   #running: string | undefined;
@@ -44,9 +45,9 @@ class PytestRun implements Invocation {
   #wasStopped = false;
   #counts: string | undefined;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -79,8 +80,8 @@ class PytestRun implements Invocation {
   #readReport(line: string): void {
     const title = TITLE.exec(line)?.[1];
     if (title !== undefined) {
-      this.#allowance.countTest();
-      this.#report = { code: this.#section === "ERRORS" ? "ERROR" : "FAILED", output: this.#allowance.excerpt() };
+      this.#budget.countTest();
+      this.#report = { code: this.#section === "ERRORS" ? "ERROR" : "FAILED", output: this.#budget.excerpt() };
       this.#reports.set(keptName(title), this.#report);
     } else if (this.#report && line.startsWith("E  ")) this.#report.output.add(line.slice(1).trimStart());
     else if (this.#report && this.#report.file === undefined) {
@@ -97,7 +98,7 @@ class PytestRun implements Invocation {
     }
     this.#failuresListed++;
     const traceback = this.#reportOf(name)?.output.lines;
-    this.#suiteOf(name).fail(name, code, traceback?.length ? traceback : this.#allowance.excerpt().add(message).lines);
+    this.#suiteOf(name).fail(name, code, traceback?.length ? traceback : this.#budget.excerpt().add(message).lines);
   }
 
   #record(name: string, code: string): void {
@@ -106,14 +107,14 @@ class PytestRun implements Invocation {
     this.#listsPasses ||= code === "PASSED";
     if (code === "FAILED" || code === "ERROR") suite.fail(name, code);
     else if (code === "RERUN") {
-      this.#allowance.countTest();
+      this.#budget.countTest();
       this.#retried.add(keptName(name));
     } else if (code === "PASSED" || code === "XPASS") suite.record(name, this.#retried.has(name) ? "flaky" : "passed");
     else suite.record(name, "skipped");
   }
 
-  #suiteOf(name: string): SuiteTally {
-    return this.#tally.suite(PYTEST, name.split("::", 1)[0] ?? name);
+  #suiteOf(name: string): SuiteResults {
+    return this.#builder.suite(PYTEST, name.split("::", 1)[0] ?? name);
   }
 
   /** Tests of one name in two files have one title, so the file must agree where it is known. */
@@ -130,7 +131,7 @@ class PytestRun implements Invocation {
       const name = title.endsWith(".py")
         ? title
         : `${file}::${title.replace(/^[^[]*/, (path) => path.replaceAll(".", "::"))}`;
-      if (!this.#listsPasses || this.#tally.failures.has(name)) this.#suiteOf(name).fail(name, code, output.lines);
+      if (!this.#listsPasses || this.#builder.failures.has(name)) this.#suiteOf(name).fail(name, code, output.lines);
     }
   }
 
@@ -144,7 +145,7 @@ class PytestRun implements Invocation {
     const total =
       this.#counts === undefined ? undefined : this.#counted("passed|failed|errors?|skipped|xfailed|xpassed");
     const ending = { listsPasses: this.#listsPasses, total, incomplete: this.#whyIncomplete() };
-    return this.#tally.finish("pytest", ending, PYTEST);
+    return this.#builder.finish("pytest", ending, PYTEST);
   }
 
   #whyIncomplete(): string | undefined {
@@ -152,7 +153,10 @@ class PytestRun implements Invocation {
     if (this.#wasStopped) return "pytest stopped early";
     if (this.#counted("deselected") > 0) return "pytest left some tests out";
     // A test that fails, and then fails to tear down, is counted and listed twice.
-    return unnamedFailures(this.#counted("failed|errors?"), Math.max(this.#failuresListed, this.#tally.failures.size));
+    return unnamedFailures(
+      this.#counted("failed|errors?"),
+      Math.max(this.#failuresListed, this.#builder.failures.size),
+    );
   }
 }
 

@@ -1,8 +1,9 @@
 // What CPython's `python -m test` prints. Its tests are whole files, such as test_os.
+
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import { type Allowance, type Excerpt, keptName } from "../keeping.ts";
-import { CUT_SHORT, type SuiteTally, Tally } from "../tally.ts";
+import { type Excerpt, keptName, type TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder, type SuiteResults } from "../run-builder.ts";
 
 /** The elapsed time has usually gone already, taken for a timestamp. */
 const PREFIX = String.raw`^(?:\d+:\d\d:\d\d )?(?:load avg: [\d.]+ )?`;
@@ -26,15 +27,15 @@ function stateOf(result: string | undefined): File["state"] {
 }
 
 class RegrtestRun implements Invocation {
-  readonly #allowance: Allowance;
+  readonly #budget: TextBudget;
   readonly #files = new Map<string, File>();
   #list: string | undefined;
   #output: Excerpt | undefined;
   #wasInterrupted = false;
   #hasEnded = false;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
   }
 
   /** Takes every line, because the unittest output among them would count each failure again. */
@@ -52,7 +53,7 @@ class RegrtestRun implements Invocation {
       this.#output = undefined;
       this.#settle(name, stateOf(result));
     } else if (failed !== undefined) {
-      this.#output = this.#allowance.excerpt().add(text.includes("Traceback") ? "" : text.trim());
+      this.#output = this.#budget.excerpt().add(text.includes("Traceback") ? "" : text.trim());
       this.#settle(failed, "failed").output ??= this.#output;
     } else if (line.startsWith("== ") || this.#list !== undefined) this.#output = undefined;
     else if (!line.startsWith(" ")) this.#output?.add(line);
@@ -70,7 +71,7 @@ class RegrtestRun implements Invocation {
   #settle(name: string, state: File["state"]): File {
     const file = this.#files.get(name) ?? { state, hasFailed: false };
     if (!this.#files.has(name)) {
-      this.#allowance.countTest();
+      this.#budget.countTest();
       this.#files.set(keptName(name), file);
     }
     file.state = state;
@@ -78,7 +79,7 @@ class RegrtestRun implements Invocation {
     return file;
   }
 
-  #record(suite: SuiteTally, name: string, { state, hasFailed, output }: File): void {
+  #record(suite: SuiteResults, name: string, { state, hasFailed, output }: File): void {
     // A serial run prints only a test's start, so that a pass is shown by the closing lists.
     const passed = state === "passed" || (state === "running" && this.#hasEnded && !this.#wasInterrupted);
     if (passed) suite.record(name, hasFailed ? "flaky" : "passed");
@@ -88,12 +89,12 @@ class RegrtestRun implements Invocation {
 
   finish(): TestRun | undefined {
     if (this.#files.size === 0) return undefined;
-    const tally = new Tally(this.#allowance);
-    const suite = tally.suite("regrtest", "files");
+    const builder = new RunBuilder(this.#budget);
+    const suite = builder.suite("regrtest", "files");
     for (const [name, file] of this.#files) this.#record(suite, name, file);
     const isWhole = this.#hasEnded && !this.#wasInterrupted;
     const total = isWhole ? this.#files.size : undefined;
-    return tally.finish("regrtest", { listsPasses: true, total, incomplete: isWhole ? undefined : CUT_SHORT });
+    return builder.finish("regrtest", { listsPasses: true, total, incomplete: isWhole ? undefined : CUT_SHORT });
   }
 }
 

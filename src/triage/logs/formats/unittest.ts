@@ -1,8 +1,9 @@
 // What Python's unittest prints, with or without -v.
+
 import type { TestRun } from "../../../model/test-run.ts";
 import { formatOf, type Invocation } from "../format.ts";
-import { type Allowance, type Excerpt, keptName } from "../keeping.ts";
-import { CUT_SHORT, type SuiteTally, Tally, unnamedFailures } from "../tally.ts";
+import { type Excerpt, keptName, type TextBudget } from "../retained-text.ts";
+import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
 
 export const UNITTEST = "unittest";
 
@@ -22,12 +23,12 @@ const FIXTURE = /^(?:setUp|tearDown)(?:Class|Module)$/;
 
 interface Test {
   readonly name: string;
-  readonly suite: SuiteTally;
+  readonly suite: SuiteResults;
 }
 
 class UnittestRun implements Invocation {
-  readonly #allowance: Allowance;
-  readonly #tally: Tally;
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
   #running: { readonly method: string; readonly where: string; hasDots: boolean } | undefined;
   /** Tests whose own output has hidden their result. They passed, unless a block says otherwise. */
   readonly #unsettled: Test[] = [];
@@ -41,9 +42,9 @@ class UnittestRun implements Invocation {
   #total: number | undefined;
   #failuresCounted: number | undefined;
 
-  constructor(allowance: Allowance) {
-    this.#allowance = allowance;
-    this.#tally = new Tally(allowance);
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -90,7 +91,7 @@ class UnittestRun implements Invocation {
       suite.fail(name, "UNEXPECTED SUCCESS");
       this.#unexpectedSuccesses++;
     } else if (result === undefined) {
-      this.#allowance.countTest();
+      this.#budget.countTest();
       this.#unsettled.push({ name: keptName(name), suite });
     } else suite.record(name, result === "ok" ? "passed" : "skipped");
   }
@@ -98,7 +99,7 @@ class UnittestRun implements Invocation {
   #readBlock([, code = "", method = "", where = ""]: RegExpExecArray): void {
     this.#settle(undefined);
     const { name, suite } = this.#test(method, where);
-    this.#output = this.#allowance.excerpt();
+    this.#output = this.#budget.excerpt();
     suite.fail(name, code, this.#output.lines);
     this.#blocks++;
     if (method.startsWith("setUp") && FIXTURE.test(method))
@@ -117,7 +118,7 @@ class UnittestRun implements Invocation {
   /** Since Python 3.11 the parentheses hold the method too. */
   #test(method: string, where: string): Test {
     const owner = where.endsWith(`.${method}`) ? where.slice(0, -method.length - 1) : where;
-    return { name: `${owner}.${method}`, suite: this.#tally.suite(UNITTEST, owner) };
+    return { name: `${owner}.${method}`, suite: this.#builder.suite(UNITTEST, owner) };
   }
 
   finish(): TestRun | undefined {
@@ -129,7 +130,7 @@ class UnittestRun implements Invocation {
     if (unnamed === undefined) for (const { name, suite } of this.#unsettled) suite.record(name, "passed");
     const listsPasses = this.#results > 0 && this.#results >= (this.#total ?? 0);
     const ending = { listsPasses, total: this.#total, incomplete: unnamed ?? this.#lostTests };
-    return this.#tally.finish("unittest", ending, UNITTEST);
+    return this.#builder.finish("unittest", ending, UNITTEST);
   }
 }
 

@@ -1,0 +1,39 @@
+import pLimit from "p-limit";
+import type { BuildNews } from "../model/news.ts";
+import type { Clock } from "../runtime/clock.ts";
+import { ServerError } from "../servers/errors.ts";
+import type { Tracker } from "../tracking/tracker.ts";
+
+const MOST_COMMITS = 100;
+/** Leaves room for the requests that news itself needs. */
+const AT_A_TIME = 2;
+const MOST_WAITING = 1000;
+
+/** Reads the revisions that a build has and its lane's previous verdict had not, for `useRevisions`. */
+export class RevisionReader {
+  readonly #tracker: Tracker;
+  readonly #clock: Clock;
+  readonly #limit = pLimit(AT_A_TIME);
+
+  constructor(tracker: Tracker, clock: Clock) {
+    this.#tracker = tracker;
+    this.#clock = clock;
+  }
+
+  /** Newest first. Undefined if there is nothing to read. Nothing is asked after the deadline. */
+  read({ server: name, previous, sources }: BuildNews, deadline: number): Promise<string[]> | undefined {
+    const server = this.#tracker.follower(name)?.farm.server;
+    if (!server || !previous || !sources.some(({ revision }) => revision)) return undefined;
+    if (this.#limit.pendingCount >= MOST_WAITING) return undefined;
+    return this.#limit(async () => {
+      try {
+        if (this.#clock.now() > deadline) return [];
+        const commits = await server.commitsBetween(previous.head, sources, MOST_COMMITS);
+        return commits.map(({ revision }) => revision).filter(Boolean);
+      } catch (error) {
+        if (error instanceof ServerError) return [];
+        throw error;
+      }
+    });
+  }
+}

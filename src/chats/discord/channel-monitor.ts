@@ -1,0 +1,116 @@
+import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
+import { causeOf } from "../../runtime/log.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { Wakeup } from "../../runtime/wakeup.ts";
+import type { Api } from "./api.ts";
+import { type ChannelProblem, inspectChannel } from "./inspect-channel.ts";
+import type { KnownChannels } from "./known-channels.ts";
+
+const LOOK_AGAIN_MS = 5 * MINUTE_MS;
+const AFTER_NO_ANSWER_MS = 15 * SECOND_MS;
+/** However often a server is rearranged, a channel that is out of reach is asked about no more often than this. */
+const REST_MS = 2 * SECOND_MS;
+
+interface Setup {
+  readonly api: Api;
+  readonly channels: KnownChannels;
+  botId(): string | undefined;
+  onChange(): void;
+}
+
+/** Knows which channels cannot be written to, so that their news waits and Discord is not asked in vain. */
+export class ChannelMonitor {
+  readonly #setup: Setup;
+  readonly #runtime: Runtime;
+  readonly #wakeup: Wakeup;
+  readonly #seen = new Set<string>();
+  /** Their news is tried, but they are still to be placed in a guild. */
+  readonly #unanswered = new Set<string>();
+  readonly #blocked = new Set<string>();
+  #looking: Promise<void> | undefined;
+
+  constructor(setup: Setup, runtime: Runtime) {
+    this.#setup = setup;
+    this.#runtime = runtime;
+    this.#wakeup = new Wakeup(runtime);
+  }
+
+  isClear(address: string): boolean {
+    return !this.#blocked.has(address) && !this.#unseen().includes(address);
+  }
+
+  request(): void {
+    void this.placeNewChannels();
+    this.#wakeup.wake();
+  }
+
+  /** Resolves once each configured channel has been asked about, if the bot is online. */
+  async placeNewChannels(): Promise<void> {
+    while (this.#setup.botId() !== undefined && this.#unseen().length > 0) {
+      this.#looking ??= this.#lookAt(this.#unseen()).finally(() => {
+        this.#looking = undefined;
+      });
+      await this.#looking;
+    }
+  }
+
+  async run(): Promise<void> {
+    const { clock, signal } = this.#runtime;
+    while (!signal.aborted) {
+      await this.#wakeup.wait(this.#unanswered.size > 0 ? AFTER_NO_ANSWER_MS : LOOK_AGAIN_MS);
+      await clock.sleep(REST_MS, signal);
+      if (!signal.aborted) await this.#lookAt([...new Set([...this.#blocked, ...this.#unanswered])]);
+    }
+  }
+
+  /** Holds back a channel that has refused a message, and gives the cause and the fix. */
+  async block(channelId: string, refusal: string): Promise<string> {
+    this.#blocked.add(channelId);
+    const problem = await this.#problemIn(channelId).catch(() => undefined);
+    if (problem) return `${problem.finding} ${problem.fix}`;
+    return `Channel ${channelId} refuses the bot: ${refusal}. See that it is not locked, nor the bot timed out.`;
+  }
+
+  #unseen(): string[] {
+    return this.#setup.channels.channelIds().filter((id) => !this.#seen.has(id));
+  }
+
+  async #lookAt(channelIds: readonly string[]): Promise<void> {
+    const { channels, botId, onChange } = this.#setup;
+    for (const channelId of channelIds) {
+      if (botId() === undefined) return;
+      this.#unanswered.delete(channelId);
+      if (channels.audienceAt(channelId)) {
+        await this.#update(channelId);
+        this.#seen.add(channelId);
+      } else {
+        this.#blocked.delete(channelId);
+        this.#seen.delete(channelId);
+      }
+      onChange();
+    }
+  }
+
+  async #update(channelId: string): Promise<void> {
+    const { log } = this.#runtime;
+    try {
+      const problem = await this.#problemIn(channelId);
+      if (problem && !this.#blocked.has(channelId)) log.error({}, `${problem.finding} ${problem.fix}`);
+      if (problem) this.#blocked.add(channelId);
+      else this.#blocked.delete(channelId);
+    } catch (error) {
+      this.#unanswered.add(channelId);
+      log.debug({ channel: channelId, cause: causeOf(error) }, "Could not look at a channel");
+    }
+  }
+
+  async #problemIn(channelId: string): Promise<ChannelProblem | undefined> {
+    const { api, channels } = this.#setup;
+    const botId = this.#setup.botId();
+    if (botId === undefined) throw new Error("Discord is not connected.");
+    const { guildId, problem } = await inspectChannel(api, channelId, botId);
+    if (guildId !== undefined) channels.place(channelId, guildId);
+    if (problem?.isGone) channels.forget(channelId);
+    return problem;
+  }
+}

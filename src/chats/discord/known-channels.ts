@@ -1,0 +1,49 @@
+import type { Audience } from "../../model/audience.ts";
+import type { Clock } from "../../runtime/clock.ts";
+import type { ChatMemory } from "../chat.ts";
+import { userAt } from "./addresses.ts";
+import { Notebook } from "./notebook.ts";
+import type { DiscordOptions } from "./options.ts";
+
+const MOST_CHANNELS = 5000;
+
+/** Where the bot belongs, by the config and by what it has learnt. Needs no connection. */
+export class KnownChannels {
+  options: DiscordOptions;
+  /** The guild of each configured channel, so that losing the channel does not silence the bot in the guild. */
+  readonly #homes: Notebook<string>;
+  /** The guild of each other channel where the bot was spoken to. */
+  readonly #visited: Notebook<string>;
+
+  constructor(options: DiscordOptions, memory: ChatMemory, clock: Clock) {
+    this.options = options;
+    this.#homes = new Notebook({ kind: "home", most: MOST_CHANNELS }, memory, clock);
+    this.#visited = new Notebook({ kind: "visited", most: MOST_CHANNELS }, memory, clock);
+  }
+
+  channelIds(): string[] {
+    return this.options.channels.map(({ id }) => id);
+  }
+
+  guildIds(): string[] {
+    return [...new Set([...this.options.guilds, ...this.channelIds().flatMap((id) => this.#homes.get(id) ?? [])])];
+  }
+
+  audienceAt(address: string): Audience | undefined {
+    const { channels, audience } = this.options;
+    const configured = channels.find(({ id }) => id === address);
+    if (configured) return configured.audience;
+    if (userAt(address)) return audience;
+    const guildId = this.#visited.get(address);
+    return guildId !== undefined && this.guildIds().includes(guildId) ? audience : undefined;
+  }
+
+  place(channelId: string, guildId: string): void {
+    (this.channelIds().includes(channelId) ? this.#homes : this.#visited).refresh(channelId, guildId);
+  }
+
+  /** A configured channel stays. */
+  forget(channelId: string): void {
+    this.#visited.delete(channelId);
+  }
+}

@@ -1,0 +1,103 @@
+import type { Announcer } from "../announce/announcer.ts";
+import type { Chat } from "../chats/chat.ts";
+import { watchLag } from "../runtime/lag.ts";
+import type { MetricTotals } from "../runtime/metric-totals.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import type { Writer } from "../store/writer.ts";
+import type { Follower } from "../tracking/follower.ts";
+import type { Tracker } from "../tracking/tracker.ts";
+
+export interface ServerHealth {
+  readonly name: string;
+  /** A sentence. Undefined while all is well. */
+  readonly trouble: string | undefined;
+  readonly isLive: boolean;
+  /** When its builds were last read in full. */
+  readonly readAt: number | undefined;
+}
+
+export interface ChatHealth {
+  readonly name: string;
+  readonly trouble: string | undefined;
+  /** How many messages wait in the outbox, over all its destinations. */
+  readonly waiting: number;
+  readonly oldestAt: number | undefined;
+}
+
+/** It names no destination, so anybody may see it. */
+export interface Health {
+  readonly at: number;
+  readonly isReady: boolean;
+  readonly startedAt: number;
+  readonly servers: readonly ServerHealth[];
+  readonly chats: readonly ChatHealth[];
+  readonly databaseTrouble: string | undefined;
+  readonly lagMs: number;
+}
+
+interface Watched {
+  readonly tracker: Tracker;
+  readonly announcer: Announcer;
+  readonly writer: Writer;
+  readonly totals: MetricTotals;
+}
+
+/** How the bot itself is doing. It asks no server and no chat. */
+export class HealthMonitor {
+  readonly totals: MetricTotals;
+  readonly #watched: Watched;
+  readonly #runtime: Runtime;
+  readonly #startedAt: number;
+  readonly #lagMs: () => number;
+
+  constructor(watched: Watched, runtime: Runtime) {
+    this.totals = watched.totals;
+    this.#watched = watched;
+    this.#runtime = runtime;
+    this.#startedAt = runtime.clock.now();
+    this.#lagMs = watchLag(runtime.signal);
+  }
+
+  read(): Health {
+    const { tracker, announcer, writer } = this.#watched;
+    const servers = tracker.followers.map(serverHealth);
+    const chats = announcer.roll.all().map((chat) => chatHealth(chat, announcer));
+    const isConnected = [...servers, ...chats].every(({ trouble }) => trouble === undefined);
+    return {
+      at: this.#runtime.clock.now(),
+      isReady: isConnected && writer.failure === undefined && !this.#runtime.signal.aborted,
+      startedAt: this.#startedAt,
+      servers,
+      chats,
+      databaseTrouble: writer.failure && `It cannot be written (${writer.failure}).`,
+      lagMs: this.#lagMs(),
+    };
+  }
+}
+
+function serverHealth(follower: Follower): ServerHealth {
+  const { farm, feed, reachability } = follower;
+  return { name: farm.name, trouble: troubleWith(follower), isLive: feed.isLive, readAt: reachability.knownAt };
+}
+
+function troubleWith({ farm, reachability }: Follower): string | undefined {
+  if (reachability.cause) return reachability.cause;
+  if (farm.server.isSilent()) return "It does not answer.";
+  return reachability.isInStep ? undefined : "Its builds are still being read.";
+}
+
+function chatHealth(chat: Chat, { outbox, destinations }: Announcer): ChatHealth {
+  const queues = outbox.depths().filter(({ destination }) => {
+    const where = destinations.get(destination);
+    // News for a channel that the bot has left waits for nobody.
+    return where?.chat === chat.name && chat.audienceAt(where.address) !== undefined;
+  });
+  const waiting = queues.reduce((sum, { count }) => sum + count, 0);
+  const oldestAt = waiting > 0 ? Math.min(...queues.map((queue) => queue.oldestAt)) : undefined;
+  return { name: chat.name, trouble: chat.isOneWay ? oneWayTrouble(chat, waiting) : chat.trouble(), waiting, oldestAt };
+}
+
+/** Its own words may quote a recipient. With nothing left to try, no delivery would ever show that it works again. */
+function oneWayTrouble(chat: Chat, waiting: number): string | undefined {
+  return chat.trouble() !== undefined && waiting > 0 ? "Its last delivery failed. The log says why." : undefined;
+}

@@ -1,0 +1,144 @@
+import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
+import { WEIGHT } from "../runs/outcomes.ts";
+import { numbered } from "../runs/repeats.ts";
+import { type Entry, Field, NameTable } from "./name-table.ts";
+import { boundedName, detached, keptName, type TextBudget } from "./retained-text.ts";
+import { SuiteOutcomes } from "./suite-outcomes.ts";
+
+export const CUT_SHORT = "it was cut short";
+
+/** Why a run is incomplete if its summary counts more failures than its lines name. */
+export function unnamedFailures(counted: number, named: number): string | undefined {
+  return named < counted ? `it names only ${named} of its ${counted} failures` : undefined;
+}
+
+interface Ending {
+  readonly listsPasses: boolean;
+  readonly total: number | undefined;
+  /** Why no suite of the run can be trusted to be whole. */
+  readonly incomplete: string | undefined;
+}
+
+/** What the suites of one run have in common. A name belongs to the first suite that gives it. */
+interface SharedState {
+  readonly names: NameTable;
+  readonly suites: SuiteResults[];
+  readonly failures: Map<string, Failure>;
+  readonly budget: TextBudget;
+}
+
+/** One suite of a run that is being read. */
+export class SuiteResults {
+  readonly name: string;
+  readonly outcomes: SuiteOutcomes;
+  /** Why this suite is not whole, though the run may be. */
+  incomplete: string | undefined;
+  hidesPasses = false;
+  readonly #shared: SharedState;
+  /** From 1. */
+  readonly #number: number;
+  readonly #entries: Entry[] = [];
+
+  constructor(name: string, shared: SharedState) {
+    this.name = name;
+    this.#shared = shared;
+    this.#number = shared.suites.push(this);
+    this.outcomes = new SuiteOutcomes(shared.names, this.#number, this.#entries);
+  }
+
+  /** A test that is reported twice keeps its weightier outcome. */
+  record(name: string, outcome: Exclude<Outcome, "failed">): void {
+    this.#raise(this.#shared.names.intern(boundedName(name)), outcome);
+  }
+
+  fail(name: string, code: string, excerpt: readonly string[] = []): void {
+    this.#failEntry(this.#shared.names.intern(boundedName(name)), code, excerpt);
+  }
+
+  /** For tools in which a name that comes again is another test. */
+  recordAnother(name: string, outcome: Outcome, code: string, excerpt: readonly string[] = []): void {
+    const { names } = this.#shared;
+    const bounded = boundedName(name);
+    const first = names.intern(bounded);
+    let entry = first;
+    while (names.get(entry, Field.suite) !== 0) {
+      const repeats = names.get(first, Field.repeats) + 1;
+      names.set(first, Field.repeats, repeats);
+      entry = names.intern(numbered(bounded, repeats + 1));
+    }
+    if (outcome === "failed") this.#failEntry(entry, code, excerpt);
+    else this.#raise(entry, outcome);
+  }
+
+  #raise(entry: Entry, outcome: Outcome): void {
+    const { names, budget } = this.#shared;
+    if (names.get(entry, Field.suite) === 0) {
+      names.set(entry, Field.suite, this.#number);
+      this.#entries.push(entry);
+      budget.countTest();
+    }
+    names.set(entry, Field.outcome, Math.max(names.get(entry, Field.outcome), WEIGHT[outcome]));
+  }
+
+  #failEntry(entry: Entry, code: string, excerpt: readonly string[]): void {
+    const { names, suites, failures } = this.#shared;
+    this.#raise(entry, "failed");
+    const name = names.name(entry);
+    const known = failures.get(name);
+    if (known?.excerpt.length) return;
+    const suite = suites[names.get(entry, Field.suite) - 1] ?? this;
+    failures.set(name, { name, suite: suite.name, code: known?.code ?? detached(code), excerpt });
+  }
+}
+
+/** Collects one invocation of a tool. */
+export class RunBuilder {
+  readonly failures = new Map<string, Failure>();
+  readonly #suites = new Map<string, SuiteResults>();
+  readonly #shared: SharedState;
+  #last: { readonly tool: string; readonly name: string; readonly suite: SuiteResults } | undefined;
+
+  constructor(budget: TextBudget) {
+    this.#shared = { names: new NameTable(), suites: [], failures: this.failures, budget };
+    budget.countRun();
+  }
+
+  /** Every format that one tool writes must give the same `tool` and `name`, so that its logs can be merged. */
+  suite(tool: string, name: string): SuiteResults {
+    if (this.#last?.name === name && this.#last.tool === tool) return this.#last.suite;
+    const key = keptName(`${tool}: ${name}`);
+    const suite = this.#suites.get(key) ?? this.#open(key);
+    this.#last = { tool, name: detached(name), suite };
+    return suite;
+  }
+
+  #open(key: string): SuiteResults {
+    const suite = new SuiteResults(key, this.#shared);
+    this.#suites.set(key, suite);
+    this.#shared.budget.countSuite();
+    return suite;
+  }
+
+  /** `unnamedSuitesOf` is the tool, if it does not name a suite that passes unless it lists the passes. */
+  finish(format: string, { listsPasses, total, incomplete }: Ending, unnamedSuitesOf?: string): TestRun {
+    const isComplete = incomplete === undefined;
+    const suites = new Map<string, Suite>();
+    let firstGap = incomplete;
+    for (const [name, suite] of this.#suites) {
+      firstGap ??= suite.incomplete;
+      suites.set(name, {
+        outcomes: suite.outcomes,
+        listsPasses: listsPasses && !suite.hidesPasses,
+        isComplete: isComplete && suite.incomplete === undefined,
+        total,
+      });
+    }
+    if (unnamedSuitesOf !== undefined && !listsPasses && total !== undefined) {
+      const standsFor = `${unnamedSuitesOf}: `;
+      const whole = { outcomes: new Map(), listsPasses: false, isComplete: firstGap === undefined, total, standsFor };
+      suites.set(`${unnamedSuitesOf} (${total} tests)`, whole);
+    }
+    const reason = firstGap && detached(firstGap);
+    return { formats: [format], suites, failures: this.failures, incomplete: reason, firstError: undefined };
+  }
+}

@@ -1,25 +1,30 @@
 // Puts the parts together, and starts, reloads and stops them.
 
 import { Announcer } from "./announce/announcer.ts";
-import { countEvents } from "./announce/count-events.ts";
-import type { Chat, ChatMemory } from "./chats/chat.ts";
+import { Destinations } from "./announce/destinations.ts";
+import { People } from "./announce/people.ts";
+import type { Chat } from "./chats/chat.ts";
+import { ChatRegistry } from "./chats/chat-registry.ts";
 import type { DryRun } from "./chats/dry-run.ts";
 import { COMMANDS } from "./commands/catalogue.ts";
+import { checkAuthz } from "./commands/check-authz.ts";
 import type { Command } from "./commands/command.ts";
 import { Dispatcher } from "./commands/dispatcher.ts";
 import { HealthMonitor } from "./commands/health-monitor.ts";
 import { Listener } from "./http/listener.ts";
+import { Incidents } from "./incidents/incidents.ts";
+import type { Output } from "./model/pipeline.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
 import { within } from "./runtime/deadline.ts";
 import { MetricTotals } from "./runtime/metric-totals.ts";
 import { type Runtime, stoppable } from "./runtime/runtime.ts";
 import type { Settings } from "./settings.ts";
-import { openStore, type Store } from "./store/store.ts";
+import { openDatabase } from "./store/open.ts";
+import { Store } from "./store/store.ts";
 import { Tracker } from "./tracking/tracker.ts";
 import { Triage } from "./triage/triage.ts";
-import { chatKinds, serverPlans } from "./wiring.ts";
 
-/** A master that hangs must not keep the bot out of its chats. */
+/** A server that hangs must not keep the bot out of its chats. */
 const FIRST_CONTACT_MS = 10 * SECOND_MS;
 /** With the three seconds that chats may take, the bot is gone within five. */
 const LAST_ANSWERS_MS = SECOND_MS;
@@ -44,70 +49,100 @@ export interface Bot {
 export interface Additions {
   readonly chats?: readonly Chat[];
   readonly commands?: readonly Command[];
-  /** Takes all that is announced in the config's chats, which are then never connected. */
   readonly dryRun?: DryRun;
 }
 
 /** Throws a `StoreError`, before anything is contacted, if the database cannot be used. */
 export function startBot(initial: Settings, outer: Runtime, additions: Additions = {}): Bot {
-  let settings = initial;
+  const { chats: ownChats = [], dryRun } = additions;
+  let current = initial;
+  const settings = (): Settings => current;
   const totals = new MetricTotals(outer.meter);
   const { runtime, abort } = stoppable({ ...outer, meter: totals });
-  const store = openStore(settings.database, runtime);
+  const store = new Store(openDatabase(initial.database), runtime);
   const commands = [...new Map([...COMMANDS, ...(additions.commands ?? [])].map((one) => [one.name, one])).values()];
-  const materials = { settings: () => settings, commands, store, totals };
-  const { tracker, triage, announcer, dispatcher, listener } = assemble(materials, runtime);
-  const kinds = chatKinds(commands);
-  const memoryOf = memoriesIn(store);
+  const dangerousCommands = commands.filter(({ isDangerous }) => isDangerous).map(({ name }) => name);
 
-  /** The one step that can fail, so it comes first. A dryRun may run beside the real bot, and leaves it its port. */
-  const listen = ({ http }: Settings): Promise<void> => listener.configure(additions.dryRun ? undefined : http);
+  // Who is listening. The stages do not read what nobody could hear.
+  const chats = new ChatRegistry({ ownChats, dangerousCommands, dryRun, memoryOf: store.chatNotes }, runtime);
+  const destinations = new Destinations(store.destinations);
+  const people = new People(store.preferences);
+  const wantsChanges = (): boolean =>
+    destinations.all().some((one) => one.events.includes("change") && chats.audienceAt(one));
+  const wantsOwners = (): boolean =>
+    !people.isEmpty || chats.all().some(({ directory }) => directory?.addressOfStranger);
 
-  async function apply(ownChats: readonly Chat[]): Promise<void> {
-    const followers = tracker.configure(serverPlans(settings));
-    const turnovers = kinds.map((kind) => kind(settings, { runtime, memoryOf, dryRun: additions.dryRun }));
-    announcer.configure([...turnovers.flatMap(({ chats }) => chats), ...(additions.chats ?? [])], settings.people);
-    for (const follower of followers) triage.of(follower);
-    // The line between history and news is drawn, and saved, before anybody can see the bot and expect news of it.
+  // servers → tracking → triage → incidents → announce → chats
+  const tracker = new Tracker({ rules: settings, wantsChanges }, store, runtime);
+  const triage = new Triage(tracker, { settings: () => settings().triage, wantsOwners }, store);
+  const incidents = new Incidents(tracker, triage, () => settings().triage.maxSuspects, store);
+  const announcer = new Announcer({ tracker, triage, chats, destinations, people, pacing: settings }, store, runtime);
+  pipe(tracker, triage, store);
+  pipe(triage, incidents, store);
+  pipe(incidents, announcer, store);
+
+  // Commands and HTTP read the stages.
+  const monitor = new HealthMonitor(
+    { tracker, chats, outbox: announcer.outbox, writer: store.writer, totals },
+    runtime,
+  );
+  const services = { tracker, triage, incidents, announcer, destinations, people, monitor };
+  const dispatcher = new Dispatcher({ ...services, commands }, settings, store, runtime);
+  const listener = new Listener({ ...services, chats, runtime });
+
+  /** The one step that can fail, so it comes first. A dry run may run beside the real bot, and leaves it its port. */
+  const listen = ({ http }: Settings): Promise<void> => listener.configure(dryRun ? undefined : http);
+
+  async function apply(): Promise<void> {
+    const followers = tracker.configure(current.servers);
+    const retiring = chats.configure(current.chats);
+    people.set(current.people);
+    announcer.configure();
+    for (const { name, authz } of chats.all()) {
+      for (const { finding, fix } of checkAuthz(authz, commands)) runtime.log.warn({ chat: name }, `${finding} ${fix}`);
+    }
+    for (const follower of followers)
+      for (const jobs of [incidents.jobsOf(follower), triage.of(follower).jobs]) jobs.resume();
+    // Where news begins is settled, and saved, before anybody can see the bot and expect news of it.
     await within(runtime.clock, FIRST_CONTACT_MS, Promise.all(followers.map((follower) => follower.start())));
-    await Promise.all(turnovers.map(({ closed }) => closed));
+    await retiring;
     if (runtime.signal.aborted) return;
     store.writer.saveNow();
-    for (const chat of [...turnovers.flatMap(({ added }) => added), ...ownChats])
-      chat.start(dispatcher.handlerFor(chat));
+    chats.start((chat) => dispatcher.handlerFor(chat));
   }
 
-  async function tidyUp(): Promise<void> {
+  async function forgetOldRecords(): Promise<void> {
     while (!runtime.signal.aborted) {
-      const time = runtime.clock.now() - settings.retentionMs;
-      for (const keeper of [tracker, triage, announcer, store.audit]) keeper.forgetBefore(time);
-      await runtime.clock.sleep(Math.min(HOUR_MS, settings.retentionMs), runtime.signal);
+      const time = runtime.clock.now() - current.retentionMs;
+      for (const part of [tracker, triage, incidents, announcer, store])
+        store.attempt("old records", time, () => part.forgetBefore(time));
+      await runtime.clock.sleep(Math.min(HOUR_MS, current.retentionMs), runtime.signal);
     }
   }
 
   async function start(): Promise<void> {
-    await listen(settings);
+    await listen(current);
     if (runtime.signal.aborted) return;
-    const applying = apply(additions.chats ?? []);
-    void triage.recomputeWeekly();
-    void tidyUp();
+    const applying = apply();
+    void triage.recomputeWeekly(runtime);
+    void forgetOldRecords();
     await applying;
   }
 
   async function change(next: Settings): Promise<void> {
     await started;
     if (!runtime.signal.aborted) await listen(next);
-    settings = next;
-    if (!runtime.signal.aborted) await apply([]);
+    current = next;
+    if (!runtime.signal.aborted) await apply();
   }
 
   async function stop(): Promise<void> {
     await within(runtime.clock, LAST_ANSWERS_MS, dispatcher.idle());
     abort();
     // A reload may still be closing the chats that it retired.
-    await Promise.all([applied, ...announcer.roll.all().map((chat) => chat.stop())]);
+    await Promise.all([applied, ...chats.all().map((chat) => chat.stop())]);
     await listener.configure(undefined);
-    // Lets the couriers note what the chats confirmed as they closed.
+    // Lets the senders note what the chats confirmed as they closed.
     await new Promise(setImmediate);
     store.close();
   }
@@ -124,63 +159,7 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   return { started, idle: () => dispatcher.idle(), reload, stop: () => (stopping ??= stop()) };
 }
 
-interface Materials {
-  settings(): Settings;
-  readonly commands: readonly Command[];
-  readonly store: Store;
-  readonly totals: MetricTotals;
-}
-
-interface Parts {
-  readonly tracker: Tracker;
-  readonly triage: Triage;
-  readonly announcer: Announcer;
-  readonly dispatcher: Dispatcher;
-  readonly listener: Listener;
-}
-
-/** News flows from the tracker through triage to the announcer. Commands and HTTP read all three. */
-function assemble({ settings, commands, store, totals }: Materials, runtime: Runtime): Parts {
-  const tracker: Tracker = new Tracker(
-    {
-      rules: settings,
-      publish(news, isStale = false) {
-        countEvents(totals, news, "published");
-        announcer.newsroom.publish(news, isStale, triage.take(news, isStale));
-      },
-      wantsChanges: () => announcer.isAnybodySubscribed("change"),
-      onReset: (server) => announcer.forgetServer(server),
-    },
-    store,
-    runtime,
-  );
-  const announcer = new Announcer({ tracker, pacing: settings }, store, runtime);
-  const triage = new Triage(
-    {
-      tracker,
-      settings: () => settings().triage,
-      saved: () => store.writer.saved(),
-      wantsOwners: () => announcer.callouts.canReachAnybody,
-      conclude(news, isStale) {
-        countEvents(totals, news, "concluded");
-        announcer.newsroom.conclude(news, isStale);
-      },
-    },
-    runtime,
-  );
-  const monitor = new HealthMonitor({ tracker, announcer, writer: store.writer, totals }, runtime);
-  const services = { tracker, triage, announcer, monitor };
-  const commandsPerMinute = (): number => settings().commandsPerMinute;
-  const pageUrl = (): string | undefined => settings().http?.publicUrl;
-  const dispatcher = new Dispatcher({ ...services, commands, commandsPerMinute, pageUrl }, store, runtime);
-  return { tracker, triage, announcer, dispatcher, listener: new Listener({ ...services, runtime }) };
-}
-
-function memoriesIn(store: Store): (chat: string) => ChatMemory {
-  const memories = new Map<string, ChatMemory>();
-  return (chat) => {
-    const memory = memories.get(chat) ?? store.chatNotes(chat);
-    memories.set(chat, memory);
-    return memory;
-  };
+/** Hands one stage's events to the next. An event that the next cannot take is set aside, and the rest go on. */
+function pipe<Event>(from: { output: Output<Event> }, to: { take(event: Event): void }, store: Store): void {
+  from.output.on("event", (event) => store.attempt("a piece of news", event, () => to.take(event)));
 }

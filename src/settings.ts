@@ -1,43 +1,24 @@
-// The root of the config. A new kind of chat or server brings its own settings.ts, and is listed here.
+// The root of the config. Each kind of chat or server brings the schema of its own section.
 import { dirname, resolve } from "node:path";
 import type { z } from "zod";
-import type { DiscordOptions } from "./chats/discord/options.ts";
-import { discordBot } from "./chats/discord/settings.ts";
-import type { IrcOptions } from "./chats/irc/options.ts";
-import { ircKeysFromUrl, ircNetwork } from "./chats/irc/settings.ts";
-import type { MailOptions } from "./chats/mail/options.ts";
-import { mailServer } from "./chats/mail/settings.ts";
-import type { WebhookOptions } from "./chats/webhook/options.ts";
-import { webhook } from "./chats/webhook/settings.ts";
+import type { ChatKind, ChatSettings } from "./chats/chat-kind.ts";
+import { ircKeysFromUrl } from "./chats/irc/settings.ts";
+import { CHAT_KINDS } from "./chats/kinds.ts";
 import { ConfigError } from "./config/config-error.ts";
 import type { Environment, SchemaContext } from "./config/context.ts";
-import { duration, flag, glob, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "./config/fields.ts";
+import { duration, flag, oneOf, SHORTEST_WAIT_MS, wholeNumber } from "./config/fields.ts";
 import { filePath } from "./config/file-fields.ts";
 import { loadConfig } from "./config/load.ts";
 import { peopleSection } from "./config/people.ts";
-import {
-  byShape,
-  convert,
-  foldKey,
-  isMapping,
-  type KeysOf,
-  listOf,
-  namedSections,
-  section,
-} from "./config/structure.ts";
+import { byShape, convert, isMapping, type KeysOf, keyIn, namedSections, section } from "./config/structure.ts";
 import { type HttpOptions, httpSection } from "./http/settings.ts";
 import { DEFAULT_FLAPPING, type Flapping, VERDICTS_KEPT } from "./model/flapping.ts";
 import type { Person } from "./model/people.ts";
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "./runtime/clock.ts";
-import type { BuildbotOptions } from "./servers/buildbot/options.ts";
-import { buildbotConflicts, buildbotKeys, buildbotOptions } from "./servers/buildbot/settings.ts";
-import { DEFAULT_FOLLOWING, type Following } from "./tracking/following.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, YEAR_MS } from "./runtime/clock.ts";
+import type { ServerSettings } from "./servers/build-server.ts";
+import { followingKeys } from "./servers/following.ts";
+import { SERVER_KINDS } from "./servers/kinds.ts";
 import { type TriageSettings, triageSection } from "./triage/settings.ts";
-
-export interface ServerSettings {
-  readonly buildbot: BuildbotOptions;
-  readonly following: Following;
-}
 
 export interface Settings {
   /** An absolute path. */
@@ -54,10 +35,7 @@ export interface Settings {
   readonly people: readonly Person[];
   readonly logLevel: "debug" | "info" | "warn" | "error";
   readonly servers: Record<string, ServerSettings>;
-  readonly irc: Record<string, IrcOptions>;
-  readonly discord: Record<string, DiscordOptions>;
-  readonly mail: Record<string, MailOptions>;
-  readonly webhooks: Record<string, WebhookOptions>;
+  readonly chats: readonly ChatSettings[];
   readonly http?: HttpOptions | undefined;
 }
 
@@ -67,36 +45,31 @@ export interface SettingsContext {
   readonly commandNames: readonly string[];
 }
 
-interface RootValues extends Omit<Settings, `${string}Ms` | "flapping"> {
+interface RootValues extends Omit<Settings, `${string}Ms` | "flapping" | "chats"> {
   retention: number;
   mergeWindow: number;
   summaryAfter: number;
   flapping: Flapping | false;
 }
 
-export const followingKeys = {
-  defaultBranch: text.optional(),
-  pollInterval: duration(SHORTEST_WAIT_MS, DAY_MS).default(DEFAULT_FOLLOWING.pollIntervalMs),
-  lookBack: wholeNumber(1, 1000).default(DEFAULT_FOLLOWING.lookBack),
-  unreachableAfter: duration(0, 30 * DAY_MS).default(DEFAULT_FOLLOWING.unreachableAfterMs),
-  workerMissingAfter: duration(0, 365 * DAY_MS).default(DEFAULT_FOLLOWING.workerMissingAfterMs),
-  latentWorkers: listOf(glob).default([...DEFAULT_FOLLOWING.latentWorkers]),
+const [USUAL_SERVER] = SERVER_KINDS;
+
+export const sharedServerKeys = {
+  type: oneOf(...SERVER_KINDS.map(({ type }) => type)).default(USUAL_SERVER.type),
+  ...followingKeys,
 };
 
+/** Reads a server's section with the schema of the kind that its `type` names. */
+function server(context: SchemaContext): z.ZodType<ServerSettings> {
+  return byShape((input) => {
+    const type = sharedServerKeys.type.safeParse(keyIn(input, "type")).data;
+    const kind = SERVER_KINDS.find((one) => one.type === type) ?? USUAL_SERVER;
+    return convert(kind.schema(context, sharedServerKeys), (read) => ({ kind, ...read }));
+  });
+}
+
 function servers(context: SchemaContext): z.ZodType<Settings["servers"]> {
-  const keys = section({ ...buildbotKeys(context), ...followingKeys }, buildbotConflicts);
-  const server = convert(keys, (values, refuse) => ({
-    buildbot: buildbotOptions(values, context, refuse),
-    following: {
-      defaultBranch: values.defaultBranch,
-      pollIntervalMs: values.pollInterval,
-      lookBack: values.lookBack,
-      unreachableAfterMs: values.unreachableAfter,
-      workerMissingAfterMs: values.workerMissingAfter,
-      latentWorkers: values.latentWorkers,
-    },
-  }));
-  return convert(namedSections(server, "url").default({}), (all, refuse) =>
+  return convert(namedSections(server(context), "url").default({}), (all, refuse) =>
     Object.keys(all).length > 0 ? all : refuse("names no server. Add one, as in servers: {main: {url: https://…}}."),
   );
 }
@@ -118,36 +91,50 @@ const flapping = byShape<Flapping | false>((input) =>
 );
 
 export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
+  const chats = CHAT_KINDS.map((kind) => [
+    kind.section,
+    namedSections(kind.schema(context), kind.requiredKey).default({}),
+  ]);
   return {
     database: filePath(context).prefault("buildcrier.sqlite"),
-    retention: duration(SECOND_MS, 36_500 * DAY_MS).default(90 * DAY_MS),
+    retention: duration(SECOND_MS, 100 * YEAR_MS).default(90 * DAY_MS),
     mergeWindow: duration(0, HOUR_MS).default(8 * SECOND_MS),
-    summaryAfter: duration(SHORTEST_WAIT_MS, 365 * DAY_MS).default(15 * MINUTE_MS),
+    summaryAfter: duration(SHORTEST_WAIT_MS, YEAR_MS).default(15 * MINUTE_MS),
     queueLimit: wholeNumber(1, 1_000_000).default(500),
     commandsPerMinute: wholeNumber(1, 1_000_000).default(30),
     flapping: flapping.default(DEFAULT_FLAPPING),
     triage: triageSection,
-    people: peopleSection.default([]),
+    people: peopleSection(CHAT_KINDS).default([]),
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),
-    irc: namedSections(ircNetwork(context), "host").default({}),
-    discord: namedSections(discordBot(context), "token").default({}),
-    mail: namedSections(mailServer(context), "host").default({}),
-    webhooks: namedSections(webhook(context), "url").default({}),
+    ...Object.fromEntries(chats),
     http: httpSection(context).optional(),
   };
 }
 
 function schemaFor(input: unknown, directory: string, context: SettingsContext): z.ZodType<Settings> {
-  const [, listed] = Object.entries(isMapping(input) ? input : {}).find(([key]) => foldKey(key) === "servers") ?? [];
+  const listed = keyIn(input, "servers");
   const keys = rootKeys({ ...context, directory, serverNames: isMapping(listed) ? Object.keys(listed) : [] });
-  return convert(section(keys), ({ retention, mergeWindow, summaryAfter, flapping, ...rest }) => ({
-    ...rest,
-    retentionMs: retention,
-    mergeWindowMs: mergeWindow,
-    summariseAfterMs: summaryAfter,
-    flapping: flapping || undefined,
+  return convert(section(keys), (values) => ({
+    database: values.database,
+    retentionMs: values.retention,
+    mergeWindowMs: values.mergeWindow,
+    summariseAfterMs: values.summaryAfter,
+    queueLimit: values.queueLimit,
+    commandsPerMinute: values.commandsPerMinute,
+    flapping: values.flapping || undefined,
+    triage: values.triage,
+    people: values.people,
+    logLevel: values.logLevel,
+    servers: values.servers,
+    chats: CHAT_KINDS.flatMap((kind) => chatsOf(kind, keyIn(values, kind.section))),
+    http: values.http,
   }));
+}
+
+function chatsOf(kind: ChatKind, section: unknown): ChatSettings[] {
+  const entries = Object.entries(isMapping(section) ? section : {});
+  return entries.map(([entry, options]) => ({ kind, name: `${kind.name}/${entry}`, options }));
 }
 
 /** Throws a `ConfigError` that lists every fault in the file. */
@@ -156,9 +143,13 @@ export function loadSettings(path: string, context: SettingsContext): Settings {
 }
 
 /** The settings of a run with no config file. Throws a `ConfigError` that names the flag at fault. */
-export function settingsFromUrls(urls: { server: string; irc?: string }, context: SettingsContext): Settings {
+export function settingsFromUrls(
+  urls: { server: string; irc?: string },
+  context: SettingsContext,
+  serverKeys = {},
+): Settings {
   const network = urls.irc === undefined ? undefined : ircKeysFromUrl(urls.irc);
-  const input = { servers: { main: { url: urls.server } }, irc: network && { main: network } };
+  const input = { servers: { main: { url: urls.server, ...serverKeys } }, irc: network && { main: network } };
   const result = schemaFor(input, process.cwd(), context).safeParse(input);
   const faults = (result.error?.issues ?? []).map(({ path: [kind, , key], message }) =>
     kind === "irc"

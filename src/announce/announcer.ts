@@ -1,165 +1,254 @@
 import QuickLRU from "quick-lru";
-import type { Chat } from "../chats/chat.ts";
-import type { Audience } from "../model/audience.ts";
-import type { EventName } from "../model/event.ts";
-import type { FarmNews, News } from "../model/news.ts";
-import type { Person } from "../model/people.ts";
-import type { Destination } from "../model/records.ts";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
+import type { BuildNews, Digest, News } from "../model/news.ts";
+import type { FindingsEvent, IncidentEvent, NewsEvent } from "../model/pipeline.ts";
+import { addressOfKey, type ChatAddress } from "../model/records.ts";
 import { DAY_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Store } from "../store/store.ts";
 import type { Tracker } from "../tracking/tracker.ts";
-import { Backlog } from "./backlog.ts";
+import type { Triage } from "../triage/triage.ts";
 import { Callouts } from "./callouts.ts";
-import { decide, isInForce, silenceOf, subscriptionsOf, topicOf } from "./decide.ts";
-import { Journal } from "./delivery-log.ts";
-import type { Depot, Pacing } from "./depot.ts";
-import { type ChatAddress, Destinations } from "./destinations.ts";
-import { queueDueDigests, runDigests } from "./digests.ts";
-import { Newsroom } from "./newsroom.ts";
-import { Outbox } from "./outbox.ts";
-import { People } from "./people.ts";
-import { calloutsAt, watcherAt } from "./recipient.ts";
-import { Roll } from "./roll.ts";
-import { Sender } from "./sender.ts";
+import { countEvents } from "./count-events.ts";
+import { isInForce, isMuted, subscriptionsOf } from "./decide.ts";
+import { DeliveryLog, refOf } from "./delivery-log.ts";
+import type { Destinations } from "./destinations.ts";
+import { Digests } from "./digests.ts";
+import { FollowUps } from "./follow-ups.ts";
+import { Outbox, type Queued } from "./outbox.ts";
+import type { People } from "./people.ts";
+import { calloutsAt } from "./recipient.ts";
+import { RevisionReader } from "./revision-reader.ts";
+import { Router } from "./router.ts";
+import { type Pacing, Sender, type SenderParts } from "./sender.ts";
+import { Summaries } from "./summaries.ts";
 
 /** Somebody who cannot be reached for this long has found out by other means. */
 const PRIVATE_NEWS_KEPT_MS = 3 * DAY_MS;
+/** A private subscription ends when its owner has neither given a command nor received a message for this long. */
+const PRIVATE_IDLE_MS = 90 * DAY_MS;
 
 interface AnnouncerSetup {
   readonly tracker: Tracker;
+  readonly triage: Triage;
+  readonly chats: ChatRegistry;
+  readonly destinations: Destinations;
+  readonly people: People;
   pacing(): Pacing;
 }
 
-/** The destinations, what each subscribes to, and the couriers that serve them. */
+/**
+ * The fourth stage. It has the `Router` decide who hears each piece of news, puts the news into the `Outbox`, and keeps
+ * a `Sender` running for each destination that has something waiting. A build is held for a moment, so that its findings
+ * can join it; if it has gone out by then, they follow in a line of their own.
+ */
 export class Announcer {
-  readonly destinations: Destinations;
-  readonly people: People;
-  readonly journal: Journal;
+  readonly log: DeliveryLog;
   readonly outbox: Outbox;
-  readonly roll = new Roll();
-  readonly newsroom: Newsroom;
-  readonly callouts: Callouts;
-  readonly #depot: Depot;
+  readonly #setup: AnnouncerSetup;
+  readonly #runtime: Runtime;
+  readonly #router: Router;
+  readonly #digests: Digests;
+  readonly #revisions: RevisionReader;
+  readonly #followUps = new FollowUps();
+  readonly #senderParts: SenderParts;
   readonly #senders = new Map<string, Sender>();
 
   constructor(setup: AnnouncerSetup, store: Store, runtime: Runtime) {
-    const [destinations, outbox] = [new Destinations(store.destinations), new Outbox(store.outbox)];
-    const journal = new Journal(store.rulings);
-    const backlog = new Backlog({ destinations, outbox, journal, tracker: setup.tracker });
+    const { tracker, triage, chats, destinations, people, pacing } = setup;
+    const [log, outbox] = [new DeliveryLog(store.deliveries, store.writer), new Outbox(store.outbox)];
     const wake = (key: string): void => this.#wake(key);
-    this.#depot = {
-      ...setup,
-      roll: this.roll,
+    const summaries = new Summaries({
+      tracker,
       destinations,
       outbox,
-      backlog,
-      journal,
-      writer: store.writer,
-      refusals: new QuickLRU({ maxSize: 1000 }),
-      runtime,
+      log,
       wake,
+      queueLimit: () => pacing().queueLimit,
+    });
+    const callouts = new Callouts({ tracker, chats, destinations, people, log });
+    const queue = (digest: Digest, key: string): void => {
+      outbox.remove(key, ({ news }) => news.type === "digest");
+      this.#queue(digest, [key]);
     };
-    this.destinations = destinations;
+    this.log = log;
     this.outbox = outbox;
-    this.journal = journal;
-    this.people = new People(store.preferences);
-    this.callouts = new Callouts(this.people, store.summonses, this.#depot);
-    this.newsroom = new Newsroom(this.#depot, this.callouts);
-    void runDigests(this.#depot);
+    this.#setup = setup;
+    this.#runtime = runtime;
+    this.#router = new Router({ tracker, chats, destinations, log, callouts, summaries });
+    this.#digests = new Digests({ tracker, triage, chats, destinations, store, queue }, runtime);
+    this.#revisions = new RevisionReader(tracker, runtime.clock);
+    this.#senderParts = {
+      chats,
+      destinations,
+      outbox,
+      log,
+      summaries,
+      store,
+      pacing,
+      refusals: new QuickLRU({ maxSize: 1000 }),
+    };
+    void this.#digests.run();
   }
 
-  /** Turns the config's events on, and takes up what waits in the outbox. Call it again when the config changes. */
-  configure(chats: readonly Chat[], people: readonly Person[]): void {
-    this.roll.set(chats);
-    this.people.set(people);
-    for (const chat of chats) {
+  take(event: IncidentEvent): void {
+    if (event.type === "reset") {
+      this.outbox.stopAwaiting(event.server);
+      this.log.forgetServer(event.server);
+      return;
+    }
+    if (this.#runtime.meter) countEvents(this.#runtime.meter, event);
+    if (event.type === "news") this.#takeNews(event, event.awaitsFindings);
+    else this.#takeFindings(event);
+  }
+
+  /** Turns the config's events on, and takes up what waits in the outbox. Call it whenever the chats have changed. */
+  configure(): void {
+    const { chats, destinations } = this.#setup;
+    for (const chat of chats.all()) {
       for (const address of chat.standingAddresses()) {
         const where = { chat: chat.name, address };
-        if (chat.isOneWay) this.destinations.update(where, { events: [] });
+        if (chat.isOneWay) destinations.update(where, { events: [] });
         this.welcome(where);
       }
     }
-    for (const { key } of this.destinations.all()) this.#wake(key);
-    queueDueDigests(this.#depot);
+    for (const { key } of destinations.all()) this.#wake(key);
+    this.#digests.queueDue();
   }
 
   /** Turns on the events that the config gives a place. */
   welcome(where: ChatAddress): void {
-    this.#wake(this.destinations.subscribe(where, this.roll.audienceAt(where)?.notifyEvents ?? []).key);
-  }
-
-  isAnybodySubscribed(event: EventName): boolean {
-    return this.destinations.all().some((one) => one.events.includes(event) && this.roll.audienceAt(one));
+    const { chats, destinations } = this.#setup;
+    this.#wake(destinations.subscribe(where, chats.audienceAt(where)?.notifyEvents ?? []).key);
   }
 
   /** Drops what is queued for a place but would no longer be told there, after a `mute`, `notify off` or `leave`. */
   reconsider(where: ChatAddress): void {
-    const destination = this.destinations.at(where);
-    const audience = this.roll.audienceAt(where);
-    const now = this.#depot.runtime.clock.now();
-    const isMuted = destination.mutes.some((mute) => !mute.pattern && isInForce(mute, now));
-    const isDeaf = !audience || isMuted || subscriptionsOf(destination).length === 0;
-    if (isDeaf && destination.behindSince !== undefined) this.destinations.update(where, { behindSince: undefined });
-    const isUnwanted = (news: News): boolean => {
-      if (!audience) return true;
-      if (news.type === "summary" || news.type === "digest") return news.type === "summary" ? isDeaf : isMuted;
-      return !this.#isStillDue(news, destination, audience, now);
+    const { chats, destinations } = this.#setup;
+    const destination = destinations.at(where);
+    const audience = chats.audienceAt(where);
+    const now = this.#runtime.clock.now();
+    const isAllMuted = isMuted(destination.mutes, "", undefined, now);
+    const hearsNothing = !audience || isAllMuted || subscriptionsOf(destination).length === 0;
+    const isUnwanted = ({ news }: Queued): boolean => {
+      if (!audience || news.type === "summary") return hearsNothing;
+      return news.type === "digest" ? isAllMuted : !this.#router.isStillDue(news, destination, audience, now);
     };
-    for (const { news } of this.outbox.remove(destination.key, ({ news }) => isUnwanted(news))) {
-      this.journal.note(news, { withdrawn: [destination.key] });
-    }
+    this.#senderParts.store.writer.transaction(() => {
+      if (hearsNothing && destination.behindSince)
+        destinations.update(where, { behindSince: undefined, missed: undefined });
+      for (const { news } of this.outbox.remove(destination.key, isUnwanted)) {
+        this.log.note(news, { outcomes: { withdrawn: [destination.key] } });
+      }
+    });
   }
 
-  /** Forgets the destinations that hear nothing, and old news for places where the bot no longer is. */
+  /** Forgets old deliveries, idle private subscriptions, and the destinations that hear nothing. */
   forgetBefore(time: number): void {
-    const now = this.#depot.runtime.clock.now();
-    const watches = this.#depot.tracker.followers.flatMap(({ watches }) => watches.all());
+    const { tracker, chats, destinations } = this.#setup;
+    const now = this.#runtime.clock.now();
+    const watches = tracker.followers.flatMap(({ watches }) => watches.all());
     const watching = new Set(watches.flatMap(({ watchers }) => watchers.map(({ destination }) => destination)));
-    for (const destination of this.destinations.all()) {
-      const { key, mutes, digested } = destination;
-      const isGone = !this.roll.audienceAt(destination);
-      const isOld = (news: News): boolean =>
+    for (const key of destinations.all().map((one) => one.key)) {
+      this.#expireIfIdle(key, now);
+      const destination = destinations.at(addressOfKey(key));
+      const isGone = !chats.audienceAt(destination);
+      const isOld = ({ news }: Queued): boolean =>
         isGone
           ? news.at < time
           : news.at < now - PRIVATE_NEWS_KEPT_MS && calloutsAt(news, key).some((one) => one.isPrivate);
-      this.outbox.remove(key, ({ news }) => isOld(news));
+      this.outbox.remove(key, isOld);
       const isInUse =
         subscriptionsOf(destination).length > 0 || watching.has(key) || this.outbox.queueOf(key).length > 0;
-      const isKept = isInUse || (digested !== undefined && !isGone) || mutes.some((mute) => isInForce(mute, now));
-      if (!isKept) this.destinations.delete(key);
+      const hasSettings = (destination.digested && !isGone) || destination.mutes.some((mute) => isInForce(mute, now));
+      if (!isInUse && !hasSettings) destinations.delete(key);
     }
-    this.journal.forgetBefore(time);
-    this.callouts.forgetBefore(time);
+    const lasting = tracker.followers.flatMap(({ farm: { name: server, records } }) =>
+      records.lanes
+        .all()
+        .flatMap(({ verdict, build, streak }) =>
+          verdict === "success" ? [] : [{ server, builderId: build.builderId, number: streak.firstNumber }],
+        ),
+    );
+    this.log.forgetBefore(time, lasting);
   }
 
-  /** A server's database was replaced, so its build numbers mean other builds now. */
-  forgetServer(server: string): void {
-    this.newsroom.abandon(server);
-    this.journal.forgetServer(server);
-    this.callouts.forgetServer(server);
-    for (const destination of this.destinations.all().filter(({ alarms }) => alarms?.length)) {
-      const alarms = destination.alarms?.filter((alarm) => !alarm.startsWith(`${server} `));
-      this.destinations.update(destination, { alarms });
-    }
+  #takeNews({ news, isStale }: NewsEvent, awaitsFindings: boolean): void {
+    const { chats, pacing } = this.#setup;
+    const { told } = this.#router.route(news, isStale);
+    if (told.length === 0 && !awaitsFindings) return;
+    const queued = this.#queue(news, told);
+    if (news.type !== "build") return;
+    queued.heldUntil = news.at + pacing().triage.waitMs;
+    if (awaitsFindings) this.outbox.awaitFindings(queued, refOf(news));
+    if (told.some((key) => chats.audienceAt(addressOfKey(key))?.useRevisions)) void this.#addRevisions(queued, news);
   }
 
-  #isStillDue(news: FarmNews, destination: Destination, audience: Audience, now: number): boolean {
-    if (watcherAt(news, destination.key)) return true;
-    const topic = topicOf(news, this.#depot.tracker.buildersIn(news));
-    if (calloutsAt(news, destination.key).length > 0) return silenceOf(topic, destination, audience, now) !== "muted";
-    // Queueing it may have raised or cleared an alarm, so it counts if it would be told at once or after waiting.
-    const atOnce = decide(topic, destination, { ...audience, afterFailures: 1 }, now);
-    return atOnce.tell || decide(topic, { ...destination, alarms: [] }, audience, now).tell;
+  #takeFindings({ news: found, isStale }: FindingsEvent): void {
+    const queued = this.outbox.takeAwaiting(found);
+    const now = this.#runtime.clock.now();
+    if (found.findings) {
+      const { callouts, told, toldBefore } = this.#router.route(found, isStale);
+      const news = { ...found, callouts, revisions: queued.news.type === "build" ? queued.news.revisions : undefined };
+      this.outbox.amend(queued, news);
+      this.outbox.extend(queued, told);
+      if (told.length > 0) queued.readyAt = now;
+
+      const merged = toldBefore.length > 0 ? this.log.of(refOf(news))?.merged : undefined;
+      const stateAt = (key: string): "waiting" | "alone" | "merged" => {
+        if (told.includes(key) || (queued.waiting.has(key) && !queued.sending.has(key))) return "waiting";
+        return queued.sending.get(key) || merged?.includes(key) ? "merged" : "alone";
+      };
+      const hearers = new Map([...toldBefore, ...told].map((key) => [key, stateAt(key)]));
+      const owed = this.#followUps.owedFor(news, hearers, this.#setup.pacing().mergeWindowMs > 0);
+      if (owed.length > 0) this.#queue({ ...news, isFollowUp: true }, owed).readyAt = now;
+      for (const key of told) this.#wake(key);
+    }
+    // A summary may have been waiting for these findings too.
+    for (const key of this.outbox.awaitsFindings ? queued.waiting : this.#senders.keys()) this.#wake(key);
+  }
+
+  async #addRevisions(queued: Queued, news: BuildNews): Promise<void> {
+    const reading = this.#revisions.read(news, queued.heldUntil);
+    if (!reading) return;
+    queued.awaited++;
+    const revisions = await reading.catch(
+      (error) => void this.#senderParts.store.setAside("a build's revisions", news, error),
+    );
+    queued.awaited--;
+    if (queued.news.type === "build") this.outbox.amend(queued, { ...queued.news, revisions });
+    for (const key of queued.waiting) this.#wake(key);
+  }
+
+  /** The mutes of somebody in `people` stay, since they keep the bot from calling that person. */
+  #expireIfIdle(key: string, now: number): void {
+    const { chats, destinations, people } = this.#setup;
+    const destination = destinations.at(addressOfKey(key));
+    const { address, activeAt, mutes } = destination;
+    const chat = chats.chatOf(destination);
+    if (!chat?.directory?.isPrivate?.(address) || chat.standingAddresses().includes(address)) return;
+    if (activeAt === undefined) return destinations.noteActivity(key, now);
+    if (now - activeAt < PRIVATE_IDLE_MS) return;
+    destinations.update(destination, {
+      events: [],
+      scopes: [],
+      mutes: people.isAddressOfSomebody(chat, address) ? mutes : [],
+    });
+    this.reconsider(destination);
+  }
+
+  #queue(news: News, keys: readonly string[]): Queued {
+    const queued = this.outbox.add(news, keys);
+    for (const key of keys) this.#wake(key);
+    return queued;
   }
 
   #wake(key: string): void {
     const working = this.#senders.get(key);
-    working?.wake();
-    const destination = working ? undefined : this.destinations.get(key);
-    if (!destination || !this.roll.chatOf(destination)) return;
-    const courier = new Sender(destination, this.#depot);
-    this.#senders.set(key, courier);
-    queueMicrotask(() => void courier.run(() => this.#senders.delete(key)));
+    if (working) return working.wake();
+    if (!this.#setup.chats.chatOf(addressOfKey(key))) return;
+    const sender = new Sender(key, this.#senderParts, this.#runtime);
+    this.#senders.set(key, sender);
+    queueMicrotask(() => void sender.run(() => this.#senders.delete(key)));
   }
 }

@@ -1,150 +1,136 @@
-// Which people a build concerns, and where each of them is told.
-
-import type { Chat } from "../chats/chat.ts";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
+import type { DeliveryRecord } from "../model/delivery.ts";
 import { type BuildNews, eventsOf } from "../model/news.ts";
-import { addressIn, type Call, type Callout, type Summons, type Way } from "../model/people.ts";
-import type { Records } from "../store/records.ts";
+import { addressIn, type Callout, type Way } from "../model/people.ts";
+import { addressOfKey, type ChatAddress, destinationKey } from "../model/records.ts";
+import { isRed } from "../model/result.ts";
+import type { Tracker } from "../tracking/tracker.ts";
 import { authorName } from "../wording/phrases.ts";
 import { silenceOf, topicOf } from "./decide.ts";
-import type { Depot } from "./depot.ts";
-import type { ChatAddress } from "./destinations.ts";
+import { type DeliveryLog, refOf } from "./delivery-log.ts";
+import type { Destinations } from "./destinations.ts";
 import { failuresInARow } from "./failure-threshold.ts";
 import { handleIn, type People } from "./people.ts";
-import { isStillRed } from "./router.ts";
 
+interface CalloutParts {
+  readonly tracker: Tracker;
+  readonly chats: ChatRegistry;
+  readonly destinations: Destinations;
+  readonly people: People;
+  readonly log: DeliveryLog;
+}
+
+/**
+ * The one place where it is decided who is called, and where. The authors of a build's suspects are called once for each
+ * incident, and once more when it is fixed. The owner of a try build is told of it in private. Who the suspects are has
+ * been settled by `incidents/`; this only matches them with `people`, and with the ways that each has chosen.
+ */
 export class Callouts {
-  readonly #people: People;
-  readonly #summonses: Records<string, Summons>;
-  readonly #depot: Depot;
+  readonly #parts: CalloutParts;
 
-  constructor(people: People, summonses: Records<string, Summons>, depot: Depot) {
-    this.#people = people;
-    this.#summonses = summonses;
-    this.#depot = depot;
-  }
-
-  get canReachAnybody(): boolean {
-    return !this.#people.isEmpty || this.#depot.roll.all().some(({ directory }) => directory?.addressOfStranger);
+  constructor(parts: CalloutParts) {
+    this.#parts = parts;
   }
 
   /**
-   * `hearers` are the destinations that are told of the build anyway. Remembers who is to hear of the fix. Stale news
-   * is summarised in channels, so it calls people only in private, and only to a break that lasts.
+   * `hearers` are the destinations that are told of the build anyway. Stale news is summarised in channels, so it calls
+   * people only in private, and only to a break that lasts. `called` is for the `DeliveryLog`.
    */
-  make(news: BuildNews, hearers: readonly string[], isStale: boolean): Callout[] {
-    const { findings } = news;
-    if (!findings) return [];
-    const { owners = [], mends = [] } = findings;
-    const calls = [
-      ...(isStale && !isStillRed(news, this.#depot) ? [] : this.#summon(news, hearers)),
-      ...mends.flatMap((number) => this.#recall(news, number)),
-      ...this.#each(owners, (owner) => this.#reach(news, owner, "owner", [])),
-    ].filter(({ isPrivate }) => isPrivate || !isStale);
-    for (const { chat, address } of calls) this.#depot.destinations.ensure({ chat, address });
-    const distinct = new Map(calls.toReversed().map((call) => [`${call.destination} ${call.handle}`, call]));
-    return [...distinct.values()].map(({ destination, name, handle, isPrivate, why }) => ({
-      destination,
-      name,
-      handle,
-      isPrivate,
-      why,
-    }));
+  make(
+    news: BuildNews,
+    hearers: readonly string[],
+    isStale: boolean,
+  ): Pick<DeliveryRecord, "called"> & { callouts: Callout[] } {
+    const isFit = ({ isPrivate }: Callout): boolean => isPrivate || !isStale;
+    const suspects = isStale && !this.#isStillRed(news) ? [] : this.#suspects(news, hearers).filter(isFit);
+    const all = [
+      ...suspects,
+      ...(news.fixes ?? []).flatMap((incident) => this.#calledBefore(news, incident)),
+      ...distinctAuthors(news.findings?.owners ?? []).flatMap((owner) => this.#reach(news, owner, "owner", [])),
+    ].filter(isFit);
+    for (const { destination } of all) this.#parts.destinations.ensure(addressOfKey(destination));
+    const callouts = [...new Map(all.toReversed().map((one) => [`${one.destination} ${one.handle}`, one])).values()];
+    const incident = news.blame?.since ?? news.build.number;
+    return { callouts, called: suspects.length > 0 ? { incident, callouts: suspects } : undefined };
   }
 
-  forgetServer(server: string): void {
-    for (const { key } of this.#summonses.all()) if (key.startsWith(`${server} `)) this.#summonses.delete(key);
+  #isStillRed(news: BuildNews): boolean {
+    const lane = this.#parts.tracker.laneOf(news);
+    return lane !== undefined && isRed(lane.verdict) && lane.streak.firstNumber <= news.build.number;
   }
 
-  forgetBefore(time: number): void {
-    for (const { key, at } of this.#summonses.all()) if (at < time) this.#summonses.delete(key);
+  #suspects(news: BuildNews, hearers: readonly string[]): Callout[] {
+    const { since, suspects = [] } = news.blame ?? {};
+    const authors = distinctAuthors(suspects.map(({ author }) => author));
+    const reachable = authors.flatMap((author) => this.#reach(news, author, "suspect", hearers));
+    if (since === undefined) return reachable;
+    const late = reachable.filter((callout) => this.#wasKeptFrom(callout, news));
+    const called = late.length > 0 ? this.#parts.log.calledTo(refOf(news, since)) : [];
+    return late.filter(
+      (one) => !called.some(({ destination, handle }) => destination === one.destination && handle === one.handle),
+    );
   }
 
-  #summon(news: BuildNews, hearers: readonly string[]): Call[] {
-    const { blame } = news.findings ?? {};
-    if (!blame) return [];
-    const key = summonsKey(news, blame.since ?? news.build.number);
-    const called = this.#summonses.get(key)?.callouts ?? [];
-    const isFirstWord = (call: Call): boolean =>
-      (blame.since === undefined || this.#wasKeptFrom(call, news)) &&
-      !called.some(({ destination, handle }) => destination === call.destination && handle === call.handle);
-    const authors = blame.suspects.map(({ author }) => author);
-    const calls = this.#each(authors, (author) => this.#reach(news, author, "suspect", hearers)).filter(isFirstWord);
-    if (calls.length > 0) this.#summonses.put({ key, at: news.at, callouts: [...called, ...calls] });
-    return calls;
-  }
-
-  /** Whether this is where a place first hears of an earlier break, which flapping or `afterFailures` kept back. */
-  #wasKeptFrom(call: Call, news: BuildNews): boolean {
+  /** Whether this is where a destination first hears of an earlier break, which flapping or `afterFailures` kept back. */
+  #wasKeptFrom({ destination, isPrivate }: Callout, news: BuildNews): boolean {
     if (news.flapping?.phase === "settled") return true;
-    const afterFailures = this.#depot.roll.audienceAt(call)?.afterFailures ?? 1;
-    return !call.isPrivate && afterFailures > 1 && failuresInARow(news) === afterFailures;
+    const afterFailures = this.#parts.chats.audienceAt(addressOfKey(destination))?.afterFailures ?? 1;
+    return !isPrivate && afterFailures > 1 && failuresInARow(news) === afterFailures;
   }
 
-  #each(authors: readonly string[], reach: (author: string) => Call[]): Call[] {
-    return [...new Map(authors.map((author) => [addressIn(author), author])).values()].flatMap(reach);
+  /** Those who were called to an incident, and still want to hear that it is fixed. */
+  #calledBefore(news: BuildNews, incident: number): Callout[] {
+    const { people, log } = this.#parts;
+    const stillWants = ({ person: name }: Callout): boolean => {
+      const person = name === undefined ? undefined : people.named(name);
+      return name === undefined || (person !== undefined && people.waysOf(person).length > 0);
+    };
+    return log
+      .calledTo(refOf(news, incident))
+      .filter((callout) => stillWants(callout) && this.#isOpen(news, addressOfKey(callout.destination), false))
+      .map((callout) => ({ ...callout, why: "fixed" }));
   }
 
-  #reach(news: BuildNews, author: string, why: Callout["why"], hearers: readonly string[]): Call[] {
-    const { roll, destinations } = this.#depot;
-    const person = this.#people.authorOf(author);
-    const chosen: readonly Way[] = person ? this.#people.waysOf(person) : ["mail"];
+  /** Each place where an author can be called. Somebody who is not in `people` can only get mail. */
+  #reach(news: BuildNews, author: string, why: Callout["why"], hearers: readonly string[]): Callout[] {
+    const { chats, people } = this.#parts;
+    const person = people.authorOf(author);
+    const chosen: readonly Way[] = person ? people.waysOf(person) : ["mail"];
     // A try build is nobody else's business.
     const ways = why === "owner" ? chosen.map((way) => (way === "ping" ? "private" : way)) : chosen;
-    const call = (where: ChatAddress, handle: string, isPrivate: boolean): Call => ({
-      chat: where.chat,
-      address: where.address,
-      destination: destinations.at(where).key,
-      person: person?.name,
-      name: person?.name ?? authorName(author),
-      handle,
-      isPrivate,
-      why,
-    });
+    const who = { name: person?.name ?? authorName(author), person: person?.name, why };
 
-    return roll.all().flatMap((chat) => {
+    return chats.all().flatMap((chat): Callout[] => {
       const { directory } = chat;
-      const isMail = directory?.key === "mail";
-      const handle = (person && handleIn(chat, person)) ?? (isMail ? addressIn(author) : undefined);
+      const handle = (person && handleIn(chat, person)) ?? (directory?.isMail ? addressIn(author) : undefined);
       if (!directory || handle === undefined) return [];
-      const address = person ? directory.addressOf(handle) : directory.addressOfStranger?.(handle);
-      const where = address === undefined ? undefined : { chat: chat.name, address };
-      const isWrittenTo = where && ways.includes(isMail ? "mail" : "private") && this.#mayWrite(news, chat, where, why);
       // Somebody else's private chat is no place to call them.
-      const isShared = (one: ChatAddress): boolean => one.chat === chat.name && !directory.isPrivate?.(one.address);
-      const heardAt = !isMail && ways.includes("ping") ? hearers.flatMap((key) => destinations.get(key) ?? []) : [];
-      const pings = heardAt.filter(isShared).map((channel) => call(channel, handle, false));
-      return isWrittenTo ? [call(where, handle, true), ...pings] : pings;
+      const isChannel = (where: ChatAddress): boolean =>
+        where.chat === chat.name && !directory.isPrivate?.(where.address);
+      const channels =
+        !directory.isMail && ways.includes("ping") ? hearers.filter((key) => isChannel(addressOfKey(key))) : [];
+      const pings = channels.map((destination) => ({ ...who, destination, handle, isPrivate: false }));
+
+      const address = person ? directory.addressOf(handle) : directory.addressOfStranger?.(handle);
+      if (address === undefined || !ways.includes(directory.isMail ? "mail" : "private")) return pings;
+      const wanted = why === "suspect" ? (directory.events ?? []) : [];
+      const isWanted = wanted.length === 0 || eventsOf(news).some((event) => wanted.includes(event));
+      const where = { chat: chat.name, address };
+      if (!isWanted || !this.#isOpen(news, where, why === "owner")) return pings;
+      return [{ ...who, destination: destinationKey(where), handle, isPrivate: true }, ...pings];
     });
   }
 
-  #mayWrite(news: BuildNews, { directory }: Chat, where: ChatAddress, why: Callout["why"]): boolean {
-    const wanted = why === "suspect" ? (directory?.events ?? []) : [];
-    if (wanted.length > 0 && !eventsOf(news).some((event) => wanted.includes(event))) return false;
-    return this.#isOpen(news, where, why === "owner");
-  }
-
+  /** Whether a destination's filters and mutes let the build through. It needs no subscription. */
   #isOpen(news: BuildNews, where: ChatAddress, isOwnTry: boolean): boolean {
-    const { roll, destinations, tracker } = this.#depot;
-    const given = roll.audienceAt(where);
+    const { chats, destinations, tracker } = this.#parts;
+    const given = chats.audienceAt(where);
     const audience = given && isOwnTry ? { ...given, tryBuilds: true, branches: [] } : given;
     const topic = topicOf(news, tracker.buildersIn(news));
     return audience !== undefined && !silenceOf(topic, destinations.at(where), audience, news.at);
   }
-
-  #recall(news: BuildNews, number: number): Call[] {
-    const key = summonsKey(news, number);
-    const calls = this.#summonses.get(key)?.callouts ?? [];
-    this.#summonses.delete(key);
-    const stillWants = ({ person: name }: Call): boolean => {
-      const person = name === undefined ? undefined : this.#people.named(name);
-      return name === undefined || (person !== undefined && this.#people.waysOf(person).length > 0);
-    };
-    return calls
-      .filter((call) => stillWants(call) && this.#isOpen(news, call, false))
-      .map((call) => ({ ...call, why: "fixed" }));
-  }
 }
 
-function summonsKey({ server, builderId }: BuildNews, number: number): string {
-  return `${server} ${builderId} #${number}`;
+function distinctAuthors(authors: readonly string[]): string[] {
+  return [...new Map(authors.map((author) => [addressIn(author), author])).values()];
 }

@@ -6,54 +6,71 @@ import {
   coversServer,
   coversWorker,
 } from "../model/audience.ts";
-import type { SilenceReason } from "../model/decision.ts";
+import type { SilenceReason } from "../model/delivery.ts";
 import { type EventName, TRANSITION_EVENTS } from "../model/event.ts";
 import type { Builder } from "../model/farm.ts";
 import { matchesName } from "../model/glob.ts";
-import { type BuildNews, eventsOf, type FarmNews, foundEvents } from "../model/news.ts";
+import { eventsOf, type FarmNews } from "../model/news.ts";
 import type { Destination, Mute } from "../model/records.ts";
-import { withPatience } from "./failure-threshold.ts";
+import { isRed, isVerdict } from "../model/result.ts";
+import { asSeenBy, eventsPastThreshold } from "./failure-threshold.ts";
+
+// Whether one destination wants one piece of news. No I/O. The `Router` asks this for each destination.
+
+/** The events under which news is offered. Whoever subscribes to one of them wants it. */
+interface Offer {
+  /** Undefined for news that goes with any subscription. */
+  readonly events: ReadonlySet<EventName> | undefined;
+  /** The events that it would have had, and why it does not. */
+  readonly heldBack?: { readonly events: ReadonlySet<EventName>; readonly because: SilenceReason };
+}
 
 /** A piece of news, with what is the same for every destination worked out once. */
-interface Topic {
+export interface Topic extends Offer {
   readonly news: FarmNews;
-  /** Whoever subscribes to one of these wants it. Undefined for news that goes with any subscription. */
-  readonly events: ReadonlySet<EventName> | undefined;
-  /** Those that it would have if its lane were not flapping. */
-  readonly hushed?: ReadonlySet<EventName>;
   readonly builders: readonly Builder[];
-  /** The build has been decided on without its findings, and only what they add is at issue. */
-  readonly isSecondLook?: true;
 }
 
 type Decision = { readonly tell: true } | { readonly tell: false; readonly because: SilenceReason };
 
 export function topicOf(news: FarmNews, builders: readonly Builder[]): Topic {
   if (news.type === "server") return { news, builders, events: undefined };
-  if (news.type === "request") return { news, builders, events: new Set() };
+  if (news.type === "queue") return { news, builders, events: new Set() };
   if (news.type !== "build") return { news, builders, events: new Set([news.type]) };
   const events = eventsOf(news);
   if (!news.flapping) return { news, builders, events: new Set(events) };
   // Whoever would miss a transition while a lane flaps hears when that begins and ends.
   if (news.flapping.phase !== "continues")
     return { news, builders, events: new Set([...events, ...TRANSITION_EVENTS]) };
-  return { news, builders, events: new Set(events), hushed: new Set(eventsOf({ ...news, flapping: undefined })) };
+  const heldBack = { events: new Set(eventsOf({ ...news, flapping: undefined })), because: "flapping" } as const;
+  return { news, builders, events: new Set(events), heldBack };
 }
 
-export function topicOfFindings(news: BuildNews, builders: readonly Builder[]): Topic {
-  const hushed = new Set(foundEvents({ ...news, flapping: undefined }));
-  return { news, builders, events: new Set(foundEvents(news)), hushed, isSecondLook: true };
-}
-
-/** Whether a destination is told because of its subscriptions. What somebody there watches is told regardless. */
-export function decide(topic: Topic, destination: Destination, audience: Audience, now: number): Decision {
-  const patience = withPatience(topic, destination, audience);
-  const { events, hushed } = patience ?? topic;
-  const because = patience?.because ?? "flapping";
+/** `isAlerted` is asked only with `afterFailures`, and says whether the destination has heard that the lane is red. */
+export function decide(
+  topic: Topic,
+  destination: Destination,
+  audience: Audience,
+  now: number,
+  isAlerted: () => boolean,
+): Decision {
+  const { events, heldBack } = offerPastThreshold(topic.news, audience, isAlerted) ?? topic;
   const isWanted = wants(destination, topic, events);
-  if (!isWanted && !(hushed && wants(destination, topic, hushed))) return { tell: false, because: "not-subscribed" };
-  const silence = silenceOf(topic, destination, audience, now) ?? (isWanted ? undefined : because);
-  return silence ? { tell: false, because: silence } : { tell: true };
+  const withheld = !isWanted && heldBack && wants(destination, topic, heldBack.events) ? heldBack.because : undefined;
+  if (!isWanted && !withheld) return { tell: false, because: "not-subscribed" };
+  const because = silenceOf(topic, destination, audience, now) ?? withheld;
+  return because ? { tell: false, because } : { tell: true };
+}
+
+function offerPastThreshold(given: FarmNews, audience: Audience, isAlerted: () => boolean): Offer | undefined {
+  if (audience.afterFailures <= 1 || given.type !== "build" || given.place.isTry) return undefined;
+  const news = asSeenBy(given, audience);
+  const result = news.build.end?.result;
+  if (result === undefined || !isVerdict(result)) return undefined;
+  return {
+    events: new Set(eventsPastThreshold(news, result, audience.afterFailures, isAlerted())),
+    heldBack: { events: new Set(eventsOf(news)), because: isRed(result) ? "too-few" : "problem-untold" },
+  };
 }
 
 /** Why a destination would not hear this, whatever it had subscribed to. */
@@ -76,7 +93,11 @@ export function subscriptionsOf({ events, scopes = [] }: Destination): EventName
   return [...events, ...scopes.flatMap((scope) => scope.events)];
 }
 
-function wants({ events: general, scopes }: Destination, { news, builders }: Topic, events: Topic["events"]): boolean {
+export function wants(
+  { events: general, scopes }: Destination,
+  { news, builders }: Topic,
+  events: Topic["events"],
+): boolean {
   const isAmong = (event: EventName): boolean => events?.has(event) ?? true;
   const isInScope = (pattern: string): boolean =>
     news.type === "server" || builders.some(({ name }) => matchesName(pattern, news.server, name));
@@ -105,7 +126,12 @@ export function isInForce({ until }: Mute, now: number): boolean {
 
 /** News of no builder in particular is silenced only by a mute of everything. */
 export function isMuted(mutes: readonly Mute[], server: string, builder: Builder | undefined, now: number): boolean {
-  const covers = ({ pattern }: Mute): boolean =>
-    pattern === undefined || (builder !== undefined && matchesName(pattern, server, builder.name));
-  return mutes.some((mute) => isInForce(mute, now) && covers(mute));
+  return mutes.some((mute) => isInForce(mute, now) && muteCovers(mute, server, builder));
+}
+
+export function muteCovers({ pattern, isExact }: Mute, server: string, builder: Builder | undefined): boolean {
+  if (pattern === undefined || builder === undefined) return pattern === undefined;
+  return isExact
+    ? [builder.name, `${server}/${builder.name}`].includes(pattern)
+    : matchesName(pattern, server, builder.name);
 }

@@ -1,83 +1,148 @@
-import type { Fate, Fates, Ruling } from "../model/decision.ts";
+import QuickLRU from "quick-lru";
+import {
+  DELIVERY_OUTCOMES,
+  type DeliveryOutcome,
+  type DeliveryOutcomes,
+  type DeliveryRecord,
+} from "../model/delivery.ts";
 import { type BuildNews, eventsOf, type News } from "../model/news.ts";
-import type { Rulings } from "../store/rulings.ts";
+import type { Callout } from "../model/people.ts";
+import type { Deliveries } from "../store/deliveries.ts";
+import type { Writer } from "../store/writer.ts";
 
-/** Keeps what became of each finished build at each destination, for `explain` and the status page. */
-export class Journal {
-  readonly #rulings: Rulings;
+/** Each build that waits for its findings is looked up again, and triage and incidents each hold up to 1,000 of those. */
+const BUILDS_CACHED = 2000;
 
-  constructor(rulings: Rulings) {
-    this.#rulings = rulings;
+type Entry = Pick<DeliveryRecord, "merged" | "alerted" | "called"> & { readonly outcomes?: DeliveryOutcomes };
+
+/**
+ * The one record of what each destination has been told about each finished build, and why the others were not. The
+ * router reads it so as to tell nothing twice and to call nobody twice, a summary reads what it stands in for, and
+ * `explain` and the status page show it.
+ */
+export class DeliveryLog {
+  readonly #table: Deliveries;
+  readonly #writer: Writer;
+  readonly #cache = new QuickLRU<string, readonly DeliveryRecord[]>({ maxSize: BUILDS_CACHED });
+
+  constructor(table: Deliveries, writer: Writer) {
+    this.#table = table;
+    this.#writer = writer;
   }
 
-  note(news: News, fates: Fates): void {
+  /** Other news than a build's finish leaves no record. `isFirst` says that the build cannot have one yet. */
+  note(news: News, entry: Entry, isFirst = false): void {
     if (news.type !== "build" || !news.build.end || news.isFollowUp) return;
-    const { server, builderId, at, build, passedOver } = news;
-    const { result } = news.build.end;
-    this.#rulings.note({
+    const { server, builderId, at, passedOver } = news;
+    const { number, end } = news.build;
+    const record = {
       server,
       builderId,
-      number: build.number,
+      number,
       at,
-      result,
+      result: end.result,
       events: eventsOf(news),
       passedOver,
-      fates,
-    });
+      outcomes: {},
+      ...entry,
+    };
+    const key = buildKey(record);
+    const earlier = isFirst ? [] : this.#cache.get(key);
+    if (earlier) this.#cache.set(key, [...earlier, record]);
+    this.#writer.onRollback(() => this.#cache.delete(key));
+    this.#table.add(record);
   }
 
-  /** All that was decided about a build, as one. Undefined if it was never news, or is forgotten. */
-  rulingOn(server: string, builderId: number, number: number): Ruling | undefined {
-    return merged(this.#rulings.on(server, builderId, number));
+  /** All that is recorded of a build, as one record. Undefined if it was never news, or is forgotten. */
+  of(build: BuildRef): DeliveryRecord | undefined {
+    return combined(
+      this.#cache.get(buildKey(build)) ?? this.#table.ofBuild(build.server, build.builderId, build.number),
+    );
+  }
+
+  /** The destinations with `afterFailures` that have heard, from a build below `before`, that a lane is red since this one. */
+  alertedSince({ server, builderId, number }: BuildRef, before: number): Set<string> {
+    const records = this.#table.ofBreaks(server, builderId, number).filter((record) => record.number < before);
+    return new Set(records.flatMap(({ alerted }) => (alerted?.since === number ? alerted.destinations : [])));
+  }
+
+  /** The people who have been called to the incident that this build opened. */
+  calledTo({ server, builderId, number }: BuildRef): Callout[] {
+    const records = this.#table.ofBreaks(server, builderId, number);
+    return records.flatMap(({ called }) => (called?.incident === number ? called.callouts : []));
+  }
+
+  /** The builds since a time that a summary stands in for at a destination, oldest first. */
+  summarisedFor(destination: string, since: number): DeliveryRecord[] {
+    return combinedByBuild(this.#table.summarisedFor(destination, since));
   }
 
   /** Newest first. */
-  latest(most: number): Ruling[] {
-    const byBuild = new Map<string, Ruling[]>();
-    for (const ruling of this.#rulings.latest(3 * most)) {
-      const key = `${ruling.server} ${ruling.builderId} ${ruling.number}`;
-      byBuild.set(key, [ruling, ...(byBuild.get(key) ?? [])]);
-    }
-    return [...byBuild.values()].flatMap((rulings) => merged(rulings) ?? []).slice(0, most);
-  }
-
-  /** The destinations where a build has been dealt with, and need not be decided again. */
-  settledAt({ server, builderId, build }: BuildNews): string[] {
-    const fates = this.rulingOn(server, builderId, build.number)?.fates ?? {};
-    return [fates.told, fates.summarised, fates.withdrawn, fates.muted].flatMap((keys) => keys ?? []);
+  latest(most: number): DeliveryRecord[] {
+    return combinedByBuild(this.#table.latest(3 * most).reverse())
+      .reverse()
+      .slice(0, most);
   }
 
   forgetServer(server: string): void {
-    this.#rulings.forgetServer(server);
+    this.#cache.clear();
+    this.#table.forgetServer(server);
   }
 
-  forgetBefore(time: number): void {
-    this.#rulings.forgetBefore(time);
+  /** Who was alerted and called is kept for the breaks that began with these builds, which still last. */
+  forgetBefore(time: number, lasting: readonly BuildRef[]): void {
+    this.#cache.clear();
+    this.#table.forgetBefore(
+      time,
+      lasting.map(({ server, builderId, number }) => [server, builderId, number]),
+    );
   }
 }
 
-const FATES: readonly Fate[] = [
-  "told",
-  "summarised",
-  "withdrawn",
-  "refused",
-  "muted",
-  "flapping",
-  "too-few",
-  "problem-untold",
-  "try-build",
-  "filtered",
-];
+export type BuildRef = Pick<DeliveryRecord, "server" | "builderId" | "number">;
 
-export function fateAt({ fates }: Ruling, destination: string): Fate {
-  return FATES.find((fate) => fates[fate]?.includes(destination)) ?? "not-subscribed";
+export function buildKey({ server, builderId, number }: BuildRef): string {
+  return `${server} ${builderId} ${number}`;
 }
 
-function merged(rulings: readonly Ruling[]): Ruling | undefined {
-  const [first] = rulings;
-  const last = new Map<string, Fate>();
-  for (const { fates } of rulings) for (const fate of FATES) for (const key of fates[fate] ?? []) last.set(key, fate);
-  const fates: Partial<Record<Fate, string[]>> = {};
-  for (const [key, fate] of last) fates[fate] = [...(fates[fate] ?? []), key];
-  return first && { ...first, events: [...new Set(rulings.flatMap(({ events }) => events))], fates };
+/** Names the build of a piece of news, or another build of the same builder. */
+export function refOf({ server, builderId, build }: BuildNews, number = build.number): BuildRef {
+  return { server, builderId, number };
+}
+
+/** By the key of the destination. Those that were not subscribed are left out. */
+export function outcomesIn(records: readonly (DeliveryRecord | undefined)[]): Map<string, DeliveryOutcome> {
+  const last = new Map<string, DeliveryOutcome>();
+  for (const record of records) {
+    for (const outcome of DELIVERY_OUTCOMES) for (const key of record?.outcomes[outcome] ?? []) last.set(key, outcome);
+  }
+  return last;
+}
+
+export function byOutcome(outcomes: ReadonlyMap<string, DeliveryOutcome>): DeliveryOutcomes {
+  const keys: Partial<Record<DeliveryOutcome, string[]>> = {};
+  for (const [key, outcome] of outcomes) {
+    keys[outcome] ??= [];
+    keys[outcome].push(key);
+  }
+  return keys;
+}
+
+function combined(records: readonly DeliveryRecord[]): DeliveryRecord | undefined {
+  const [first] = records;
+  const events = [...new Set(records.flatMap((record) => record.events))];
+  // A record with no events holds only who was called or alerted.
+  if (!first || events.length === 0) return undefined;
+  return {
+    ...first,
+    events,
+    outcomes: byOutcome(outcomesIn(records)),
+    merged: records.flatMap(({ merged = [] }) => merged),
+  };
+}
+
+function combinedByBuild(records: readonly DeliveryRecord[]): DeliveryRecord[] {
+  const byBuild = new Map<string, DeliveryRecord[]>();
+  for (const record of records) byBuild.set(buildKey(record), [...(byBuild.get(buildKey(record)) ?? []), record]);
+  return [...byBuild.values()].flatMap((some) => combined(some) ?? []);
 }

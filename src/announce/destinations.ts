@@ -1,13 +1,7 @@
 import type { EventName } from "../model/event.ts";
-import type { Destination } from "../model/records.ts";
+import { type ChatAddress, type Destination, destinationKey } from "../model/records.ts";
+import { DAY_MS } from "../runtime/clock.ts";
 import type { Records } from "../store/records.ts";
-
-/** Where news can go: an address in a chat. */
-export type ChatAddress = Pick<Destination, "chat" | "address">;
-
-export function destinationKey({ chat, address }: ChatAddress): string {
-  return `${chat} ${address}`;
-}
 
 /** Every destination's subscriptions and mutes. */
 export class Destinations {
@@ -25,7 +19,7 @@ export class Destinations {
     return this.#records.get(key);
   }
 
-  /** One that is not known yet hears nothing. */
+  /** A destination that is not known yet hears nothing. */
   at({ chat, address }: ChatAddress): Destination {
     const key = destinationKey({ chat, address });
     return this.get(key) ?? { key, chat, address, events: [], mutes: [] };
@@ -44,6 +38,13 @@ export class Destinations {
 
   subscribe(where: ChatAddress, events: readonly EventName[]): Destination {
     return this.update(where, { events: [...new Set([...this.at(where).events, ...events])] });
+  }
+
+  /** Notes that somebody is there, if it is known. To spare the disk, that is stored at most once a day. */
+  noteActivity(key: string, now: number): void {
+    const destination = this.get(key);
+    if (destination && Math.abs(now - (destination.activeAt ?? 0)) > DAY_MS)
+      this.update(destination, { activeAt: now });
   }
 
   delete(key: string): void {

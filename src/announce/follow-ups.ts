@@ -4,7 +4,6 @@ import type { BuildNews } from "../model/news.ts";
 import { MINUTE_MS } from "../runtime/clock.ts";
 import { revisionsOf } from "../wording/builds.ts";
 import { hasDetails, wordFailures } from "../wording/findings.ts";
-import type { Queued } from "./outbox.ts";
 import { calloutsAt } from "./recipient.ts";
 
 const REMEMBERED = { most: 2000, forMs: 15 * MINUTE_MS };
@@ -14,17 +13,20 @@ export class FollowUps {
   /** When a destination was last told each thing about a revision. */
   readonly #said = new QuickLRU<string, number>({ maxSize: REMEMBERED.most });
 
-  /** With `merges`, what a place has just heard of this revision on another builder is not said again. */
-  owedFor(news: BuildNews, { waiting, toldAlone, toldMerged }: Queued, merges: boolean): string[] {
+  /**
+   * `hearers` are the destinations that hear of the build, each with how it went out before its findings, if it did. With
+   * `merges`, what a destination has just heard of this revision on another builder is not said again.
+   */
+  owedFor(news: BuildNews, hearers: ReadonlyMap<string, "waiting" | "alone" | "merged">, merges: boolean): string[] {
     const { findings, server, sources, at } = news;
     const revision = revisionsOf(sources).join();
     const failures = findings && hasDetails(findings) ? [plainText(wordFailures(findings))] : [];
     // Builds that went out in one line are owed one example between them.
     const example = failures.map(() => "an example");
-    return [...new Set([...waiting, ...toldAlone, ...toldMerged])].filter((destination) => {
-      const isLate = toldAlone.has(destination) || toldMerged.has(destination);
+    return [...hearers.keys()].filter((destination) => {
+      const isLate = hearers.get(destination) !== "waiting";
       const calls = calloutsAt(news, destination).map(({ why, handle }) => `${why} ${handle}`);
-      const reasons = [...(toldMerged.has(destination) ? example : failures), ...calls];
+      const reasons = [...(hearers.get(destination) === "merged" ? example : failures), ...calls];
       if (!merges || !revision) return isLate && reasons.length > 0;
       const keyOf = (point: string): string => `${destination} ${server} ${revision} ${point}`;
       const isFresh = (point: string): boolean => at - (this.#said.get(keyOf(point)) ?? -Infinity) > REMEMBERED.forMs;

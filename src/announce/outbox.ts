@@ -1,6 +1,7 @@
-import type { News } from "../model/news.ts";
+import type { BuildNews, News } from "../model/news.ts";
 import type { OutboxEntry } from "../model/records.ts";
 import type { Records } from "../store/records.ts";
+import { type BuildRef, buildKey, refOf } from "./delivery-log.ts";
 import { headlineOf } from "./headline.ts";
 
 /** A piece of news in the queues of the destinations that have not confirmed it. */
@@ -16,16 +17,21 @@ export interface Queued {
   heldUntil: number;
   /** When findings made it news for somebody, which can be long after the build. */
   readyAt?: number;
+  /** The keys of the destinations that have yet to confirm it. */
   readonly waiting: Set<string>;
-  /** Where it has gone out without its findings, in a message of its own or with others. */
-  readonly toldAlone: Set<string>;
-  readonly toldMerged: Set<string>;
+  /** The destinations to which it is on its way at this moment, each with whether it is merged with other news. */
+  readonly sending: Map<string, boolean>;
 }
 
-/** What is still to be told. Each piece of news is stored once, however many wait for it. */
+/**
+ * What is still to be told: a queue for each destination, from which news is removed when the chat confirms it. Each
+ * piece of news is stored once, however many wait for it.
+ */
 export class Outbox {
   readonly #records: Records<number, OutboxEntry>;
   readonly #queues = new Map<string, Queued[]>();
+  /** The builds whose findings are still to come. Each keeps its place in line, even if nobody waits for it yet. */
+  readonly #awaiting = new Map<string, Queued>();
   #lastId = 0;
 
   constructor(records: Records<number, OutboxEntry>) {
@@ -33,9 +39,27 @@ export class Outbox {
     for (const entry of records.all().sort((one, other) => one.id - other.id)) this.#enqueue(entry);
   }
 
+  get awaitsFindings(): boolean {
+    return this.#awaiting.size > 0;
+  }
+
   /** Oldest first. */
   queueOf(destination: string): readonly Queued[] {
     return this.#queues.get(destination) ?? [];
+  }
+
+  /** The `buildKey` of each finished build that waits at a destination. */
+  buildsQueuedFor(destination: string): Set<string> {
+    return new Set(this.queueOf(destination).flatMap((queued) => finishKeyOf(queued) ?? []));
+  }
+
+  /** How many messages wait at each destination that has any, and since when. */
+  depths(): { destination: string; count: number; oldestAt: number }[] {
+    return [...this.#queues].map(([destination, queue]) => ({
+      destination,
+      count: queue.length,
+      oldestAt: queue[0]?.news.at ?? 0,
+    }));
   }
 
   add(news: News, destinations: readonly string[]): Queued {
@@ -44,7 +68,29 @@ export class Outbox {
     return queued;
   }
 
+  awaitFindings(queued: Queued, build: BuildRef): void {
+    queued.awaited++;
+    this.#awaiting.set(buildKey(build), queued);
+    this.#records.writer.onRollback(() => this.#awaiting.delete(buildKey(build)));
+  }
+
+  /** The entry of a build whose findings have come. After a restart it is searched for, and may have to be made anew. */
+  takeAwaiting(news: BuildNews): Queued {
+    const key = buildKey(refOf(news));
+    const awaiting = this.#awaiting.get(key);
+    if (awaiting && this.#awaiting.delete(key)) awaiting.awaited--;
+    const isIt = (queued: Queued): boolean => finishKeyOf(queued) === key;
+    return awaiting ?? [...this.#queues.values()].flat().find(isIt) ?? this.add(news, []);
+  }
+
+  /** Nothing more will be found out about a server's builds. */
+  stopAwaiting(server: string): void {
+    for (const key of this.#awaiting.keys()) if (key.startsWith(`${server} `)) this.#awaiting.delete(key);
+  }
+
   amend(queued: Queued, news: News): void {
+    const before = queued.news;
+    this.#records.writer.onRollback(() => this.amend(queued, before));
     queued.news = news;
     queued.kind = labelsOf(news).kind;
     this.#save(queued);
@@ -55,34 +101,13 @@ export class Outbox {
    * earlier build its place, so it goes behind any of its builder whose findings came first.
    */
   extend(queued: Queued, destinations: readonly string[]): void {
-    const wasFoundFirst = ({ subject, news }: Queued): boolean =>
-      subject === queued.subject && news.type === "build" && news.findings !== undefined && !news.isFollowUp;
-    const atTheEnd: string[] = [];
-    for (const destination of destinations.filter((one) => !queued.waiting.has(one))) {
-      const queue = this.queueOf(destination);
-      const place = queue.findLastIndex(({ id }) => id < queued.id) + 1;
-      if (queue.slice(place).some(wasFoundFirst)) {
-        atTheEnd.push(destination);
-        continue;
-      }
-      queued.waiting.add(destination);
-      this.#queues.set(destination, queue.toSpliced(place, 0, queued));
-    }
+    const wasFoundFirst = ({ id, subject, news }: Queued): boolean =>
+      id > queued.id && subject === queued.subject && news.type === "build" && !!news.findings && !news.isFollowUp;
+    const added = destinations.filter((one) => !queued.waiting.has(one));
+    const atTheEnd = added.filter((destination) => this.queueOf(destination).some(wasFoundFirst));
+    for (const destination of added) if (!atTheEnd.includes(destination)) this.#insert(queued, destination);
     this.#save(queued);
     if (atTheEnd.length > 0) this.add(queued.news, atTheEnd);
-  }
-
-  find(isWanted: (queued: Queued) => boolean): Queued | undefined {
-    return [...this.#queues.values()].flat().find(isWanted);
-  }
-
-  /** How many messages wait at each destination that has any, and since when. */
-  depths(): { destination: string; count: number; oldestAt: number }[] {
-    return [...this.#queues].map(([destination, queue]) => ({
-      destination,
-      count: queue.length,
-      oldestAt: queue[0]?.news.at ?? 0,
-    }));
   }
 
   /** Takes news out of one queue, or out of its oldest part, and returns it. */
@@ -98,59 +123,57 @@ export class Outbox {
     if (queue.length === 0) this.#queues.delete(destination);
     for (const queued of done) {
       queued.waiting.delete(destination);
+      this.#records.writer.onRollback(() => this.#insert(queued, destination));
       this.#save(queued);
     }
     return done;
   }
 
   #enqueue({ id, news, waiting }: OutboxEntry): Queued {
-    const told = { toldAlone: new Set<string>(), toldMerged: new Set<string>() };
-    const queued = { id, news, ...labelsOf(news), ...told, awaited: 0, heldUntil: 0, waiting: new Set(waiting) };
+    const queued: Queued = {
+      id,
+      news,
+      ...labelsOf(news),
+      awaited: 0,
+      heldUntil: 0,
+      waiting: new Set(),
+      sending: new Map(),
+    };
     this.#lastId = id;
-    for (const destination of waiting) {
-      const queue = this.#queues.get(destination);
-      if (queue) queue.push(queued);
-      else this.#queues.set(destination, [queued]);
-    }
+    for (const destination of waiting) this.#insert(queued, destination);
     return queued;
   }
 
+  #insert(queued: Queued, destination: string): void {
+    const queue = this.#queues.get(destination) ?? [];
+    queue.splice(queue.findLastIndex(({ id }) => id < queued.id) + 1, 0, queued);
+    this.#queues.set(destination, queue);
+    queued.waiting.add(destination);
+    this.#records.writer.onRollback(() => this.remove(destination, (other) => other === queued));
+  }
+
+  /** Who waits is listed only when the entry is written, which is once for a hundred confirmations. */
   #save(queued: Queued): void {
-    if (queued.waiting.size === 0) this.#records.delete(queued.id);
-    else this.#records.put(new StoredForm(queued));
+    if (queued.waiting.size === 0) return this.#records.delete(queued.id);
+    this.#records.put({
+      id: queued.id,
+      news: queued.news,
+      get waiting() {
+        return [...queued.waiting];
+      },
+    });
   }
 }
 
-/** Lists who waits only when it is written, which is once for a hundred confirmations. */
-class StoredForm implements OutboxEntry {
-  readonly #queued: Queued;
-
-  constructor(queued: Queued) {
-    this.#queued = queued;
-  }
-
-  get id(): number {
-    return this.#queued.id;
-  }
-
-  get news(): News {
-    return this.#queued.news;
-  }
-
-  get waiting(): string[] {
-    return [...this.#queued.waiting];
-  }
-
-  toJSON(): OutboxEntry {
-    return { id: this.id, news: this.news, waiting: this.waiting };
-  }
+function finishKeyOf({ news }: Queued): string | undefined {
+  return news.type === "build" && news.build.end && !news.isFollowUp ? buildKey(refOf(news)) : undefined;
 }
 
 function labelsOf(news: News): Pick<Queued, "subject" | "kind"> {
   switch (news.type) {
     case "build":
       return { subject: `builder ${news.server}/${news.builderId}`, kind: headlineOf(news) };
-    case "request":
+    case "queue":
       return { subject: `builder ${news.server}/${news.builderId}`, kind: undefined };
     case "worker":
       return { subject: `worker ${news.server}/${news.workerId}`, kind: news.isMissing ? "missing" : "back" };

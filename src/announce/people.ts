@@ -21,6 +21,12 @@ export class People {
     return this.#all.length === 0;
   }
 
+  /** Whether an address is where somebody in `people` is written to in private. */
+  isAddressOfSomebody(chat: Chat, address: string): boolean {
+    const handles = this.#all.flatMap((person) => handleIn(chat, person) ?? []);
+    return handles.some((handle) => chat.directory?.addressOf(handle) === address);
+  }
+
   named(name: string): Person | undefined {
     return this.#all.find((person) => person.name === name);
   }

@@ -32,7 +32,9 @@ function plainCard([title = [], ...body]: readonly Line[], result: Result | unde
 function resultOf(news: News): Result | undefined {
   if (news.type === "worker") return news.isMissing ? "failure" : "success";
   if (news.type === "server") return news.isReachable ? "success" : "exception";
-  return news.type === "request" && news.fate !== "collapsed" && news.fate !== "vanished" ? news.fate : undefined;
+  return news.type === "queue" && news.outcome !== "collapsed" && news.outcome !== "vanished"
+    ? news.outcome
+    : undefined;
 }
 
 function actionsOn({ name, build: { number, end }, findings }: BuildNews, isWatched: boolean): Action[] {
@@ -43,9 +45,9 @@ function actionsOn({ name, build: { number, end }, findings }: BuildNews, isWatc
 }
 
 function liveSeries(news: News, { destination }: Recipient): PostSeries | undefined {
-  const key = watcherAt(news, destination)?.strand;
+  const key = watcherAt(news, destination)?.seriesKey;
   if (key === undefined) return undefined;
-  if (news.type === "request") return { key, isLast: news.fate !== "collapsed" };
+  if (news.type === "queue") return { key, isLast: news.outcome !== "collapsed" };
   const end = news.type === "build" ? news.build.end : undefined;
   return { key, isLast: end !== undefined && end.result !== "retry" };
 }

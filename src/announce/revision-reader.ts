@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import type { BuildNews } from "../model/news.ts";
 import type { Clock } from "../runtime/clock.ts";
-import { ServerError } from "../servers/errors.ts";
+import { tryOnce } from "../servers/errors.ts";
 import type { Tracker } from "../tracking/tracker.ts";
 
 const MOST_COMMITS = 100;
@@ -22,18 +22,13 @@ export class RevisionReader {
 
   /** Newest first. Undefined if there is nothing to read. Nothing is asked after the deadline. */
   read({ server: name, previous, sources }: BuildNews, deadline: number): Promise<string[]> | undefined {
-    const server = this.#tracker.follower(name)?.farm.server;
-    if (!server || !previous || !sources.some(({ revision }) => revision)) return undefined;
+    const reader = this.#tracker.follower(name)?.farm.server.commits;
+    if (!reader || !previous || !sources.some(({ revision }) => revision)) return undefined;
     if (this.#limit.pendingCount >= MOST_WAITING) return undefined;
     return this.#limit(async () => {
-      try {
-        if (this.#clock.now() > deadline) return [];
-        const commits = await server.commitsBetween(previous.head, sources, MOST_COMMITS);
-        return commits.map(({ revision }) => revision).filter(Boolean);
-      } catch (error) {
-        if (error instanceof ServerError) return [];
-        throw error;
-      }
+      const isLate = this.#clock.now() > deadline;
+      const commits = isLate ? [] : await tryOnce(() => reader.between(previous.head, sources, MOST_COMMITS));
+      return (commits ?? []).map(({ revision }) => revision).filter(Boolean);
     });
   }
 }

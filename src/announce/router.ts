@@ -1,86 +1,123 @@
-import type { Fate } from "../model/decision.ts";
-import type { BuildNews, FarmNews } from "../model/news.ts";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
+import type { Audience } from "../model/audience.ts";
+import type { DeliveryOutcome } from "../model/delivery.ts";
+import { type BuildNews, type FarmNews, foundEvents } from "../model/news.ts";
+import type { Callout } from "../model/people.ts";
 import type { Destination } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
-import { canBeSummarised } from "./backlog.ts";
-import { decide, topicOf, topicOfFindings } from "./decide.ts";
-import type { Depot } from "./depot.ts";
-import { alarmsAfter } from "./failure-threshold.ts";
-import { watcherAt } from "./recipient.ts";
+import type { Tracker } from "../tracking/tracker.ts";
+import type { Callouts } from "./callouts.ts";
+import { decide, silenceOf, type Topic, topicOf, wants } from "./decide.ts";
+import { byOutcome, type DeliveryLog, outcomesIn, refOf } from "./delivery-log.ts";
+import type { Destinations } from "./destinations.ts";
+import { calloutsAt, watcherAt } from "./recipient.ts";
+import type { Summaries } from "./summaries.ts";
 
-interface Routing {
-  /** The keys of the destinations for which it is to be queued. */
-  readonly told: string[];
-  readonly fates: Partial<Record<Fate, string[]>>;
-  /** Whether any of those told has `useRevisions`. */
-  readonly wantsRevisions: boolean;
+interface RouterParts {
+  readonly tracker: Tracker;
+  readonly chats: ChatRegistry;
+  readonly destinations: Destinations;
+  readonly log: DeliveryLog;
+  readonly callouts: Callouts;
+  readonly summaries: Summaries;
 }
 
-interface Terms {
-  /** Found after a long gap, and so better summed up. */
-  readonly isStale: boolean;
-  /** The destinations that have had it. */
-  readonly skip: ReadonlySet<string> | undefined;
+export interface Routing {
+  readonly callouts: readonly Callout[] | undefined;
+  /** The keys of the destinations for which it is now to be queued. */
+  readonly told: readonly string[];
+  /** The keys of those that it was queued for before its findings were in. */
+  readonly toldBefore: readonly string[];
 }
 
-/** Works out who hears a piece of news, and makes room for it in their queues. */
-export function route(news: FarmNews, { isStale, skip }: Terms, depot: Depot): Routing {
-  const { tracker, roll, destinations, outbox, backlog } = depot;
-  const builders = tracker.buildersIn(news);
-  const topic = news.type === "build" && news.findings ? topicOfFindings(news, builders) : topicOf(news, builders);
-  // By the time of its findings, a later build may have raised or cleared the lane's alarm.
-  const movesAlarms = news.type === "build" && (!news.findings || isStillRed(news, depot));
-  const { queueLimit } = depot.pacing();
-  const told: string[] = [];
-  const fates: Routing["fates"] = {};
-  let wantsRevisions = false;
-  const note = (key: string, fate: Fate): void => {
-    if (fate === "not-subscribed") return;
-    fates[fate] ??= [];
-    fates[fate].push(key);
-  };
+/**
+ * The one place where it is decided who hears a piece of news. A destination hears it if `decide` says so, if somebody
+ * there watches the build, or if `Callouts` calls somebody there. A build comes by again once its findings are in, since
+ * they can make it a `regression` or name a suspect; the `DeliveryLog` then says who has had it already.
+ */
+export class Router {
+  readonly #parts: RouterParts;
 
-  for (const destination of destinations.all()) {
-    const { key } = destination;
-    const isWatched = watcherAt(news, key) !== undefined;
-    if (!isWatched && news.type === "build" && !mayConcern(news, destination)) continue;
-    const audience = skip?.has(key) ? undefined : roll.audienceAt(destination);
-    if (!audience) continue;
-    const decision = decide(topic, destination, audience, news.at);
-    const isPatient = movesAlarms && (audience.afterFailures > 1 || destination.alarms?.length);
-    const alarms = isPatient ? alarmsAfter(news, destination, decision.tell) : undefined;
-    if (alarms) destinations.update(destination, { alarms });
-    if (!decision.tell && !isWatched) {
-      note(key, decision.because);
-      continue;
-    }
-
-    const isFull = outbox.queueOf(key).length >= queueLimit;
-    if (isFull) backlog.trim(key);
-    if (canBeSummarised(news, key) && (isStale || isFull || destination.behindSince !== undefined)) {
-      note(key, "summarised");
-      // Its courier has a summary to send already.
-      if (destination.behindSince !== undefined) continue;
-      backlog.fallBehind(key, news.at);
-    } else {
-      told.push(key);
-      wantsRevisions ||= audience.useRevisions;
-      note(key, "told");
-    }
-    depot.wake(key);
+  constructor(parts: RouterParts) {
+    this.#parts = parts;
   }
-  return { told, fates, wantsRevisions };
+
+  route(news: FarmNews, isStale: boolean): Routing {
+    const { tracker, chats, destinations, log, callouts, summaries } = this.#parts;
+    const topic = topicOf(news, tracker.buildersIn(news));
+    const build = news.type === "build" && news.build.end ? news : undefined;
+    const isFirst = !build?.findings && !build?.isRepeat;
+    const earlier = outcomesIn(build && !isFirst ? [log.of(refOf(build))] : []);
+    const alert = build && this.#alertOf(build);
+    const alerted: string[] = [];
+    const outcomes = new Map<string, DeliveryOutcome>();
+
+    for (const destination of destinations.all()) {
+      const { key } = destination;
+      const isWatched = watcherAt(news, key) !== undefined;
+      if (isWatched ? earlier.get(key) === "told" : !mayConcern(topic, destination, earlier.get(key))) continue;
+      const audience = chats.audienceAt(destination);
+      if (!audience) continue;
+      const decision = decide(topic, destination, audience, news.at, () => alert?.hasReached(key) ?? false);
+      if (decision.tell && audience.afterFailures > 1 && alert?.isRed && !alert.hasReached(key)) alerted.push(key);
+      if (decision.tell || isWatched)
+        outcomes.set(key, summaries.standsInFor(news, key, isStale) ? "summarised" : "told");
+      else if (decision.because !== "not-subscribed") outcomes.set(key, decision.because);
+    }
+
+    const toldIn = (some: typeof outcomes): string[] => [...some.keys()].filter((key) => some.get(key) === "told");
+    const toldBefore = toldIn(earlier);
+    const calls = build?.findings && callouts.make(build, [...toldBefore, ...toldIn(outcomes)], isStale);
+    for (const { destination } of calls?.callouts ?? [])
+      if (!toldBefore.includes(destination)) outcomes.set(destination, "told");
+
+    if (isFirst || outcomes.size > 0 || calls?.called || (build && foundEvents(build).length > 0)) {
+      const record = { outcomes: byOutcome(outcomes), called: calls?.called };
+      log.note(
+        news,
+        alert && alerted.length > 0 ? { ...record, alerted: { since: alert.since, destinations: alerted } } : record,
+        isFirst,
+      );
+    }
+    return { callouts: calls?.callouts, told: toldIn(outcomes), toldBefore };
+  }
+
+  /** Whether news that is queued would still be told at a destination, now that its subscriptions or mutes have changed. */
+  isStillDue(news: FarmNews, destination: Destination, audience: Audience, now: number): boolean {
+    if (watcherAt(news, destination.key)) return true;
+    const topic = topicOf(news, this.#parts.tracker.buildersIn(news));
+    if (calloutsAt(news, destination.key).length > 0) return silenceOf(topic, destination, audience, now) !== "muted";
+    // This news may itself have alerted the destination, so it is due if it would be either way.
+    return [true, false].some((isAlerted) => decide(topic, destination, audience, now, () => isAlerted).tell);
+  }
+
+  /** The run of red verdicts that a build is part of or ends, and who has heard of that. The log is read only on demand. */
+  #alertOf(news: BuildNews): { since: number; isRed: boolean; hasReached(key: string): boolean } | undefined {
+    const { build, place, passedOver } = news;
+    const before = passedOver ? this.#parts.tracker.laneOf(news) : news.previous;
+    const turnsOrStaysRed = !passedOver && isRed(build.end?.result ?? "success");
+    const since =
+      before && isRed(before.verdict) ? before.streak.firstNumber : turnsOrStaysRed ? build.number : undefined;
+    if (since === undefined || place.isTry) return undefined;
+    let reached: Set<string> | undefined;
+    const hasReached = (key: string): boolean => {
+      reached ??= this.#parts.log.alertedSince(
+        refOf(news, since),
+        passedOver ? Number.POSITIVE_INFINITY : build.number,
+      );
+      return reached.has(key);
+    };
+    return { since, isRed: turnsOrStaysRed, hasReached };
+  }
 }
 
-/** Rules out at a glance what most destinations never hear. */
-function mayConcern({ build, isRepeat }: BuildNews, { events, scopes }: Destination): boolean {
-  return !isRepeat && (build.end !== undefined || events.includes("started") || scopes !== undefined);
-}
-
-export function isStillRed({ server, builderId, place, build }: BuildNews, { tracker }: Depot): boolean {
-  const lane = tracker
-    .follower(server)
-    ?.farm.lanes.of(builderId)
-    .find((one) => one.place.label === place.label);
-  return lane !== undefined && isRed(lane.verdict) && lane.streak.firstNumber <= build.number;
+/** Rules out, before any deciding, a destination that has had its turn or never hears this kind of news. */
+function mayConcern(topic: Topic, destination: Destination, earlier: DeliveryOutcome | undefined): boolean {
+  const { news } = topic;
+  if (news.type !== "build") return true;
+  if (news.isRepeat) return false;
+  // The summary may have gone out before the findings were in.
+  if (earlier === "summarised") return wants(destination, topic, new Set(foundEvents(news)));
+  if (earlier && ["told", "withdrawn", "refused", "set-aside", "muted"].includes(earlier)) return false;
+  return news.build.end !== undefined || destination.events.includes("started") || destination.scopes !== undefined;
 }

@@ -1,37 +1,71 @@
 import { type Chat, Undeliverable } from "../chats/chat.ts";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
 import type { Audience } from "../model/audience.ts";
-import type { Attempt, Destination } from "../model/records.ts";
+import type { DeliveryOutcome } from "../model/delivery.ts";
+import type { Post } from "../model/post.ts";
+import { addressOfKey, type ChatAddress } from "../model/records.ts";
+import { isVerdict } from "../model/result.ts";
+import { type BackOff, backOffMs } from "../net/back-off.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import { causeOf } from "../runtime/log.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import { Wakeup } from "../runtime/wakeup.ts";
-import { canBeSummarised } from "./backlog.ts";
+import type { Store } from "../store/store.ts";
 import { type Batch, nextBatch, sameBatch } from "./batching.ts";
-import type { Depot } from "./depot.ts";
-import type { ChatAddress } from "./destinations.ts";
-import type { Queued } from "./outbox.ts";
+import type { DeliveryLog } from "./delivery-log.ts";
+import type { Destinations } from "./destinations.ts";
+import type { Outbox, Queued } from "./outbox.ts";
 import { richPost } from "./post.ts";
+import type { Recipient } from "./recipient.ts";
+import type { Summaries } from "./summaries.ts";
 import { wordNews } from "./word-news.ts";
 
-const FIRST_RETRY_MS = SECOND_MS / 2;
-const LONGEST_RETRY_MS = MINUTE_MS;
+const RETRY: BackOff = { firstMs: SECOND_MS / 2, longestMs: MINUTE_MS };
 /** A message is chosen from this much of the queue, so that a long one does not make each message cost more. */
 const LOOK_AHEAD = 1000;
+/** A message that a chat's own code stumbles over this often, with a `TypeError` or the like, will never go out. */
+const MOST_CRASHES = 3;
 
-/** Delivers one destination's queue, a message at a time. Each has its own, so that a dead one delays no other. */
+export interface Pacing {
+  readonly queueLimit: number;
+  readonly mergeWindowMs: number;
+  readonly summariseAfterMs: number;
+  readonly triage: { readonly waitMs: number };
+}
+
+export interface SenderParts {
+  readonly chats: ChatRegistry;
+  readonly destinations: Destinations;
+  readonly outbox: Outbox;
+  readonly log: DeliveryLog;
+  readonly summaries: Summaries;
+  readonly store: Store;
+  /** Why each destination last refused a message for good, so that this is logged once. */
+  readonly refusals: Map<string, string>;
+  pacing(): Pacing;
+}
+
+/**
+ * Empties one destination's queue, a message at a time: it waits until the chat is ready, merges and words what waits,
+ * and removes that from the outbox once the chat has confirmed it. Each destination has its own, so a dead one delays no
+ * other.
+ */
 export class Sender {
   readonly #key: string;
   readonly #where: ChatAddress;
-  readonly #depot: Depot;
+  readonly #parts: SenderParts;
+  readonly #runtime: Runtime;
   readonly #wakeup: Wakeup;
   readonly #lastTold = new Map<string, { at: number; subject: string | undefined }>();
   #toldAt = Number.NEGATIVE_INFINITY;
   #failures = 0;
 
-  constructor({ key, chat, address }: Destination, depot: Depot) {
+  constructor(key: string, parts: SenderParts, runtime: Runtime) {
     this.#key = key;
-    this.#where = { chat, address };
-    this.#depot = depot;
-    this.#wakeup = new Wakeup(depot.runtime);
+    this.#where = addressOfKey(key);
+    this.#parts = parts;
+    this.#runtime = runtime;
+    this.#wakeup = new Wakeup(runtime);
   }
 
   wake(): void {
@@ -40,110 +74,145 @@ export class Sender {
 
   /** Calls `onIdle` and returns when there is nothing to tell, and nothing recent enough to merge with. */
   async run(onIdle: () => void): Promise<void> {
-    const { runtime, roll, pacing } = this.#depot;
-    while (!runtime.signal.aborted) {
-      const chat = roll.chatOf(this.#where);
-      const lingerMs = this.#toldAt + 2 * pacing().mergeWindowMs - runtime.clock.now();
-      if (chat && roll.audienceAt(this.#where) && this.#hasWork()) await this.#turn(chat);
+    const { chats, destinations, outbox, pacing } = this.#parts;
+    const { clock, signal } = this.#runtime;
+    while (!signal.aborted) {
+      const chat = chats.chatOf(this.#where);
+      const hasWork = outbox.queueOf(this.#key).length > 0 || destinations.get(this.#key)?.behindSince !== undefined;
+      const lingerMs = this.#toldAt + 2 * pacing().mergeWindowMs - clock.now();
+      if (chat && hasWork && chat.audienceAt(this.#where.address))
+        await this.#turn(chat).catch((error) => this.#backOff(error));
       else if (lingerMs > 0) await this.#wakeup.wait(lingerMs);
       else break;
     }
     onIdle();
   }
 
-  #hasWork(): boolean {
-    return this.#depot.outbox.queueOf(this.#key).length > 0 || this.#isBehind();
-  }
-
-  #isBehind(): boolean {
-    return this.#depot.destinations.get(this.#key)?.behindSince !== undefined;
-  }
-
   async #turn(chat: Chat): Promise<void> {
-    const { roll, outbox, backlog, writer, runtime } = this.#depot;
+    const { chats, destinations, outbox, store, pacing } = this.#parts;
+    const key = this.#key;
     // What to say is chosen as late as can be, so that all that came in meanwhile is merged.
     await chat.whenReady(this.#where.address);
-    await writer.saved();
+    await store.writer.saved();
     // A reload may have replaced the chat meanwhile, or changed the audience.
-    const audience = roll.audienceAt(this.#where);
-    if (runtime.signal.aborted || roll.chatOf(this.#where) !== chat || !audience) return;
+    const audience = chats.audienceAt(this.#where);
+    if (this.#runtime.signal.aborted || chats.chatOf(this.#where) !== chat || !audience) return;
 
-    const { mergeWindowMs, summariseAfterMs } = this.#depot.pacing();
-    const now = runtime.clock.now();
-    const oldest = outbox.queueOf(this.#key).find(({ news }) => canBeSummarised(news, this.#key));
-    if (oldest && now - oldest.news.at > summariseAfterMs + mergeWindowMs) backlog.fallBehind(this.#key, now);
-    // In a storm that keeps filling the queue, one summary for each window is enough.
-    if (Math.abs(now - this.#toldAt) >= mergeWindowMs) backlog.trySummary(this.#key, audience, now);
-
-    const again = sameBatch(outbox.queueOf(this.#key), this.#depot.destinations.get(this.#key)?.unconfirmed);
-    if (again) return this.#deliver(chat, again, audience);
-    const next = nextBatch(outbox.queueOf(this.#key).slice(0, LOOK_AHEAD), {
-      destination: this.#key,
-      lastTold: this.#lastTold,
-      mergeWindowMs,
-      now,
-    });
-    if ("items" in next) await this.#deliver(chat, next, audience);
+    const now = this.#runtime.clock.now();
+    this.#summarise(audience, now);
+    const next =
+      sameBatch(outbox.queueOf(key), destinations.get(key)?.unconfirmed) ??
+      nextBatch(outbox.queueOf(key).slice(0, LOOK_AHEAD), {
+        destination: key,
+        lastTold: this.#lastTold,
+        mergeWindowMs: pacing().mergeWindowMs,
+        now,
+      });
+    if ("items" in next) await this.#send(chat, next, { destination: key, audience, isSequel: next.isSequel });
     else await this.#wakeup.wait(Math.min(next.waitUntil - now, SECOND_MS));
   }
 
-  async #deliver(chat: Chat, { items, kind, isSequel }: Batch, audience: Audience): Promise<void> {
-    const { outbox, writer, runtime } = this.#depot;
+  #summarise(audience: Audience, now: number): void {
+    const { destinations, summaries, store, pacing } = this.#parts;
+    const { mergeWindowMs, summariseAfterMs } = pacing();
+    store.writer.transaction(() => summaries.giveUpIfOlder(this.#key, now - summariseAfterMs - mergeWindowMs));
+    const destination = destinations.at(this.#where);
+    // In a storm that keeps filling the queue, one summary for each window is enough.
+    if (destination.behindSince === undefined || Math.abs(now - this.#toldAt) < mergeWindowMs) return;
+    const hasWorked = store.attempt(
+      "a summary",
+      destination,
+      () => summaries.queueIfDue(destination, audience, now) ?? true,
+    );
+    if (!hasWorked) destinations.update(destination, { behindSince: undefined, missed: undefined });
+  }
+
+  async #send(chat: Chat, { items, kind }: Batch, recipient: Recipient): Promise<void> {
+    const { destinations, store } = this.#parts;
+    const { clock, meter, signal } = this.#runtime;
     const [first, ...more] = items;
-    const post = (chat.isRich ? richPost : wordNews)([first.news, ...more.map(({ news }) => news)], {
-      destination: this.#key,
-      audience,
-      isSequel,
-    });
-    const bare = items.filter(mayGetFindings);
-    for (const { toldAlone, toldMerged } of bare) (more.length === 0 ? toldAlone : toldMerged).add(this.#key);
-    this.#noteUnconfirmed(chat, { ids: items.map(({ id }) => id), at: first.news.at });
-    // Nothing is told that is not on disk, or a restart would find it news again.
-    await writer.saved();
-    if (runtime.signal.aborted) return;
+    const post = this.#word(chat, items, recipient);
+    if (!post) return;
+    const ids = items.map(({ id }) => id);
+    // Only a rich chat can tell a key that it has had before, so a plain one is spared the write.
+    if (chat.isRich) destinations.update(this.#where, { unconfirmed: { ids, at: first.news.at } });
+    for (const { sending } of items) sending.set(this.#key, more.length > 0);
     try {
-      await chat.deliver(this.#where.address, post, `${this.#key} ${first.news.at} ${items.map(({ id }) => id)}`);
-      runtime.meter?.time("delivery", { chat: chat.name }, runtime.clock.now() - first.news.at);
+      // Nothing is told that is not on disk, or a restart would find it news again.
+      await store.writer.saved();
+      if (signal.aborted) return;
+      await chat.deliver(this.#where.address, post, `${this.#key} ${first.news.at} ${ids}`);
+      meter?.time("delivery", { chat: chat.name }, clock.now() - first.news.at);
+      this.#finish(items, "told");
     } catch (error) {
-      for (const queued of bare) for (const told of [queued.toldAlone, queued.toldMerged]) told.delete(this.#key);
-      if (!(error instanceof Undeliverable)) return this.#backOff(error);
-      this.#giveUp(items, error.message);
+      const isCrash = error instanceof TypeError || error instanceof RangeError;
+      if (error instanceof Undeliverable) this.#noteRefusal(items, error.message);
+      else if (isCrash && this.#failures + 1 >= MOST_CRASHES) this.#setAside(items, error);
+      else throw error;
+    } finally {
+      for (const { sending } of items) sending.delete(this.#key);
     }
-    const told = new Set(items);
-    outbox.remove(this.#key, (queued) => told.has(queued), LOOK_AHEAD);
-    this.#noteUnconfirmed(chat, undefined);
-    this.#failures = 0;
-    this.#toldAt = runtime.clock.now();
+    this.#toldAt = clock.now();
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
   }
 
-  /** A plain chat cannot tell a key that it has had before, and is spared the write. */
-  #noteUnconfirmed(chat: Chat, unconfirmed: Attempt | undefined): void {
-    const { destinations } = this.#depot;
-    const destination = destinations.get(this.#key);
-    if (destination && chat.isRich) destinations.update(destination, { unconfirmed });
+  /** Undefined if some of the news cannot be worded. That is set aside, and the rest goes in the next turn. */
+  #word(chat: Chat, items: Batch["items"], recipient: Recipient): Post | undefined {
+    const [first, ...more] = items;
+    try {
+      return (chat.isRich ? richPost : wordNews)([first.news, ...more.map(({ news }) => news)], recipient);
+    } catch (error) {
+      const canBeWorded = (queued: Queued): boolean => this.#word(chat, [queued], recipient) !== undefined;
+      if (more.length === 0 || items.filter(canBeWorded).length === items.length) this.#setAside([first], error);
+      return undefined;
+    }
   }
 
-  #giveUp(items: Batch["items"], cause: string): void {
-    const { refusals, journal, runtime } = this.#depot;
-    for (const { news } of items) journal.note(news, { refused: [this.#key] });
-    runtime.meter?.count("refusals", { chat: this.#where.chat });
-    const isKnown = refusals.get(this.#key) === cause;
-    runtime.log[isKnown ? "debug" : "error"]({ destination: this.#key, cause }, "A message was refused for good");
+  #finish(items: readonly Queued[], outcome: DeliveryOutcome): void {
+    const { destinations, outbox, log, store } = this.#parts;
+    const key = this.#key;
+    const done = new Set(items);
+    store.writer.transaction(() => {
+      outbox.remove(key, (queued) => done.has(queued), LOOK_AHEAD);
+      if (destinations.get(key)?.unconfirmed) destinations.update(this.#where, { unconfirmed: undefined });
+      if (outcome === "told") destinations.noteActivity(key, this.#runtime.clock.now());
+      for (const queued of items) {
+        if (outcome !== "told") log.note(queued.news, { outcomes: { [outcome]: [key] } });
+        else if (items.length > 1 && mayGetFindings(queued)) log.note(queued.news, { merged: [key] });
+      }
+    });
+    this.#failures = 0;
+  }
+
+  #setAside(items: readonly Queued[], error: unknown): void {
+    for (const { news } of items) this.#parts.store.setAside(`a message for ${this.#key}`, news, error);
+    this.#finish(items, "set-aside");
+  }
+
+  #noteRefusal(items: readonly Queued[], cause: string): void {
+    const { refusals } = this.#parts;
+    const { log, meter } = this.#runtime;
+    meter?.count("refusals", { chat: this.#where.chat });
+    log[refusals.get(this.#key) === cause ? "debug" : "error"](
+      { destination: this.#key, cause },
+      "A message was refused for good",
+    );
     refusals.set(this.#key, cause);
+    this.#finish(items, "refused");
   }
 
   async #backOff(error: unknown): Promise<void> {
-    const { clock, log, signal } = this.#depot.runtime;
+    const { clock, log, signal } = this.#runtime;
     if (this.#failures === 0 && !signal.aborted) {
       log.warn({ destination: this.#key, cause: causeOf(error) }, "A message was not delivered; I will keep trying");
     }
-    await clock.sleep(Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS), signal);
+    await clock.sleep(backOffMs(RETRY, this.#failures++), signal);
   }
 }
 
-/** After a restart nothing is awaited, but a build that is not green may still be looked into. */
+/** After a restart nothing is awaited, but a verdict that is not green may still be looked into. */
 function mayGetFindings({ news, awaited }: Queued): boolean {
   if (news.type !== "build" || !news.build.end || news.findings) return false;
-  return awaited > 0 || news.build.end.result !== "success";
+  const { result } = news.build.end;
+  return awaited > 0 || (isVerdict(result) && result !== "success");
 }

@@ -1,6 +1,7 @@
 import type { Audience } from "../model/audience.ts";
 import type { BuildEnd } from "../model/farm.ts";
-import { type Blame, newlyFailing } from "../model/findings.ts";
+import { newlyFailing } from "../model/findings.ts";
+import type { Blame } from "../model/incident.ts";
 import type { PassedOver } from "../model/lane.ts";
 import { code, joined, type Line, line, link, named, painted } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
@@ -92,29 +93,26 @@ export function wordLead(
   const headline = headlineOf(first);
   const verb = first.build.end ? painted(first.build.end.result, MERGED[headline]) : MERGED[headline];
   const count = `${all.length}${isSequel ? " more" : ""} builders`;
-  // Only a commit under suspicion is said to have done it: not one that met an exception, say.
-  const isCulprit = headline === "broke" && revision !== "" && all.every(isSuspected);
+
+  const isCulprit = headline === "broke" && revision !== "" && all.every(isKnownCulprit);
   return isCulprit
     ? { lead: line`${code(revision)} ${verb} ${count}`, revision: "" }
     : { lead: line`${count} ${verb}`, revision };
 }
 
-/** What holds for every one of them, or nothing. */
+/** The text that all these builds have in common, or an empty one if they differ. */
 export function sharedBy(all: readonly [BuildNews, ...BuildNews[]], of: (news: BuildNews) => string): string {
   const text = of(all[0]);
   return all.every((news) => of(news) === text) ? text : "";
 }
 
-/** Whether all that is known points to the very commit that it built. */
-function isSuspected({ suspects, findings, sources }: BuildNews): boolean {
-  if (!suspects || revisionsOf(suspects.after).join() === revisionsOf(suspects.through).join()) return false;
-  const blame = findings?.blame;
-  if (!blame) return !findings?.hasTests;
-  const [only] = blame.count === 1 && blame.since === undefined ? blame.suspects : [];
+/** Whether the very commit that it built is its only suspect. That is not known before its suspects have been read. */
+function isKnownCulprit({ blame, sources }: BuildNews): boolean {
+  const [only] = blame?.count === 1 && blame.since === undefined ? blame.suspects : [];
   return only !== undefined && revisionsOf(sources).includes(only.revision);
 }
 
-/** Where the headline leaves the result open. */
+/** Adds the result where the headline leaves it open. */
 function noteOn(news: BuildNews): string {
   const isOpen = ["worse", "better", "settled"].includes(headlineOf(news));
   return isOpen && news.build.end ? `: ${news.build.end.result}` : "";
@@ -127,7 +125,7 @@ export function nameOf({ name, build, sources, revisions: read }: BuildNews, { u
 }
 
 export function blamedIn(all: readonly BuildNews[], { showBlameList }: Audience): Blame | undefined {
-  return showBlameList ? jointBlame(all.flatMap(({ findings }) => findings?.blame ?? [])) : undefined;
+  return showBlameList ? jointBlame(all.flatMap(({ blame }) => blame ?? [])) : undefined;
 }
 
 function blameOf(all: readonly BuildNews[], audience: Audience): Line {

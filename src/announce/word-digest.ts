@@ -1,18 +1,17 @@
-import { markKey } from "../model/cases.ts";
-import type { Lane } from "../model/lane.ts";
 import { code, joined, type Line, line, linkedTo, named, painted } from "../model/message.ts";
 import type { Mute } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
-import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
+import type { FarmView, FoundBuilder, FoundLane } from "../tracking/farm-view.ts";
+import type { Triage } from "../triage/triage.ts";
 import { onBranch } from "../wording/builds.ts";
 import { clipped, counted, duration, listed } from "../wording/phrases.ts";
 import { isMuted } from "./decide.ts";
 
-/** Once is a break and its fix. */
+/** A test that failed and passed again only once was broken and fixed, which is not flakiness. */
 const LEAST_FLIPS = 2;
 const MOST_FLAKY = 5;
 
-interface Occasion {
+interface DigestPeriod {
   readonly mutes: readonly Mute[];
   readonly since: number;
   readonly now: number;
@@ -21,17 +20,17 @@ interface Occasion {
 }
 
 /** What is still red, what recovered, the flakiest tests and the missing workers. No lines if there is none of that. */
-export function wordDigest(view: FarmView, { mutes, since, now, isRich }: Occasion): Line[] {
+export function wordDigest(view: FarmView, triage: Triage, { mutes, since, now, isRich }: DigestPeriod): Line[] {
   const builders = view.builders().filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now));
   const lanes = builders.flatMap((builder) => view.lanesOf(builder).map((lane) => ({ builder, lane })));
   const red = lanes
     .filter(({ lane }) => isRed(lane.verdict))
     .sort((one, other) => one.lane.streak.since - other.lane.streak.since);
   const recovered = lanes.filter(({ lane }) => !isRed(lane.verdict) && (lane.changedAt ?? 0) >= since);
-  const flaky = flakiest(view, builders, since);
+  const flaky = flakiest(view, triage, builders, since);
   const missing = view.workers().filter(({ item }) => item.isMissing);
 
-  const name = ({ builder, lane }: { builder: FoundBuilder; lane: Lane }): Line =>
+  const name = ({ builder, lane }: FoundLane): Line =>
     line`${linkedTo(lane.build.url, [named(view.builderLabel(builder))])}${onBranch(lane.place)}`;
   const list = <Item>(heading: string, items: readonly Item[], word: (item: Item) => Line): Line[] =>
     items.length > 0 ? [line`${heading}: ${listed(items, word, isRich ? 600 : 270)}`] : [];
@@ -50,14 +49,14 @@ export function wordDigest(view: FarmView, { mutes, since, now, isRich }: Occasi
   return [line`Digest of the last ${duration(now - since)}: ${joined(counts, ", ")}`, ...lists];
 }
 
-function flakiest(view: FarmView, builders: readonly FoundBuilder[], since: number): Line[] {
+function flakiest(view: FarmView, triage: Triage, builders: readonly FoundBuilder[], since: number): Line[] {
   const flips = view.followers().flatMap((follower) => {
     const own = new Map(builders.filter((one) => one.follower === follower).map((one) => [one.item.id, one]));
-    const { spells, flaky } = follower.farm.records;
-    return spells.flipsSince(since, 1).flatMap((flip) => {
+    const { periods, flakiness } = triage.of(follower).history;
+    return periods.flipsSince(since, 1).flatMap((flip) => {
       const builder = own.get(flip.builderId);
-      const mark = flaky.get(markKey(flip));
-      return builder && (flip.count >= LEAST_FLIPS || (mark && !mark.isLifted)) ? [{ ...flip, builder }] : [];
+      const mark = flakiness.markOf(flip.builderId, flip.name);
+      return builder && (flip.count >= LEAST_FLIPS || mark) ? [{ ...flip, builder }] : [];
     });
   });
   return flips

@@ -1,5 +1,5 @@
 import { joined, type Line, line, type Message, mention, named, painted } from "../model/message.ts";
-import type { News, RequestNews, ServerNews, WorkerNews } from "../model/news.ts";
+import type { News, QueueNews, ServerNews, WorkerNews } from "../model/news.ts";
 import type { Callout } from "../model/people.ts";
 import { RESULT_WORDS } from "../wording/builds.ts";
 import { clipped, dotted, duration, listed } from "../wording/phrases.ts";
@@ -17,7 +17,7 @@ export function wordNews([first, ...more]: readonly [News, ...News[]], recipient
       return first.message;
     case "server":
       return { lines: [wordServer(first)] };
-    case "request":
+    case "queue":
       return { lines: [dotted(wordRequest(first), addressees)] };
     case "worker":
       return { lines: [wordWorkers([first, ...more.filter((news) => news.type === "worker")])] };
@@ -76,9 +76,9 @@ function wordServer({ server, isReachable, at, downSince, cause }: ServerNews): 
     : line`master ${named(server)} has been ${painted("exception", "unreachable")} for ${span}. ${clipped(cause, 200)}`;
 }
 
-function wordRequest({ name, requestId, fate }: RequestNews): Line {
-  const request = line`${named(name)} request ${requestId}`;
-  if (fate === "collapsed") return line`${request} was collapsed into a later one, whose result I will tell`;
-  if (fate === "vanished") return line`${request} is no longer known to the master, so no result will come`;
-  return line`${request} ${painted(fate, RESULT_WORDS[fate])} while it waited`;
+function wordRequest({ name, queueId, outcome }: QueueNews): Line {
+  const request = line`${named(name)} request ${queueId}`;
+  if (outcome === "collapsed") return line`${request} was collapsed into a later one, whose result I will tell`;
+  if (outcome === "vanished") return line`${request} is no longer known to the master, so no result will come`;
+  return line`${request} ${painted(outcome, RESULT_WORDS[outcome])} while it waited`;
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { speakerWithId } from "../chats/access-check.ts";
 import type { Incoming, Chat as InnerChat } from "../chats/chat.ts";
 import { audienceKeys, audienceOf } from "../config/audience.ts";
 import { authz } from "../config/authz.ts";
@@ -40,6 +41,9 @@ export function ownChat(chat: Chat, context: SchemaContext, { clock, log }: Runt
     let hasArrived = false;
     try {
       hasArrived = (await within(clock, SEND_LIMIT_MS, sending())) ?? false;
+    } catch (error) {
+      // The `TypeError` of a failed `fetch` would be taken for a fault in the message, which is then set aside.
+      throw new Error(causeOf(error));
     } finally {
       trouble = hasArrived ? undefined : "Its last message did not arrive.";
     }
@@ -51,14 +55,7 @@ export function ownChat(chat: Chat, context: SchemaContext, { clock, log }: Runt
     address: room,
     isPrivate: false,
     mayBeForOthers: false,
-    speaker: {
-      id,
-      name,
-      handle: id,
-      identity: id,
-      isOperator: operator,
-      isAmong: async (people) => ({ isListed: people.includes(id) }),
-    },
+    speaker: { ...speakerWithId({ id, name }, [], operator), identity: id },
     reply: (reply) => void (reply.lines.length > 0 && send(room, reply).catch(complain)),
   });
 

@@ -56,7 +56,7 @@ export interface ConfiguredChat<Options> extends Chat {
 /** Trying again would be in vain, so the post is dropped. */
 export class Undeliverable extends Error {}
 
-/** Where a chat takes the commands that it hears. */
+/** Takes the commands that a chat hears. */
 export interface CommandHandler {
   readonly commands: readonly CommandSpec[];
   hear(incoming: Incoming): void;
@@ -65,9 +65,9 @@ export interface CommandHandler {
 }
 
 /** Something said to the bot, live, by somebody else. The text is without the nick or prefix that addressed the bot. */
-export type Incoming = Occasion & ({ readonly text: string } | { readonly invocation: Invocation });
+export type Incoming = IncomingDetails & ({ readonly text: string } | { readonly invocation: Invocation });
 
-interface Occasion {
+interface IncomingDetails {
   /** Where it was said. */
   readonly address: string;
   readonly isPrivate: boolean;
@@ -83,16 +83,19 @@ export interface Reply extends Post {
   readonly isAside?: boolean;
 }
 
+/** How a chat writes to one person. */
 export interface Directory {
-  /** The key of an entry in `people` that gives a person's handle in this kind of chat. */
-  readonly key: "irc" | "discord" | "mail";
-  /** If any are given, an author is written to only on these. */
+  /** The key of an entry in `people` that gives a person's handle here: the name of the kind of chat. */
+  readonly key: string;
+  /** Its handles are mail addresses, so that an author can be reached by the one in their commit. */
+  readonly isMail?: true;
+  /** If any are given, an author is written to only when a build has one of these events. */
   readonly events?: readonly EventName[];
   /** Where to write to somebody who is listed in `people`. */
   addressOf(handle: string): string | undefined;
   /** Whether an address is one person's. */
   isPrivate?(address: string): boolean;
-  /** Where to write to an author who is not, by the address in their commit. */
+  /** Where to write to an author who is not in `people`, by the address in their commit. */
   addressOfStranger?(email: string): string | undefined;
 }
 
@@ -114,7 +117,7 @@ export interface Speaker {
 /** `hint` tells somebody who nearly matched what is missing, such as a login. */
 export type Recognition = { readonly isListed: true } | { readonly isListed: false; readonly hint?: string };
 
-/** Both reject with a `ChatRefusal` that says why not. */
+/** Sends the bot to channels and out of them. Both methods reject with a `ChatRefusal` that says why not. */
 export interface Channels {
   /** Resolves to the channel's address once the bot is in it. It then comes back there after a restart. */
   join(channel: string, key?: string): Promise<string>;
@@ -122,14 +125,5 @@ export interface Channels {
   leave(channel: string): Promise<{ address: string; isConfigured: boolean }>;
 }
 
-/** Its message is fit to be told to the person who asked. */
+/** The chat would not do what a command asked of it. The message is fit to be told to the person who asked. */
 export class ChatRefusal extends Error {}
-
-/** A chat's own notes, which outlive a restart. */
-export interface ChatMemory {
-  get(key: string): string | undefined;
-  set(key: string, value: string): void;
-  delete(key: string): void;
-  /** Whoever adds notes without end drops old ones too. */
-  keys(): Iterable<string>;
-}

@@ -4,13 +4,12 @@ import { stoppable } from "../runtime/runtime.ts";
 import { ServerError } from "../servers/errors.ts";
 import { loadSettings } from "../settings.ts";
 import { openReadOnly } from "../store/read-only.ts";
-import { openStore } from "../store/store.ts";
+import { Store } from "../store/store.ts";
 import { Tracker } from "../tracking/tracker.ts";
 import { type AdviceReport, adviseOnRun, NoBasis } from "../triage/advise-run.ts";
 import { readRunFile } from "../triage/logs/read-file.ts";
 import { mergeRuns } from "../triage/runs/merge.ts";
-import { sceneOf } from "../triage/scene.ts";
-import { serverPlans } from "../wiring.ts";
+import { Triage } from "../triage/triage.ts";
 import { counted, shortRevision } from "../wording/phrases.ts";
 import { FINDING } from "./exit-status.ts";
 import { processRuntime, settingsContext } from "./process.ts";
@@ -28,17 +27,16 @@ export async function advise(logs: readonly string[], options: Options): Promise
   for (const log of logs) runs.push(await readRunFile(log));
 
   const { runtime, abort } = stoppable(await processRuntime("error", true));
-  const store = openStore(settings.database, runtime, openReadOnly);
+  const store = new Store(openReadOnly(settings.database), runtime);
   try {
     // Its followers are never started, so it neither listens nor records.
-    const tracker = new Tracker(
-      { rules: () => settings, publish() {}, wantsChanges: () => false, onReset() {} },
-      store,
-      runtime,
-    );
-    tracker.configure(serverPlans(settings));
-    const scenes = tracker.followers.map(({ farm }) => sceneOf(farm, () => settings.triage));
-    const report = await adviseOnRun(scenes, mergeRuns(runs), { base: options.base, builders: options.builder ?? [] });
+    const tracker = new Tracker({ rules: () => settings, wantsChanges: () => false }, store, runtime);
+    const triage = new Triage(tracker, { settings: () => settings.triage, wantsOwners: () => false }, store);
+    const advisers = tracker.configure(settings.servers).map((follower) => triage.of(follower).adviser);
+    const report = await adviseOnRun(advisers, mergeRuns(runs), {
+      base: options.base,
+      builders: options.builder ?? [],
+    });
     console.log(options.json ? JSON.stringify(report, undefined, 2) : wordReport(report));
     if (report.new.length > 0) process.exitCode = FINDING;
   } catch (error) {

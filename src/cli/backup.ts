@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { foldKey, isMapping } from "../config/structure.ts";
+import { foldKey, isMapping, keyIn } from "../config/structure.ts";
 import { readTextFile } from "../config/text-file.ts";
 import { parseYaml } from "../config/yaml-syntax.ts";
 import { YamlTree } from "../config/yaml-tree.ts";
@@ -25,7 +25,7 @@ function databaseIn(config: string): string | undefined {
   const isDatabase = (key: PropertyKey | undefined): boolean => foldKey(String(key)) === "database";
   if (!isWhole || !isMapping(value) || faults.some(({ path }) => path.length === 0 || isDatabase(path[0])))
     return undefined;
-  const [, given] = Object.entries(value).find(([key]) => isDatabase(key)) ?? [];
+
   const { database } = rootKeys({ ...settingsContext, directory: dirname(resolve(config)), serverNames: [] });
-  return database.safeParse(given ?? undefined).data;
+  return database.safeParse(keyIn(value, "database")).data;
 }

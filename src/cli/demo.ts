@@ -1,7 +1,6 @@
 import { startDemoFarm } from "../demo/demo-farm.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { stoppable } from "../runtime/runtime.ts";
-import { Secret } from "../runtime/secret.ts";
 import { settingsFromUrls } from "../settings.ts";
 import { chatInTerminal } from "./chat.ts";
 import { processRuntime, settingsContext } from "./process.ts";
@@ -13,19 +12,10 @@ There are also status, broken, watch linux-gcc, force linux-clang a try, and hel
 export async function demo(): Promise<void> {
   const { runtime, abort } = stoppable(await processRuntime("error", true));
   const farm = await startDemoFarm(runtime);
-  const settings = settingsFromUrls({ server: farm.url }, settingsContext);
-  const servers = Object.values(settings.servers).map(({ buildbot, following }) => [
-    "demo",
-    {
-      buildbot: { ...buildbot, extensionSecret: new Secret(farm.extensionSecret) },
-      // Everything is quicker here than on a real farm.
-      following: { ...following, unreachableAfterMs: 2 * SECOND_MS },
-    },
-  ]);
-  await chatInTerminal(
-    { ...settings, servers: Object.fromEntries(servers), mergeWindowMs: 3 * SECOND_MS },
-    runtime,
-    GREETING,
-  );
+  // Everything is quicker here than on a real farm.
+  const keys = { extensionSecret: farm.extensionSecret, unreachableAfter: "2s" };
+  const settings = settingsFromUrls({ server: farm.url }, settingsContext, keys);
+  const servers = Object.fromEntries(Object.values(settings.servers).map((server) => ["demo", server]));
+  await chatInTerminal({ ...settings, servers, mergeWindowMs: 3 * SECOND_MS }, runtime, GREETING);
   abort();
 }

@@ -1,8 +1,10 @@
+import type { ChatSettings } from "../chats/chat-kind.ts";
 import type { Check } from "../model/checkup.ts";
 import { flattened } from "../model/message.ts";
 import { loadSettings } from "../settings.ts";
-import { checkups } from "../wiring.ts";
+import { checkDatabase } from "../store/check.ts";
 import { counted } from "../wording/phrases.ts";
+import { warningsOn } from "./check.ts";
 import { FINDING } from "./exit-status.ts";
 import { processRuntime, settingsContext } from "./process.ts";
 
@@ -10,9 +12,20 @@ const LABELS = { ok: "ok", warning: "warning", fault: "FAULT" } as const;
 const LABEL_WIDTH = 8;
 
 export async function doctor({ config }: { readonly config: string }): Promise<void> {
-  const settings = loadSettings(config, settingsContext);
+  const { database, servers, chats } = loadSettings(config, settingsContext);
   const runtime = await processRuntime("error", true);
-  const underWay = checkups(settings).map(({ name, run }) => ({ name, checks: run(runtime) }));
+  const checkChat = async (chat: ChatSettings): Promise<Check[]> => [
+    ...(await chat.kind.check(chat.options, runtime)),
+    ...warningsOn(chat),
+  ];
+  const underWay = [
+    { name: "database", checks: [checkDatabase(database)] },
+    ...Object.entries(servers).map(([name, { kind, options }]) => ({
+      name: `server/${name}`,
+      checks: kind.check(options, runtime),
+    })),
+    ...chats.map((chat) => ({ name: chat.name, checks: checkChat(chat) })),
+  ];
   const all: Check[] = [];
   for (const { name, checks } of underWay) {
     console.log(name);

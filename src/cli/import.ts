@@ -1,12 +1,15 @@
+import { irc } from "../chats/irc/index.ts";
 import { MARK } from "../config/import/draft.ts";
 import { importConfig } from "../config/import/import-config.ts";
+import { namedSections } from "../config/structure.ts";
 import { rootKeys } from "../settings.ts";
 import { counted } from "../wording/phrases.ts";
 import { settingsContext } from "./process.ts";
 
 export function importFrom(files: readonly string[]): void {
   // The config may be for another machine, so this one's environment has no say.
-  const schemas = rootKeys({ ...settingsContext, env: {}, directory: ".", serverNames: [] });
+  const context = { ...settingsContext, env: {}, directory: ".", serverNames: [] };
+  const schemas = { servers: rootKeys(context).servers, irc: namedSections(irc.schema(context), irc.requiredKey) };
   const { yaml, marks, variables } = importConfig(files, schemas);
   console.log(yaml);
   for (const mark of marks) console.error(mark);

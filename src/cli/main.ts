@@ -1,9 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { ConfigError } from "../config/config-error.ts";
-import { keepHeapSmall } from "../runtime/heap.ts";
 import { VERSION } from "../runtime/version.ts";
-import { StoreError } from "../store/store-error.ts";
+import { StoreError } from "../store/sqlite.ts";
 import { BAD_USAGE_OR_INPUT } from "./exit-status.ts";
 
 const USUAL_CONFIG = "buildcrier.yaml";
@@ -25,7 +24,7 @@ program
   .option("--server <url>", "without a file: the address of a Buildbot master")
   .option("--irc <url>", "without a file: ircs://[nick@]host[:port]/channel")
   .option("--dry-run", "print what it would say, and where; connect to no chat and store nothing")
-  .hook("preAction", keepHeapSmall)
+
   // Left to itself, a SIGHUP that came while the bot's code is loading would end the process.
   .hook("preAction", () => void process.on("SIGHUP", () => undefined))
   .action(async (options) => (await import("./run.ts")).run(options));

@@ -1,9 +1,10 @@
-import { destinationKey } from "../announce/destinations.ts";
 import { code, joined, line, link, named, person } from "../model/message.ts";
+import { destinationKey } from "../model/records.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { VERSION } from "../runtime/version.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Answer, CommandError, type Context, command } from "./command.ts";
+import { type Answer, type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { packed } from "./pager.ts";
 import { commandIn } from "./request.ts";
 import { usageOf } from "./usage.ts";

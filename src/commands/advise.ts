@@ -2,6 +2,7 @@ import { code, joined, line, link, painted } from "../model/message.ts";
 import type { Advice } from "../triage/advice.ts";
 import { buildName, ending } from "../wording/builds.ts";
 import { clipped, dotted } from "../wording/phrases.ts";
+import { need } from "./abilities.ts";
 import { buildNumbered, latestTryBuild } from "./builds.ts";
 import { command } from "./command.ts";
 import { findOneBuilder } from "./targets.ts";
@@ -20,6 +21,7 @@ export const advise = command({
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
   async run({ view, triage }, given) {
     const builder = findOneBuilder(view, given.builder);
+    need(builder.follower, "logs");
     const news = await (given.number
       ? buildNumbered(view, builder, Number(given.number))
       : latestTryBuild(view, builder));

@@ -1,10 +1,10 @@
+import { EVERYBODY } from "../config/authz.ts";
 import { type Grant, grantsFor } from "../model/authz.ts";
-import { matchesName } from "../model/glob.ts";
+import { selectsName } from "../model/glob.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
-import { type Args, type Command, CommandError, type Context } from "./command.ts";
+import type { Args, Command, Context } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { findBuilders, findOneWorker, selectBuilders } from "./targets.ts";
-
-const EVERYBODY: Grant = { people: true, builders: [] };
 
 /** The entries that let the speaker give this command at all. Throws if there are none. */
 export async function grantsHeld(command: Command, { chat, speaker }: Context): Promise<Grant[]> {
@@ -26,7 +26,7 @@ export function checkBuilders(command: Command, given: Args, held: readonly Gran
   if (held.some(({ builders }) => builders.length === 0)) return;
   const patterns = held.flatMap(({ builders }) => builders);
   const isAllowed = ({ follower, item }: FoundBuilder): boolean =>
-    patterns.some((pattern) => matchesName(pattern, follower.farm.name, item.name));
+    held.some(({ builders }) => selectsName(builders, follower.farm.name, item.name));
   const aimedAt = buildersAimedAt(command, given, context);
   if (aimedAt.length > 0 && aimedAt.every(isAllowed)) return;
   throw new CommandError(`You are not allowed to use ${command.name} on that, only on ${patterns.join(", ")}.`);

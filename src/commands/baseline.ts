@@ -1,4 +1,4 @@
-import { caseKey } from "../model/cases.ts";
+import { laneIdOf } from "../model/lane.ts";
 import { line, named } from "../model/message.ts";
 import { counted } from "../wording/phrases.ts";
 import { command } from "./command.ts";
@@ -9,15 +9,13 @@ export const baseline = command({
   summary: "Accepts the tests that fail on a builder now as its baseline, so that they no longer count against it.",
   isDangerous: true,
   parameters: { action: { kind: "choice", choices: ["reset"] }, builder: { kind: "builder" } },
-  run({ view }, given) {
+  run({ view, triage }, given) {
     const builder = findOneBuilder(view, given.builder);
-    const { spells, cases } = builder.follower.farm.records;
+    const { periods } = triage.of(builder.follower).history;
     let accepted = 0;
-    for (const { place } of view.lanesOf(builder)) {
-      const lane = { builderId: builder.item.id, label: place.label };
-      if (!cases.get(caseKey(lane))) continue;
-      accepted += spells.openOn(lane).filter(({ isInBaseline }) => !isInBaseline).length;
-      spells.acceptAsBaseline(lane);
+    for (const lane of view.lanesOf(builder).map(laneIdOf)) {
+      accepted += periods.openOn(lane).filter(({ isInBaseline }) => !isInBaseline).length;
+      periods.acceptAsBaseline(lane);
     }
     const name = named(view.builderLabel(builder));
     if (accepted === 0) return [line`No test fails on ${name} that is not in its baseline already.`];

@@ -1,6 +1,6 @@
+import type { Run } from "../model/farm.ts";
 import type { Lane } from "../model/lane.ts";
 import { joined, type Line, line, link, named, painted } from "../model/message.ts";
-import type { Run } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
 import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
 import { buildName, ending, isMainline, onBranch, revisionsOf, whatWasBuilt } from "../wording/builds.ts";

@@ -1,6 +1,7 @@
 import type { Channels } from "../chats/chat.ts";
 import { code, line } from "../model/message.ts";
-import { CommandError, type Context, command } from "./command.ts";
+import { type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 
 export const join = command({
   name: "join",

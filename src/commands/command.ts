@@ -1,9 +1,12 @@
 import type { Announcer } from "../announce/announcer.ts";
-import type { ChatAddress } from "../announce/destinations.ts";
+import type { Destinations } from "../announce/destinations.ts";
+import type { People } from "../announce/people.ts";
 import type { Chat, Speaker } from "../chats/chat.ts";
+import type { Incidents } from "../incidents/incidents.ts";
 import type { CommandSpec } from "../model/command-spec.ts";
 import type { Line } from "../model/message.ts";
 import type { Post } from "../model/post.ts";
+import type { ChatAddress } from "../model/records.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { FarmView } from "../tracking/farm-view.ts";
 import type { Tracker } from "../tracking/tracker.ts";
@@ -21,10 +24,10 @@ export interface Command<Key extends string = string> extends CommandSpec<Key> {
   run(context: Context, given: Args<Key>): Answer | Post | Promise<Answer | Post>;
 }
 
-/** Empty for what was left out. */
+/** The value of each parameter, which is empty if it was left out. */
 export type Args<Key extends string = string> = Readonly<Record<Key, string>>;
 
-/** Of any length: it is paged. With no lines, nothing is said. */
+/** An answer may be of any length, since it is paged. With no lines, nothing is said. */
 export type Answer = readonly Line[];
 
 /** The parts of the bot that commands work with. */
@@ -32,22 +35,26 @@ export interface Services {
   readonly commands: readonly Command[];
   readonly tracker: Tracker;
   readonly triage: Triage;
+  readonly incidents: Incidents;
   readonly announcer: Announcer;
+  readonly destinations: Destinations;
+  readonly people: People;
   readonly monitor: HealthMonitor;
 }
 
+/** The services, and who gave a command where. */
 export interface Context extends Services {
   readonly speaker: Speaker;
   readonly chat: Chat;
   readonly here: ChatAddress;
   readonly isPrivate: boolean;
+  /** As in `Invocation`. */
+  readonly isFromButton: boolean;
   /** The farms, as far as they are followed here. */
   readonly view: FarmView;
   readonly pager: Pager;
   readonly runtime: Runtime;
 }
-
-export { CommandError } from "./command-error.ts";
 
 /** Only infers the keys of the parameters. */
 export function command<Key extends string>(declaration: Command<Key>): Command<Key> {

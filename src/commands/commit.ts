@@ -1,9 +1,10 @@
 import { code, type Line, line, painted } from "../model/message.ts";
 import { isRed, VERDICTS } from "../model/result.ts";
-import { type Basis, basesAt, positionOf } from "../triage/advice.ts";
+import type { Basis } from "../triage/advice.ts";
 import { buildName, RESULT_WORDS } from "../wording/builds.ts";
 import { counted, quoted, shortRevision } from "../wording/phrases.ts";
-import { CommandError, command } from "./command.ts";
+import { command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { caveats } from "./freshness.ts";
 import { packed } from "./pager.ts";
 
@@ -19,18 +20,18 @@ export const commit = command({
     const bases: Basis[] = [];
     let revision: string | undefined;
     for (const follower of view.followers()) {
-      const { scene } = triage.of(follower);
-      const position = await positionOf(scene, given.revision);
-      const ids = builders.filter((builder) => builder.follower === follower).map(({ item }) => item.id);
-      if (position) bases.push(...basesAt(scene, ids, position));
+      const { adviser } = triage.of(follower);
+      const position = await adviser.positionOf(given.revision);
+      const own = builders.filter((builder) => builder.follower === follower).map(({ item }) => item);
+      if (position) bases.push(...adviser.basesAt(own, position));
       revision ??= position?.revision;
     }
     if (revision === undefined) {
       throw new CommandError(`I know of no commit ${quoted(given.revision)}. A hash needs 7 characters or more.`);
     }
 
-    const word = ({ scene, builder, verdict, isExact }: Basis): Line => {
-      const build = buildName(view.tracker.builderLabel(scene.name, builder), verdict.number);
+    const word = ({ adviser, builder, verdict, isExact }: Basis): Line => {
+      const build = buildName(view.tracker.builderLabel(adviser.farm.name, builder), verdict.number);
       return isExact ? build : line`${build} (at earlier ${code(shortRevision(verdict.revision))})`;
     };
     const exact = bases.filter(({ isExact }) => isExact);

@@ -1,18 +1,21 @@
-import { destinationKey } from "../announce/destinations.ts";
 import { type Chat, ChatRefusal, type CommandHandler, type Incoming, type Reply } from "../chats/chat.ts";
 import type { Invocation } from "../model/command-spec.ts";
 import { code, type Line, line } from "../model/message.ts";
+import { destinationKey } from "../model/records.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { within } from "../runtime/deadline.ts";
+import { KeyedQueue } from "../runtime/keyed-queue.ts";
+import { stackOf } from "../runtime/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { ServerError, UnconfirmedError } from "../servers/errors.ts";
 import type { Store } from "../store/store.ts";
 import { FarmView } from "../tracking/farm-view.ts";
 import { quoted } from "../wording/phrases.ts";
-import { auditorOf } from "./auditor.ts";
+import { auditorOf } from "./audit.ts";
 import { checkBuilders, checkChannelRight, grantsHeld } from "./authorise.ts";
-import { type Command, CommandError, type Context, type Services } from "./command.ts";
+import type { Command, Context, Services } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { pageLink } from "./page-link.ts";
 import { Pager } from "./pager.ts";
 import { MOST_CHARACTERS, type Request, requestIn } from "./request.ts";
@@ -22,10 +25,9 @@ import { Throttle } from "./throttle.ts";
 /** One person's commands run in order, but a slow one holds up the next no longer than this. */
 const TURN_MS = 2 * SECOND_MS;
 
-interface DispatcherSetup extends Services {
-  commandsPerMinute(): number;
-  /** Where people see the status page, if they can. */
-  pageUrl(): string | undefined;
+interface CommandSettings {
+  readonly commandsPerMinute: number;
+  readonly http?: { readonly publicUrl: string | undefined } | undefined;
 }
 
 interface Handled {
@@ -40,25 +42,30 @@ const refusal = (words: Line | string): Reply => ({
   isAside: true,
 });
 
-/** Takes what is said to the bot, and answers it. */
+/**
+ * Takes what is said to the bot in any chat, and answers it. Every command goes the same way, whether it was typed or came
+ * from a button: the rate limit, `authz`, parsing, the audit log, the command's own `run`, and paging.
+ */
 export class Dispatcher {
-  readonly #setup: DispatcherSetup;
+  readonly #services: Services;
+  readonly #settings: () => CommandSettings;
   readonly #store: Store;
   readonly #runtime: Runtime;
   readonly #throttle: Throttle;
   readonly #pager = new Pager();
-  readonly #turns = new Map<string, Promise<void>>();
+  readonly #byPerson = new KeyedQueue<string>();
   readonly #running = new Set<Promise<void>>();
 
-  constructor(setup: DispatcherSetup, store: Store, runtime: Runtime) {
-    this.#setup = setup;
+  constructor(services: Services, settings: () => CommandSettings, store: Store, runtime: Runtime) {
+    this.#services = services;
+    this.#settings = settings;
     this.#store = store;
     this.#runtime = runtime;
-    this.#throttle = new Throttle(setup.commandsPerMinute, runtime.clock);
+    this.#throttle = new Throttle(() => settings().commandsPerMinute, runtime.clock);
   }
 
   handlerFor(chat: Chat): CommandHandler {
-    const { commands, tracker } = this.#setup;
+    const { commands, tracker } = this.#services;
     return {
       commands: commands,
       hear: (incoming) => this.#hear(chat, incoming),
@@ -75,7 +82,7 @@ export class Dispatcher {
   }
 
   #hear(chat: Chat, incoming: Incoming): void {
-    const request = requestIn(incoming, this.#setup.commands);
+    const request = requestIn(incoming, this.#services.commands);
     if (!request.command && incoming.mayBeForOthers) return;
     const person = `${chat.name} ${incoming.speaker.id}`;
     const admission = chat.isTrusted
@@ -83,52 +90,53 @@ export class Dispatcher {
       : this.#throttle.admit(person, request.shown, request.command !== undefined);
     // Silence ends a loop of two bots, but only a person can fill in a form, and is owed an answer.
     if (admission === "ignore" && !request.invocation) return;
-    const tooMany = `Too many commands: I take ${this.#setup.commandsPerMinute()} a minute from each person. Wait a little.`;
+    const tooMany = `Too many commands: I take ${this.#settings().commandsPerMinute} a minute from each person. Wait a little.`;
     this.#inTurn(person, incoming, async () =>
       admission === "answer" ? this.#answer(request, chat, incoming) : refusal(tooMany),
     );
   }
 
   #inTurn(person: string, incoming: Incoming, answer: () => Promise<Reply>): void {
-    const begun = this.#turns.get(person) ?? Promise.resolve();
-    const running = begun.then(answer).then((reply) => {
+    const running = new Promise<Reply>((resolve) => {
+      void this.#byPerson.run(person, () => {
+        resolve(answer());
+        return within(this.#runtime.clock, TURN_MS, running);
+      });
+    }).then((reply): void => {
       this.#running.delete(running);
       incoming.reply(reply);
     });
-    const turn = begun.then(async () => {
-      await within(this.#runtime.clock, TURN_MS, running);
-      if (this.#turns.get(person) === turn) this.#turns.delete(person);
-    });
     this.#running.add(running);
-    this.#turns.set(person, turn);
   }
 
   async #answer(request: Request, chat: Chat, incoming: Incoming): Promise<Reply> {
     const { name, command } = request;
     if (request.isTooLong) return refusal(`That is too long: I read up to ${MOST_CHARACTERS} characters.`);
     if (!command) {
-      const names = this.#setup.commands.map((known) => known.name);
+      const names = this.#services.commands.map((known) => known.name);
       const unknown = name ? `No command ${quoted(name)}.${didYouMean(name, names)} ` : "";
       return refusal(line`${unknown}Say ${code("help")} to see what I can do.`);
     }
     const audience = chat.audienceAt(incoming.address);
     if (!audience) return { lines: [] };
     const context: Context = {
-      ...this.#setup,
+      ...this.#services,
       speaker: incoming.speaker,
       chat,
       here: { chat: chat.name, address: incoming.address },
       isPrivate: incoming.isPrivate,
-      view: new FarmView(this.#setup.tracker, audience),
+      isFromButton: request.invocation?.isFromButton === true,
+      view: new FarmView(this.#services.tracker, audience),
       pager: this.#pager,
       runtime: this.#runtime,
     };
     const { clock, meter } = this.#runtime;
     const begunAt = clock.now();
     const { reply, outcome, again } = await this.#run(command, request, context);
+    context.destinations.noteActivity(destinationKey(context.here), clock.now());
     meter?.count("commands", { chat: chat.name, command: command.name, outcome });
     meter?.time("command", { command: command.name }, clock.now() - begunAt);
-    const url = again && pageLink(this.#setup.pageUrl(), again);
+    const url = again && pageLink(this.#settings().http?.publicUrl, again);
     return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(reply), again, url);
   }
 
@@ -144,8 +152,8 @@ export class Dispatcher {
       checkBuilders(command, given, held, context);
       if (!context.isPrivate && command.changesChannel?.(given)) checkChannelRight(command, held, context);
 
-      const isEasySlip = context.chat.isRich && !request.invocation?.isConfirmed;
-      const question = isEasySlip ? command.confirmation?.(given) : undefined;
+      const isOneClickAway = context.chat.isRich && !request.invocation?.isConfirmed;
+      const question = isOneClickAway ? command.confirmation?.(given) : undefined;
       if (question) {
         const invocation = { name: command.name, fields: given, isConfirmed: true } as const;
         return { reply: { ...refusal(question), actions: [{ label: "Confirm", invocation }] }, outcome: "refused" };
@@ -176,8 +184,7 @@ export class Dispatcher {
       error instanceof CommandError || error instanceof ChatRefusal || error instanceof UnconfirmedError;
     if (saysItAll) return error.message;
     if (error instanceof ServerError) return `Sorry, ${name} did not go through: ${error.message}`;
-    const stack = error instanceof Error ? error.stack : String(error);
-    this.#runtime.log.error({ command: name, stack }, "A command failed");
+    this.#runtime.log.error({ command: name, stack: stackOf(error) }, "A command failed");
     return `Sorry, ${name} failed through a fault of mine. My log has the details.`;
   }
 }

@@ -1,12 +1,13 @@
-import { fateAt } from "../announce/delivery-log.ts";
-import { destinationKey } from "../announce/destinations.ts";
-import type { Fate, Ruling } from "../model/decision.ts";
+import { buildKey, outcomesIn } from "../announce/delivery-log.ts";
+import type { DeliveryRecord } from "../model/delivery.ts";
 import { MAIN_EVENTS } from "../model/event.ts";
 import type { PassedOver } from "../model/lane.ts";
 import { line, painted } from "../model/message.ts";
+import { destinationKey } from "../model/records.ts";
 import { buildName, RESULT_WORDS } from "../wording/builds.ts";
-import { FATE_WORDS } from "../wording/fates.ts";
-import { CommandError, type Context, command } from "./command.ts";
+import { OUTCOME_WORDS } from "../wording/delivery-outcomes.ts";
+import { type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { current } from "./freshness.ts";
 import { anyBuildersCalled, findOneBuilder } from "./targets.ts";
 
@@ -27,38 +28,29 @@ export const explain = command({
     const { view, announcer } = context;
     const hidden = anyBuildersCalled(view, given.builder);
     if (hidden.length > 0 && !hidden.some((one) => view.covers(one))) {
-      return [[`Nothing of ${given.builder} is told here: ${FATE_WORDS.filtered}.`]];
+      return [[`Nothing of ${given.builder} is told here: ${OUTCOME_WORDS.filtered}.`]];
     }
     const builder = findOneBuilder(view, given.builder);
     const label = view.builderLabel(builder);
     const number = Number(given.number) || current(builder).item.last?.build.number;
     if (number === undefined) throw new CommandError(`${label} has no finished build.`);
     const name = buildName(label, number);
-    const ruling = announcer.journal.rulingOn(builder.follower.farm.name, builder.item.id, number);
-    if (!ruling) {
+    const record = announcer.log.of({ server: builder.follower.farm.name, builderId: builder.item.id, number });
+    if (!record) {
       return [
         line`I have no record of ${name} finishing. It is not over, was over before I first followed its master, or is older than my retention.`,
       ];
     }
-    const events = MAIN_EVENTS.filter((event) => ruling.events.includes(event)).join(", ");
-    const remark = ruling.passedOver ? ` ${NO_TRANSITION[ruling.passedOver]}` : "";
-    const result = painted(ruling.result, RESULT_WORDS[ruling.result]);
-    return [line`${name} ${result}, and ${wordFate(context, ruling)}. Its events: ${events}.${remark}`];
+    const events = MAIN_EVENTS.filter((event) => record.events.includes(event)).join(", ");
+    const remark = record.passedOver ? ` ${NO_TRANSITION[record.passedOver]}` : "";
+    const result = painted(record.result, RESULT_WORDS[record.result]);
+    return [line`${name} ${result}, and ${wordOutcome(context, record)}. Its events: ${events}.${remark}`];
   },
 });
 
-function wordFate({ announcer, here }: Context, ruling: Ruling): string {
+function wordOutcome({ announcer, here }: Context, record: DeliveryRecord): string {
   const key = destinationKey(here);
-  const fate: Fate = fateAt(ruling, key);
-  if (fate !== "told") return `was not told here: ${FATE_WORDS[fate]}`;
-  const isWaiting = announcer.outbox
-    .queueOf(key)
-    .some(
-      ({ news }) =>
-        news.type === "build" &&
-        news.server === ruling.server &&
-        news.builderId === ruling.builderId &&
-        news.build.number === ruling.number,
-    );
-  return isWaiting ? "is about to be told here" : "was told here";
+  const outcome = outcomesIn([record]).get(key) ?? "not-subscribed";
+  if (outcome !== "told") return `was not told here: ${OUTCOME_WORDS[outcome]}`;
+  return announcer.outbox.buildsQueuedFor(key).has(buildKey(record)) ? "is about to be told here" : "was told here";
 }

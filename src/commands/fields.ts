@@ -2,7 +2,8 @@ import { parseDurationMs } from "../config/duration.ts";
 import { type CommandSpec, type Invocation, isOptional, type Parameter } from "../model/command-spec.ts";
 import { flattened } from "../model/message.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Args, CommandError } from "./command.ts";
+import type { Args } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
 
 /** Reads the fields of an invocation into what `parseArguments` gives for a typed command. */

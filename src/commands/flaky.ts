@@ -1,7 +1,8 @@
 import { code, line, named } from "../model/message.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { clipped, counted, duration, quoted } from "../wording/phrases.ts";
-import { CommandError, command } from "./command.ts";
+import { command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { findOneBuilder, selectBuilders } from "./targets.ts";
 
 export const flaky = command({
@@ -15,7 +16,7 @@ export const flaky = command({
       const own = new Map(builders.filter((one) => one.follower === follower).map((one) => [one.item.id, one]));
       return triage
         .of(follower)
-        .scene.flakiness.marks()
+        .history.flakiness.marks()
         .flatMap((mark) => {
           const builder = own.get(mark.builderId);
           return builder ? [{ ...mark, label: view.builderLabel(builder) }] : [];
@@ -38,10 +39,10 @@ export const flakyAdd = command({
   parameters: target,
   run({ view, triage, speaker }, given) {
     const builder = findOneBuilder(view, given.builder);
-    const { flakiness, records } = triage.of(builder.follower).scene;
+    const { flakiness, periods } = triage.of(builder.follower).history;
     if (flakiness.isFull) throw new CommandError("I keep no more marks for this master. Remove some first.");
     flakiness.add(builder.item.id, given.test, speaker.name);
-    const isFailing = records.spells.openNamed([given.test]).some(({ builderId }) => builderId === builder.item.id);
+    const isFailing = periods.openNamed([given.test]).some(({ builderId }) => builderId === builder.item.id);
     const doubt = isFailing
       ? ""
       : " No test of that name is failing there now, so check that it is spelled as in the log.";
@@ -59,7 +60,7 @@ export const flakyRemove = command({
   run({ view, triage }, given) {
     const builder = findOneBuilder(view, given.builder);
     const label = view.builderLabel(builder);
-    const { flakiness } = triage.of(builder.follower).scene;
+    const { flakiness } = triage.of(builder.follower).history;
     const mark = flakiness.markOf(builder.item.id, given.test);
     if (!mark) {
       const marked = flakiness.marks().flatMap(({ builderId, name }) => (builderId === builder.item.id ? [name] : []));

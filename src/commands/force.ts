@@ -1,8 +1,10 @@
 import { code, joined, line, named } from "../model/message.ts";
 import { cancelAction } from "../wording/actions.ts";
 import { buildName } from "../wording/builds.ts";
-import { quoted } from "../wording/phrases.ts";
-import { CommandError, command } from "./command.ts";
+import { clipped, quoted } from "../wording/phrases.ts";
+import { need } from "./abilities.ts";
+import { command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { caveats, current } from "./freshness.ts";
 import { signed } from "./orders.ts";
 import { findOneBuilder } from "./targets.ts";
@@ -20,6 +22,7 @@ export const force = command({
     revision: { kind: "option" },
     project: { kind: "option" },
     props: { kind: "option", example: "a=1,b=2" },
+    scheduler: { kind: "option" },
     builder: { kind: "builder" },
     reason: { kind: "text", isOptional: true },
   },
@@ -27,22 +30,23 @@ export const force = command({
     const builder = findOneBuilder(context.view, name);
     const properties = propertiesIn(props);
     checkRoomForWatches(context, 1, true);
-    const requestId = await builder.follower.farm.server.force({
+    const { queueId, scheduler } = await need(builder.follower, "control").force({
       ...Object.fromEntries(Object.entries(source).filter(([, value]) => value !== "")),
       builder: builder.item,
       reason: signed(context, reason),
       requester: context.speaker.name,
       properties,
     });
-    const live = watchRequest(context, builder, requestId, true);
+    const live = watchRequest(context, builder, queueId, true);
 
     const label = context.view.builderLabel(builder);
     const what = joined([named(label), ...[source.branch, source.revision].filter(Boolean).map(code)], " ");
     const wait = builder.follower.workers.isOffline(builder.item.id)
       ? " None of its workers is connected, so it may wait."
       : "";
-    const lines = [line`Forced ${what} as request ${requestId}.${wait} I will tell the result here.`];
-    return { lines, live, actions: [cancelAction(label, requestId)] };
+    const route = scheduler === undefined ? "" : line`, through the scheduler ${code(clipped(scheduler, 80))}`;
+    const lines = [line`Forced ${what} as request ${queueId}${route}.${wait} I will tell the result here.`];
+    return { lines, live, actions: [cancelAction(label, queueId)] };
   },
 });
 
@@ -56,22 +60,22 @@ export const rebuild = command({
   async run(context, given) {
     const builder = findOneBuilder(context.view, given.builder);
     const label = context.view.builderLabel(builder);
-    const { server } = builder.follower.farm;
+    const control = need(builder.follower, "control");
     const [doubt] = given.number ? [] : await caveats(context, [builder]);
     if (doubt) return [line`${doubt} Say which build, as #N.`];
 
     const build = given.number
-      ? await server.buildByNumber(builder.item.id, Number(given.number))
+      ? await builder.follower.farm.server.build(builder.item.id, Number(given.number))
       : current(builder).item.last?.build;
     if (!build)
       throw new CommandError(`${label} has no ${given.number ? `build #${given.number}` : "finished build"}.`);
     checkRoomForWatches(context, 1, true);
-    const requestId = await server.rebuild(build);
-    const live = watchRequest(context, builder, requestId, true);
+    const queueId = await control.rebuild(build);
+    const live = watchRequest(context, builder, queueId, true);
     const lines = [
-      line`Rebuilding ${buildName(label, build.number)} as request ${requestId}. I will tell the result here.`,
+      line`Rebuilding ${buildName(label, build.number)} as request ${queueId}. I will tell the result here.`,
     ];
-    return { lines, live, actions: [cancelAction(label, requestId)] };
+    return { lines, live, actions: [cancelAction(label, queueId)] };
   },
 });
 

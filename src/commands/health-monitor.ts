@@ -1,5 +1,7 @@
-import type { Announcer } from "../announce/announcer.ts";
+import type { Outbox } from "../announce/outbox.ts";
 import type { Chat } from "../chats/chat.ts";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
+import { addressOfKey } from "../model/records.ts";
 import { watchLag } from "../runtime/lag.ts";
 import type { MetricTotals } from "../runtime/metric-totals.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -9,7 +11,7 @@ import type { Tracker } from "../tracking/tracker.ts";
 
 export interface ServerHealth {
   readonly name: string;
-  /** A sentence. Undefined while all is well. */
+  /** What is wrong, as a sentence. Undefined while all is well. */
   readonly trouble: string | undefined;
   readonly isLive: boolean;
   /** When its builds were last read in full. */
@@ -24,7 +26,7 @@ export interface ChatHealth {
   readonly oldestAt: number | undefined;
 }
 
-/** It names no destination, so anybody may see it. */
+/** How the bot is doing at one moment. It names no destination, so anybody may see it. */
 export interface Health {
   readonly at: number;
   readonly isReady: boolean;
@@ -37,7 +39,8 @@ export interface Health {
 
 interface Watched {
   readonly tracker: Tracker;
-  readonly announcer: Announcer;
+  readonly chats: ChatRegistry;
+  readonly outbox: Outbox;
   readonly writer: Writer;
   readonly totals: MetricTotals;
 }
@@ -59,9 +62,9 @@ export class HealthMonitor {
   }
 
   read(): Health {
-    const { tracker, announcer, writer } = this.#watched;
+    const { tracker, outbox, writer } = this.#watched;
     const servers = tracker.followers.map(serverHealth);
-    const chats = announcer.roll.all().map((chat) => chatHealth(chat, announcer));
+    const chats = this.#watched.chats.all().map((chat) => chatHealth(chat, outbox));
     const isConnected = [...servers, ...chats].every(({ trouble }) => trouble === undefined);
     return {
       at: this.#runtime.clock.now(),
@@ -82,22 +85,22 @@ function serverHealth(follower: Follower): ServerHealth {
 
 function troubleWith({ farm, reachability }: Follower): string | undefined {
   if (reachability.cause) return reachability.cause;
-  if (farm.server.isSilent()) return "It does not answer.";
+  if (farm.server.isStalled()) return "It does not answer.";
   return reachability.isInStep ? undefined : "Its builds are still being read.";
 }
 
-function chatHealth(chat: Chat, { outbox, destinations }: Announcer): ChatHealth {
+function chatHealth(chat: Chat, outbox: Outbox): ChatHealth {
   const queues = outbox.depths().filter(({ destination }) => {
-    const where = destinations.get(destination);
+    const where = addressOfKey(destination);
     // News for a channel that the bot has left waits for nobody.
-    return where?.chat === chat.name && chat.audienceAt(where.address) !== undefined;
+    return where.chat === chat.name && chat.audienceAt(where.address) !== undefined;
   });
   const waiting = queues.reduce((sum, { count }) => sum + count, 0);
   const oldestAt = waiting > 0 ? Math.min(...queues.map((queue) => queue.oldestAt)) : undefined;
   return { name: chat.name, trouble: chat.isOneWay ? oneWayTrouble(chat, waiting) : chat.trouble(), waiting, oldestAt };
 }
 
-/** Its own words may quote a recipient. With nothing left to try, no delivery would ever show that it works again. */
+/** The chat's own words are not used, as they may quote a recipient. With nothing left to try, no delivery would ever show that it works again. */
 function oneWayTrouble(chat: Chat, waiting: number): string | undefined {
   return chat.trouble() !== undefined && waiting > 0 ? "Its last delivery failed. The log says why." : undefined;
 }

@@ -3,6 +3,7 @@ import type { Commit } from "../model/farm.ts";
 import { code, joined, type Line, line, named, person } from "../model/message.ts";
 import type { KnownWorker } from "../model/records.ts";
 import { authorName, clipped, dotted, duration, shortRevision } from "../wording/phrases.ts";
+import { need, thoseWith } from "./abilities.ts";
 import { type Answer, type Context, command } from "./command.ts";
 import { caveats } from "./freshness.ts";
 import { packed } from "./pager.ts";
@@ -22,6 +23,7 @@ export const list = command({
     const limit = Number(count) || Number.POSITIVE_INFINITY;
     if (what === "changes") return listChanges(context, count ? Math.min(limit, MOST_CHANGES) : USUAL_CHANGES);
     const { view } = context;
+    const notes = what === "workers" ? thoseWith(view.followers(), "workers").notes : [];
     const items =
       what === "builders"
         ? view
@@ -33,6 +35,7 @@ export const list = command({
     const heading = `${what === "builders" ? "Builders" : "Workers"} (${items.length})`;
     return [
       ...(await caveats(context)),
+      ...notes,
       ...(items.length > 0 ? packed(heading, items.slice(0, limit)) : [[`I know of no ${what}.`]]),
     ];
   },
@@ -48,16 +51,15 @@ function marksOf({ isConnected, isMissing, isPaused }: KnownWorker): string[] {
 
 async function listChanges({ view, runtime }: Context, limit: number): Promise<Answer> {
   const { branches } = view.audience;
-  const reads = view
-    .followers()
-    .map(({ farm }) => farm.server.recentCommits(branches.length > 0 ? MOST_CHANGES : limit));
+  const { able, notes } = thoseWith(view.followers(), "commits");
+  const reads = able.map((follower) => need(follower, "commits").recent(branches.length > 0 ? MOST_CHANGES : limit));
   const commits = (await Promise.all(reads))
     .flat()
     .filter(({ branch }) => coversPlace(view.audience, { label: branch, branches: [branch], isTry: false }));
   // One server's order is the order of arrival, which commit dates do not always follow.
   if (reads.length > 1) commits.sort((one, other) => other.at - one.at);
-  if (commits.length === 0) return [["I know of no changes."]];
-  return commits.slice(0, limit).map((commit) => wordCommit(commit, runtime.clock.now()));
+  if (commits.length === 0) return [...notes, ["I know of no changes."]];
+  return [...notes, ...commits.slice(0, limit).map((commit) => wordCommit(commit, runtime.clock.now()))];
 }
 
 function wordCommit({ revision, branch, author, subject, at }: Commit, now: number): Line {

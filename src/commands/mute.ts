@@ -1,9 +1,10 @@
-import { isInForce } from "../announce/decide.ts";
+import { isInForce, muteCovers } from "../announce/decide.ts";
 import { foldName, isGlob, matchesName } from "../model/glob.ts";
 import { code, joined, type Line, line, named, person } from "../model/message.ts";
 import type { Mute } from "../model/records.ts";
 import { clipped, counted, duration, listed, quoted } from "../wording/phrases.ts";
-import { CommandError, type Context, command } from "./command.ts";
+import { type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { checkRoomForDestination } from "./notify.ts";
 import { buildersCalled, findBuilders } from "./targets.ts";
 
@@ -20,9 +21,10 @@ export const mute = command({
   },
   changesChannel: () => true,
   run(context, given) {
-    const { announcer, here, view, runtime, speaker } = context;
+    const { announcer, destinations, here, view, runtime, speaker, isFromButton } = context;
     const now = runtime.clock.now();
-    const pattern = patternIn(given.builder);
+    const isExact = isFromButton || undefined;
+    const pattern = isExact ? given.builder : patternIn(given.builder);
     const matched = pattern === undefined ? [] : findBuilders(view, pattern);
     const others = mutesHere(context).filter((other) => !isSamePattern(other.pattern, pattern));
     checkRoomForDestination(context);
@@ -30,10 +32,11 @@ export const mute = command({
       throw new CommandError(`There are ${MOST_MUTES} mutes here, which is my limit. Use a glob, or unmute some.`);
 
     const until = given.duration ? now + Number(given.duration) : undefined;
-    const added = { pattern, until, by: speaker.name, reason: clipped(given.reason, 120) };
-    announcer.destinations.update(here, { mutes: [...others, added] });
+    const added = { pattern, isExact, until, by: speaker.name, reason: clipped(given.reason, 120) };
+    destinations.update(here, { mutes: [...others, added] });
     announcer.reconsider(here);
-    const reach = pattern !== undefined && isGlob(pattern) ? ` (${counted(matched.length, "builder")})` : "";
+    const reach =
+      pattern !== undefined && isGlob(pattern) && !isExact ? ` (${counted(matched.length, "builder")})` : "";
     return [line`Muted ${wordScope(added)}${reach} here ${wordEnd(added, now)}.`];
   },
 });
@@ -47,8 +50,8 @@ export const unmute = command({
     const pattern = patternIn(given.builder);
     const present = mutesHere(context);
     const meant = pattern === undefined ? [] : buildersCalled(context.view, pattern);
-    const covers = ({ pattern: muted }: Mute): boolean =>
-      muted !== undefined && meant.some(({ follower, item }) => matchesName(muted, follower.farm.name, item.name));
+    const covers = (one: Mute): boolean =>
+      one.pattern !== undefined && meant.some(({ follower, item }) => muteCovers(one, follower.farm.name, item));
     const isLifted = (one: Mute): boolean =>
       pattern === undefined ||
       (one.pattern !== undefined && (matchesName(pattern, "", one.pattern) || (!isGlob(one.pattern) && covers(one))));
@@ -60,7 +63,7 @@ export const unmute = command({
       return [
         pattern === undefined ? ["Nothing is muted here."] : line`There is no mute of ${quoted(pattern)} here.${note}`,
       ];
-    context.announcer.destinations.update(context.here, { mutes: kept });
+    context.destinations.update(context.here, { mutes: kept });
     return [line`Unmuted ${listed(lifted, wordScope)}.${note}`];
   },
 });
@@ -79,8 +82,8 @@ export const mutes = command({
   },
 });
 
-function mutesHere({ announcer, here, runtime }: Context): Mute[] {
-  return announcer.destinations.at(here).mutes.filter((one) => isInForce(one, runtime.clock.now()));
+function mutesHere({ destinations, here, runtime }: Context): Mute[] {
+  return destinations.at(here).mutes.filter((one) => isInForce(one, runtime.clock.now()));
 }
 
 function patternIn(text: string): string | undefined {

@@ -1,6 +1,7 @@
 import { line, person } from "../model/message.ts";
 import { WAYS, type Way } from "../model/people.ts";
-import { CommandError, command } from "./command.ts";
+import { command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 
 const WAY_WORDS: Readonly<Record<Way, string>> = {
   ping: "with a mention in the channel",
@@ -13,7 +14,7 @@ export const notifyMe = command({
   summary:
     "Turns on or off the word that you get when a commit of yours breaks a build, or chooses how it reaches you.",
   parameters: { choice: { kind: "choice", choices: ["on", "off", ...WAYS], isOptional: true } },
-  async run({ announcer: { people }, chat, speaker }, { choice }) {
+  async run({ people, chat, speaker }, { choice }) {
     const { person: you, hint } = await people.identify(chat, speaker);
     if (!you) {
       throw new CommandError(

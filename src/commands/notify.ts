@@ -1,10 +1,10 @@
-import { destinationKey } from "../announce/destinations.ts";
 import { EVENT_NAMES, type EventName, eventNamed, MAIN_EVENTS } from "../model/event.ts";
 import { foldName } from "../model/glob.ts";
-import type { Destination, Scope } from "../model/records.ts";
+import { type Destination, destinationKey, type Scope } from "../model/records.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Answer, CommandError, type Context, command } from "./command.ts";
+import { type Answer, type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { findBuilders } from "./targets.ts";
 
 const MOST_DESTINATIONS = 500;
@@ -27,21 +27,21 @@ export const notify = command({
       .map(eventOrError);
     if (given.action.startsWith("on")) turnOn(context, named.length > 0 ? named : USUAL_EVENTS, given.builders);
     if (given.action.startsWith("off")) turnOff(context, named.length > 0 ? named : EVENT_NAMES, given.builders);
-    return given.action.endsWith("-quiet") ? [] : wordSubscriptions(context.announcer.destinations.at(context.here));
+    return given.action.endsWith("-quiet") ? [] : wordSubscriptions(context.destinations.at(context.here));
   },
 });
 
 function turnOn(context: Context, events: readonly EventName[], pattern: string): void {
-  const { announcer, view, here } = context;
+  const { destinations, view, here } = context;
   checkRoomForDestination(context);
   if (pattern === "") {
-    announcer.destinations.subscribe(here, events);
+    destinations.subscribe(here, events);
     if (events.includes("change")) for (const follower of view.followers()) follower.readChangesSoon();
     return;
   }
   if (events.includes("change")) throw new CommandError("A change belongs to no builder. Turn it on without for.");
   findBuilders(view, pattern);
-  const { scopes = [] } = announcer.destinations.at(here);
+  const { scopes = [] } = destinations.at(here);
   const others = scopes.filter((scope) => !isFor(scope, pattern));
   if (others.length >= MOST_SCOPES) {
     throw new CommandError(
@@ -49,14 +49,14 @@ function turnOn(context: Context, events: readonly EventName[], pattern: string)
     );
   }
   const before = scopes.find((scope) => isFor(scope, pattern))?.events ?? [];
-  announcer.destinations.update(here, {
+  destinations.update(here, {
     scopes: [...others, { pattern, events: [...new Set([...before, ...events])] }],
   });
 }
 
 /** Without a glob, an event is turned off for every glob too. */
-function turnOff({ announcer, here }: Context, events: readonly EventName[], pattern: string): void {
-  const destination = announcer.destinations.get(destinationKey(here));
+function turnOff({ announcer, destinations, here }: Context, events: readonly EventName[], pattern: string): void {
+  const destination = destinations.get(destinationKey(here));
   const without = (present: readonly EventName[]): EventName[] => present.filter((event) => !events.includes(event));
   const { scopes = [], events: general = [] } = destination ?? {};
   if (pattern !== "" && !scopes.some((scope) => isFor(scope, pattern))) {
@@ -68,7 +68,7 @@ function turnOff({ announcer, here }: Context, events: readonly EventName[], pat
   const kept = scopes.map((scope) =>
     pattern === "" || isFor(scope, pattern) ? { ...scope, events: without(scope.events) } : scope,
   );
-  announcer.destinations.update(here, {
+  destinations.update(here, {
     events: pattern === "" ? without(general) : general,
     scopes: kept.filter((scope) => scope.events.length > 0),
   });
@@ -98,7 +98,7 @@ function eventOrError(text: string): EventName {
 }
 
 /** Anybody can open a private chat, so the places that commands add are capped. Those in the config are not. */
-export function checkRoomForDestination({ announcer: { destinations }, chat, here }: Context): void {
+export function checkRoomForDestination({ destinations, chat, here }: Context): void {
   const standing = new Set(chat.standingAddresses());
   if (standing.has(here.address) || destinations.get(destinationKey(here))) return;
   const added = destinations.all().filter((other) => other.chat === chat.name && !standing.has(other.address));

@@ -1,12 +1,15 @@
 // What the commands that change a master have in common.
+
+import { type BackOff, backOffMs } from "../net/back-off.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
-import { ServerError } from "../servers/errors.ts";
+import { ServerError, tryOnce } from "../servers/errors.ts";
 import { clipped } from "../wording/phrases.ts";
-import { CommandError, type Context } from "./command.ts";
+import type { Context } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 
 /** A master answers an order at once and carries it out a moment later. */
 const CONFIRMATION_MS = 8 * SECOND_MS;
-const FIRST_PAUSE_MS = 50;
+const PAUSES: BackOff = { firstMs: 50, longestMs: SECOND_MS };
 /** Buildbot keeps a reason in 256 characters, and wraps it in some words of its own. */
 const MOST_REASON_CHARACTERS = 120;
 
@@ -33,18 +36,10 @@ export async function awaitEffect<State>(
 ): Promise<State | undefined> {
   const deadline = clock.now() + CONFIRMATION_MS;
   let state: State | undefined;
-  for (
-    let pauseMs = FIRST_PAUSE_MS;
-    clock.now() < deadline && !signal.aborted;
-    pauseMs = Math.min(pauseMs * 2, SECOND_MS)
-  ) {
-    await clock.sleep(pauseMs, signal);
-    try {
-      state = await read();
-      if (isDone(state)) break;
-    } catch (error) {
-      if (!(error instanceof ServerError)) throw error;
-    }
+  for (let retries = 0; clock.now() < deadline && !signal.aborted; retries++) {
+    await clock.sleep(backOffMs(PAUSES, retries), signal);
+    state = (await tryOnce(read)) ?? state;
+    if (state !== undefined && isDone(state)) break;
   }
   return state;
 }

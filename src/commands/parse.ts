@@ -3,7 +3,8 @@ import { isOptional, type Parameter } from "../model/command-spec.ts";
 import { foldName } from "../model/glob.ts";
 import { didYouMean, nearest } from "../model/suggestion.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Args, type Command, CommandError } from "./command.ts";
+import type { Args, Command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
 import { unquoted, type Word } from "./words.ts";
 

@@ -1,4 +1,5 @@
 import { line, named } from "../model/message.ts";
+import { need, thoseWith } from "./abilities.ts";
 import { type Command, command } from "./command.ts";
 import { awaitEffect, signed } from "./orders.ts";
 import { findOneWorker } from "./targets.ts";
@@ -10,9 +11,10 @@ function pauseCommand(name: string, isPaused: boolean, summary: string): Command
     isDangerous: true,
     parameters: { worker: { kind: "worker" }, reason: { kind: "text", isOptional: true } },
     async run(context, given) {
+      thoseWith(context.view.followers(), "workers");
       const found = findOneWorker(context.view, given.worker);
-      const { farm, workers } = found.follower;
-      await farm.server.setPaused(found.item.id, isPaused, signed(context, given.reason));
+      const { workers } = found.follower;
+      await need(found.follower, "workers").setPaused(found.item.id, isPaused, signed(context, given.reason));
       const read = async (): Promise<boolean> => {
         await workers.refresh();
         return workers.get(found.item.id)?.isPaused === isPaused;

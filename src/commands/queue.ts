@@ -1,8 +1,11 @@
-import type { BuildRequest } from "../model/farm.ts";
+import type { QueueItem } from "../model/farm.ts";
 import { type Line, line, named } from "../model/message.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
+import type { Follower } from "../tracking/follower.ts";
 import { counted, duration, listed } from "../wording/phrases.ts";
-import { CommandError, command } from "./command.ts";
+import { need, thoseWith } from "./abilities.ts";
+import { command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { awaitEffect, orderEach, refuseBareNumber, signed } from "./orders.ts";
 import { packed } from "./pager.ts";
 import { findOneBuilder, selectBuilders } from "./targets.ts";
@@ -17,36 +20,40 @@ export const queue = command({
   parameters: { builder: { kind: "builder", isOptional: true } },
   async run({ view, runtime }, given) {
     const builders = selectBuilders(view, given.builder);
-    const pages = await Promise.all(
-      view.followers().map(async (follower) => {
-        const own = new Map(
-          builders.filter((found) => found.follower === follower).map((found) => [found.item.id, found]),
-        );
-        if (given.builder && own.size === 0) return { isCut: false, waiting: [] };
-        const requests = await follower.farm.server.waitingRequests(
-          MOST_LISTED,
-          own.size === 1 ? [...own.keys()][0] : undefined,
-        );
-        const waiting = requests.flatMap((request): { request: BuildRequest; builder: FoundBuilder }[] => {
-          const builder = own.get(request.builderId);
-          return builder ? [{ request, builder }] : [];
-        });
-        return { isCut: requests.length >= MOST_LISTED, waiting };
-      }),
-    );
+    const concerned = view
+      .followers()
+      .filter((follower) => !given.builder || builders.some((one) => one.follower === follower));
+    const { able, notes } = thoseWith(concerned, "queue");
+    const pages = await Promise.all(able.map((follower) => waitingOn(follower, builders)));
     const waiting = pages
       .flatMap((page) => page.waiting)
       .sort((one, other) => one.request.submittedAt - other.request.submittedAt);
     const isCut = pages.some((page) => page.isCut);
     if (waiting.length === 0)
-      return [[isCut ? `None of the ${MOST_LISTED} oldest requests is for those builders.` : "Nothing is waiting."]];
+      return [
+        ...notes,
+        [isCut ? `None of the ${MOST_LISTED} oldest requests is for those builders.` : "Nothing is waiting."],
+      ];
     const items = waiting.map(
       ({ request, builder }) =>
         line`${named(view.builderLabel(builder))} request ${request.id} (${duration(runtime.clock.now() - request.submittedAt)})`,
     );
-    return packed(`Waiting (${waiting.length}${isCut ? " or more" : ""})`, items);
+    return [...notes, ...packed(`Waiting (${waiting.length}${isCut ? " or more" : ""})`, items)];
   },
 });
+
+async function waitingOn(
+  follower: Follower,
+  builders: readonly FoundBuilder[],
+): Promise<{ isCut: boolean; waiting: { request: QueueItem; builder: FoundBuilder }[] }> {
+  const own = new Map(builders.filter((found) => found.follower === follower).map((found) => [found.item.id, found]));
+  const requests = await need(follower, "queue").waiting(MOST_LISTED, own.size === 1 ? [...own.keys()][0] : undefined);
+  const waiting = requests.flatMap((request) => {
+    const builder = own.get(request.builderId);
+    return builder ? [{ request, builder }] : [];
+  });
+  return { isCut: requests.length >= MOST_LISTED, waiting };
+}
 
 export const cancel = command({
   name: "cancel",
@@ -61,14 +68,14 @@ export const cancel = command({
   async run(context, given) {
     const builder = findOneBuilder(context.view, given.builder);
     const label = context.view.builderLabel(builder);
-    const { server } = builder.follower.farm;
+    const server = need(builder.follower, "queue");
     if (!given.number) refuseBareNumber(given.reason);
 
     const found = await (given.number
-      ? server.requestsById([Number(given.number)])
-      : server.waitingRequests(MOST_CANCELLED, builder.item.id));
+      ? server.items([Number(given.number)])
+      : server.waiting(MOST_CANCELLED, builder.item.id));
     const requests = found.filter(
-      ({ builderId, isClaimed, result }) => builderId === builder.item.id && !isClaimed && !result,
+      ({ builderId, isTaken, result }) => builderId === builder.item.id && !isTaken && !result,
     );
     if (requests.length === 0) {
       throw new CommandError(
@@ -79,7 +86,7 @@ export const cancel = command({
     const orderedIds = requests.filter((request) => !failures.has(request)).map(({ id }) => id);
     const after = await awaitEffect(
       context,
-      () => server.requestsById(orderedIds),
+      () => server.items(orderedIds),
       (all) => all.every(({ result }) => result),
     );
 
@@ -87,7 +94,7 @@ export const cancel = command({
       after?.some((request) => request.id === id && request.result === "cancelled"),
     );
     const others = requests.filter((request) => !cancelled.includes(request));
-    const words = (some: readonly BuildRequest[]): Line =>
+    const words = (some: readonly QueueItem[]): Line =>
       line`${counted(some.length, "request")} of ${named(label)} (${listed(some, ({ id }) => [String(id)], 80)})`;
     const [cause = "the master does not show it as done"] = failures.values();
     return [

@@ -1,8 +1,10 @@
 import { foldName } from "../model/glob.ts";
 import { line, named } from "../model/message.ts";
-import type { ShutdownAction } from "../servers/build-server.ts";
+import type { ShutdownAction } from "../servers/abilities.ts";
 import { quoted } from "../wording/phrases.ts";
-import { CommandError, command } from "./command.ts";
+import { need } from "./abilities.ts";
+import { command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 
 const ACTIONS: readonly ShutdownAction[] = ["check", "start", "stop", "now"];
 
@@ -26,7 +28,7 @@ export const shutdown = command({
     if (meant.length > 1) throw new CommandError(`Say which master, after ${given.action}: ${names}.`);
 
     const action = ACTIONS.find((candidate) => candidate === given.action) ?? "check";
-    const { wasShuttingDown, isShuttingDown } = await follower.farm.server.shutdown(action);
+    const { wasShuttingDown, isShuttingDown } = await need(follower, "admin").shutdown(action);
     return [line`Master ${named(follower.farm.name)} ${wordState(action, wasShuttingDown, isShuttingDown)}.`];
   },
 });

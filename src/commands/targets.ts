@@ -6,7 +6,7 @@ import { didYouMean } from "../model/suggestion.ts";
 import type { FarmView, Found, FoundBuilder, FoundWorker } from "../tracking/farm-view.ts";
 import type { Follower } from "../tracking/follower.ts";
 import { listed, quoted } from "../wording/phrases.ts";
-import { CommandError } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 
 type Named = { readonly name: string };
 

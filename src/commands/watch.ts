@@ -1,12 +1,13 @@
-import { destinationKey } from "../announce/destinations.ts";
 import { line, named } from "../model/message.ts";
 import type { PostSeries } from "../model/post.ts";
+import { destinationKey } from "../model/records.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
 import { stopAction } from "../wording/actions.ts";
 import { buildName } from "../wording/builds.ts";
 import { listed, quoted } from "../wording/phrases.ts";
 import { wordLast } from "./builder-status.ts";
-import { CommandError, type Context, command } from "./command.ts";
+import { type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { caveats } from "./freshness.ts";
 import { checkRoomForDestination } from "./notify.ts";
 import { findBuilders } from "./targets.ts";
@@ -28,12 +29,9 @@ export const watch = command({
     // Without live events, a build may have started since the last poll.
     const asked =
       only && tracked.length === 0 && only.follower.reachability.isInStep
-        ? await only.follower.farm.server.runningBuilds()
+        ? await only.follower.farm.server.running(only.item.id)
         : [];
-    const running = [
-      ...tracked,
-      ...asked.flatMap((build) => (only?.item.id === build.builderId ? [{ builder: only, build }] : [])),
-    ];
+    const running = only && asked.length > 0 ? asked.map((build) => ({ builder: only, build })) : tracked;
 
     if (running.length === 0 && !only)
       return [...notes, [`No builder that matches ${quoted(given.builder)} is building now.`]];
@@ -44,11 +42,9 @@ export const watch = command({
         line`${named(label)} is not building now.${only.item.last ? line` Last: ${wordLast({ ...only, label }, runtime.clock.now())}` : ""}`,
       ];
     }
-    const added = running.filter(({ builder, build }) => !isWatchedHere(context, builder, build.requestId));
+    const added = running.filter(({ builder, build }) => !isWatchedHere(context, builder, build.queueId));
     checkRoomForWatches(context, added.length);
-    const [live, ...others] = running.map(({ builder, build }) =>
-      watchRequest(context, builder, build.requestId, false),
-    );
+    const [live, ...others] = running.map(({ builder, build }) => watchRequest(context, builder, build.queueId, false));
     const names = listed(running, ({ builder, build }) => buildName(view.builderLabel(builder), build.number));
     const lines = [...notes, line`Watching ${names}. I will tell the result here.`];
     if (others.length > 0) return lines;
@@ -57,15 +53,15 @@ export const watch = command({
   },
 });
 
-function isWatchedHere({ here }: Context, { follower }: FoundBuilder, requestId: number): boolean {
-  const watchers = follower.farm.records.watches.get(requestId)?.watchers ?? [];
+function isWatchedHere({ here }: Context, { follower }: FoundBuilder, queueId: number): boolean {
+  const watchers = follower.farm.records.watches.get(queueId)?.watchers ?? [];
   return watchers.some(({ destination }) => destination === destinationKey(here));
 }
 
-/** An order has twice the room, so that watches, which anybody may add, cannot keep it from being given. */
+/** An order has twice the room, so that watches and subscriptions, which anybody may add, cannot keep it from being given. */
 export function checkRoomForWatches(context: Context, count: number, isOrder = false): void {
   const [mostHere, mostInAll] = isOrder ? [2 * MOST_HERE, 2 * MOST_IN_ALL] : [MOST_HERE, MOST_IN_ALL];
-  checkRoomForDestination(context);
+  if (!isOrder) checkRoomForDestination(context);
   const watchers = context.view.tracker.followers
     .flatMap(({ watches }) => watches.all())
     .flatMap(({ watchers }) => watchers);
@@ -82,17 +78,17 @@ export function checkRoomForWatches(context: Context, count: number, isOrder = f
 export function watchRequest(
   context: Context,
   { follower, item }: FoundBuilder,
-  requestId: number,
+  queueId: number,
   hearsStart: boolean,
 ): PostSeries {
   const { name: person, handle } = context.speaker;
-  const { key } = context.announcer.destinations.ensure(context.here);
+  const { key } = context.destinations.ensure(context.here);
   const hearsSteps = context.chat.editsPosts === true;
-  const strand = `${follower.farm.name} request ${requestId}`;
+  const seriesKey = `${follower.farm.name} request ${queueId}`;
   follower.watch({
-    requestId,
+    queueId,
     builderId: item.id,
-    watchers: [{ destination: key, person, handle, strand, hearsStart, hearsSteps }],
+    watchers: [{ destination: key, person, handle, seriesKey, hearsStart, hearsSteps }],
   });
-  return { key: strand, isLast: false };
+  return { key: seriesKey, isLast: false };
 }

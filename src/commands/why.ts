@@ -1,18 +1,20 @@
-import { caseKey } from "../model/cases.ts";
-import { type Blame, type Findings, newlyFailing, type TestChange } from "../model/findings.ts";
+import type { Findings, TestChange } from "../model/findings.ts";
+import type { Blame } from "../model/incident.ts";
+import { laneIdOf } from "../model/lane.ts";
 import { code, joined, type Line, line, link } from "../model/message.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { within } from "../runtime/deadline.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
-import { blameFor } from "../triage/blame.ts";
-import type { BuildAnalyser } from "../triage/build-analyser.ts";
+import type { Follower } from "../tracking/follower.ts";
 import { buildName, ending, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
 import { wordSample, wordSuspect } from "../wording/findings.ts";
 import { clipped, counted, dotted, fitted, listed } from "../wording/phrases.ts";
+import { wordLack } from "./abilities.ts";
 import { wordStreak } from "./builder-status.ts";
 import { buildNumbered, type ChosenBuild } from "./builds.ts";
-import { CommandError, type Context, command } from "./command.ts";
+import { type Context, command } from "./command.ts";
+import { CommandError } from "./command-error.ts";
 import { caveats, current } from "./freshness.ts";
 import { findOneBuilder } from "./targets.ts";
 
@@ -26,15 +28,16 @@ export const why = command({
   filler: "build",
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
   async run(context, given) {
-    const { view, triage, runtime } = context;
+    const { view, runtime } = context;
     const builder = findOneBuilder(view, given.builder);
     const notes = await caveats(context, [builder]);
     const news = await buildNumbered(view, builder, Number(given.number) || usualNumber(context, builder));
-    const analyser = triage.of(builder.follower);
-    const findings = await within(runtime.clock, LONGEST_WAIT_MS, findingsOn(analyser, news));
+    const found = await within(runtime.clock, LONGEST_WAIT_MS, lookInto(context, builder.follower, news));
     const heading = wordHeading(context, builder, news);
-    if (!findings) return [...notes, heading, ["I am still reading its logs. Ask again in a while."]];
-    return [...notes, heading, ...(findings === "none" ? [] : wordFindings(findings, news))];
+    if (!found) return [...notes, heading, ["I am still reading its logs. Ask again in a while."]];
+    if (!found.findings) return [...notes, heading];
+    const doubt = builder.follower.farm.server.logs ? found.findings.doubt : wordLack(builder.follower, "logs");
+    return [...notes, heading, ...wordFindings({ ...found.findings, doubt }, found)];
   },
 });
 
@@ -44,29 +47,22 @@ function usualNumber({ view }: Context, builder: FoundBuilder): number {
   throw new CommandError(`${view.builderLabel(builder)} has no finished build.`);
 }
 
-async function findingsOn(analyser: BuildAnalyser, news: ChosenBuild): Promise<Findings | "none"> {
-  const { builderId, build, place } = news;
-  const { records } = analyser.scene;
-  if (!records.archive.reportOn(builderId, build.number)) await analyser.settled(builderId);
-  const report = records.archive.reportOn(builderId, build.number);
-  if (!report) return isVerdict(build.end.result) && build.end.result !== "success" ? analyser.inspect(news) : "none";
-  const wasUnread = report.doubt !== undefined && !report.hasTests && !report.error;
-  if (wasUnread) return { ...(await analyser.inspect(news)), blame: report.blame };
-
-  // Other builders may have narrowed the suspects down since.
-  const lane = { builderId, label: place.label };
-  const range = records.cases.get(caseKey(lane))?.breaks.find(({ number }) => number === build.number)?.range;
-  const fresh = newlyFailing(report);
-  const canNarrow = range && (report.blame?.count ?? 0) > 1 && fresh.count > 0 && fresh.count === fresh.names.length;
-  return {
-    ...report,
-    blame: (canNarrow && (await blameFor(analyser.scene, lane, range, fresh.names))) || report.blame,
-  };
+/** Adds a build's findings and blame. Its logs are read only if triage has not done that. */
+async function lookInto({ triage, incidents }: Context, follower: Follower, news: ChosenBuild): Promise<ChosenBuild> {
+  const { builderId, build } = news;
+  const analyser = triage.of(follower);
+  const { reports } = analyser.history;
+  if (!reports.get(builderId, build.number)) await analyser.jobs.idle(builderId);
+  const report = reports.get(builderId, build.number);
+  if (!report && (!isVerdict(build.end.result) || build.end.result === "success")) return news;
+  const wasUnread = !report || (report.doubt !== undefined && !report.hasTests && !report.error);
+  const found = { ...news, findings: wasUnread ? await analyser.inspect(news) : report };
+  return { ...found, blame: await incidents.currentBlame(follower, found, report !== undefined) };
 }
 
 function wordHeading({ runtime }: Context, { follower }: FoundBuilder, news: ChosenBuild): Line {
   const { name, build, place, sources } = news;
-  const lane = follower.farm.lanes.of(build.builderId).find((one) => one.place.label === place.label);
+  const lane = follower.farm.lanes.get(laneIdOf(news));
   const isInStreak = lane && isRed(lane.verdict) && isRed(build.end.result) && build.number >= lane.streak.firstNumber;
   return dotted(
     line`${buildName(name, build.number)} ${ending(build.end)}`,
@@ -76,8 +72,8 @@ function wordHeading({ runtime }: Context, { follower }: FoundBuilder, news: Cho
   );
 }
 
-function wordFindings(findings: Findings, { place, build }: ChosenBuild): Line[] {
-  const { step, tests, error, excerpt, doubt, blame, links, stillSince } = findings;
+function wordFindings(findings: Findings, { place, build, blame }: ChosenBuild): Line[] {
+  const { step, tests, error, excerpt, doubt, links, stillSince } = findings;
   const titles: Readonly<Record<TestChange, string>> = {
     regressed: "regressed",
     new: "new",

@@ -51,18 +51,6 @@ export function audienceKeys({ serverNames }: SchemaContext): AudienceKeys {
 
 /** Each key that is given replaces the inherited one. */
 export function audienceOf(given: Partial<Audience>, inherited: Audience = DEFAULT_AUDIENCE): Audience {
-  return {
-    notifyEvents: given.notifyEvents ?? inherited.notifyEvents,
-    tags: given.tags ?? inherited.tags,
-    excludeTags: given.excludeTags ?? inherited.excludeTags,
-    builders: given.builders ?? inherited.builders,
-    branches: given.branches ?? inherited.branches,
-    projects: given.projects ?? inherited.projects,
-    servers: given.servers ?? inherited.servers,
-    afterFailures: given.afterFailures ?? inherited.afterFailures,
-    digest: given.digest ?? inherited.digest,
-    tryBuilds: given.tryBuilds ?? inherited.tryBuilds,
-    showBlameList: given.showBlameList ?? inherited.showBlameList,
-    useRevisions: given.useRevisions ?? inherited.useRevisions,
-  };
+  const own = Object.entries(given).filter(([key, value]) => key in DEFAULT_AUDIENCE && value !== undefined);
+  return { ...inherited, ...Object.fromEntries(own) };
 }

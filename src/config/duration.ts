@@ -1,5 +1,5 @@
 import parse from "parse-duration";
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, YEAR_MS } from "../runtime/clock.ts";
 
 const NUMBER = String.raw`(?:\d{1,12}(?:\.\d{1,9})?|\.\d{1,9})`;
 const UNIT = "(?:ms|[smhdwy]|(?:millisecond|second|sec|minute|min|hour|hr|day|week|year)s?)";
@@ -15,7 +15,7 @@ export function parseDurationMs(text: string): number | undefined {
   return durationMs === null ? undefined : Math.round(durationMs);
 }
 
-const UNITS = Object.entries({ d: DAY_MS, h: HOUR_MS, m: MINUTE_MS, s: SECOND_MS });
+const UNITS = Object.entries({ y: YEAR_MS, d: DAY_MS, h: HOUR_MS, m: MINUTE_MS, s: SECOND_MS });
 
 /** A duration as one would type it into the config. */
 export function spellDuration(durationMs: number): string {

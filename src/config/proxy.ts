@@ -4,7 +4,7 @@ import { Secret } from "../runtime/secret.ts";
 import type { Environment, SchemaContext } from "./context.ts";
 import { flag, flagIn } from "./fields.ts";
 import { secret } from "./file-fields.ts";
-import { byShape, convert, type Refuse } from "./structure.ts";
+import { byShape, convert } from "./structure.ts";
 
 const LOOPBACK = ["localhost", "127.0.0.0/8", "::1"];
 
@@ -19,7 +19,11 @@ export function proxy(context: SchemaContext): z.ZodType<Secret | false> {
 }
 
 /** The proxy that the usual variables name for this URL. Loopback never has one. */
-export function proxyFromEnvironment(target: URL, env: Environment, refuse: Refuse): Secret | undefined {
+export function proxyFromEnvironment(
+  target: URL,
+  env: Environment,
+  refuse: (problem: string) => undefined,
+): Secret | undefined {
   const isSecure = target.protocol === "https:";
   const names = isSecure ? ["https_proxy", "HTTPS_PROXY"] : ["http_proxy", "HTTP_PROXY"];
   const name = names.find((candidate) => env[candidate]);

@@ -22,6 +22,13 @@ export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** The value of a key in any spelling, if the input is a mapping that has one. */
+export function keyIn(input: unknown, key: string): unknown {
+  return (
+    Object.entries(isMapping(input) ? input : {}).find(([typed]) => foldKey(typed) === foldKey(key))?.[1] ?? undefined
+  );
+}
+
 /** Turns what a schema gave into something else, or refuses it. */
 export function convert<From, To>(schema: z.ZodType<From>, read: (value: From, refuse: Refuse) => To): z.ZodType<To> {
   return schema.transform((value, context) =>
@@ -53,7 +60,7 @@ export function readWith<Value>(schema: z.ZodType<Value>, input: unknown, refuse
   return z.NEVER;
 }
 
-/** Picks the schema by the look of the input, which gives plainer faults than trying each in turn. */
+/** Picks the schema by the shape of the input, which gives plainer faults than trying each in turn. */
 export function byShape<Value>(choose: (input: unknown) => z.ZodType<Value>): z.ZodType<Value> {
   return fieldOf({ kind: "byShape", choose }, (input, refuse) => readWith(choose(input), input, refuse));
 }
@@ -114,6 +121,22 @@ export function namedSections<Value>(value: z.ZodType<Value>, requiredKey: strin
     return refuse(
       `needs a name for each entry. Write "main:" below it, and indent ${requiredKey} and the rest under that.`,
     );
+  });
+}
+
+/** A list of mappings, each of which may also be given as the value of its one required key. None may be there twice. */
+export function entriesBy<Key extends string, Entry extends Record<Key, string>>(
+  key: Key,
+  alone: z.ZodType<Entry>,
+  withKeys: z.ZodType<Entry>,
+): z.ZodType<Entry[]> {
+  return convert(listOf(byShape((input) => (isMapping(input) ? withKeys : alone))), (entries, refuse) => {
+    const seen = new Set<string>();
+    for (const [index, { [key]: name }] of entries.entries()) {
+      if (seen.has(name.toLowerCase())) refuse(`lists ${name} a second time. Keep one entry for it.`, [index]);
+      seen.add(name.toLowerCase());
+    }
+    return entries;
   });
 }
 

@@ -21,6 +21,7 @@ export class YamlTree {
   readonly #lines = new Map<string, number>();
   #values = 0;
   #characters = 0;
+  #aliasesFollowed = 0;
   #isTooLarge = false;
 
   constructor(source: YamlSource, env: Environment) {
@@ -52,6 +53,7 @@ export class YamlTree {
     if (mistake !== undefined) return this.#refuse(node, path, mistake);
     if (isAlias(node)) {
       const target = this.#anchored.get(node);
+      this.#aliasesFollowed++;
       if (isParsed(target)) return this.#read(target, path, depth + 1);
       return this.#refuse(node, path, "has an unquoted *, which YAML reads as an alias. Put it in quotes.");
     }
@@ -132,11 +134,18 @@ export class YamlTree {
     if (this.#isTooLarge) return false;
     this.#values += 1;
     if (isScalar(node) || (isSeq(node) && node.flow)) this.#characters += node.range[1] - node.range[0];
-    this.#isTooLarge = this.#values > MAX_VALUES || this.#characters > MAX_CHARACTERS || depth > MAX_DEPTH;
-    if (this.#isTooLarge) {
-      this.#refuse(node, [], "The config grows too large or too deep here. Look for aliases that repeat each other.");
-    }
-    return !this.#isTooLarge;
+    const limit = [
+      this.#values > MAX_VALUES && `has over ${MAX_VALUES.toLocaleString("en")} values`,
+      this.#characters > MAX_CHARACTERS && `has over ${MAX_CHARACTERS.toLocaleString("en")} characters of values`,
+      depth > MAX_DEPTH && `is nested more than ${MAX_DEPTH} levels deep`,
+    ].find(Boolean);
+    if (!limit) return true;
+    this.#isTooLarge = true;
+    let fix = depth > MAX_DEPTH ? "Check its brackets and indentation." : "Shorten its lists, as with globs.";
+    if (this.#aliasesFollowed > 0)
+      fix = "Each alias counts as all that it repeats, so look for aliases that repeat each other.";
+    this.#refuse(node, [], `The config ${limit} by this line. ${fix}`);
+    return false;
   }
 
   #locate(node: ParsedNode, path: KeyPath): void {

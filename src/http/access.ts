@@ -1,9 +1,10 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { isIP } from "node:net";
+import { isLoopback } from "../net/addresses.ts";
 import type { Secret } from "../runtime/secret.ts";
 import { Refusal } from "./refusal.ts";
-import { type HttpOptions, isLoopback } from "./settings.ts";
+import type { HttpOptions } from "./settings.ts";
 
 /** Why a request may not read, if it may not. */
 export function objectionTo(headers: IncomingHttpHeaders, options: HttpOptions): Refusal | undefined {

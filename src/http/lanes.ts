@@ -1,25 +1,24 @@
+import type { Services } from "../commands/command.ts";
 import { DEFAULT_AUDIENCE } from "../model/audience.ts";
 import type { Findings } from "../model/findings.ts";
+import type { Blame } from "../model/incident.ts";
 import type { Lane } from "../model/lane.ts";
 import { isRed } from "../model/result.ts";
-import { FarmView, type FoundBuilder } from "../tracking/farm-view.ts";
+import { FarmView, type FoundBuilder, type FoundLane } from "../tracking/farm-view.ts";
 import { isMainline } from "../wording/builds.ts";
 import { authorName, clipped } from "../wording/phrases.ts";
 import { withoutMailAddresses } from "./privacy.ts";
 import { nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
-import type { Sources } from "./sources.ts";
 import type { BrokenLane, BuilderRow, LaneFindings, LaneRow, Status } from "./status-format.ts";
 
 export const STRIP_LENGTH = 20;
 
-interface FoundLane {
-  readonly builder: FoundBuilder;
-  readonly lane: Lane;
-}
+type Stages = Pick<Services, "tracker" | "triage" | "incidents">;
 
 /** The broken lanes come newest break first, and the rest by name. */
-export function readLanes({ tracker }: Sources, selection: Selection): Pick<Status, "broken" | "passing" | "noResult"> {
+export function readLanes(stages: Stages, selection: Selection): Pick<Status, "broken" | "passing" | "noResult"> {
+  const { tracker } = stages;
   const view = new FarmView(tracker, DEFAULT_AUDIENCE);
   const runsOf = view.runsByBuilder();
   const [broken, passing, unjudged]: [FoundLane[], FoundLane[], FoundBuilder[]] = [[], [], []];
@@ -40,9 +39,9 @@ export function readLanes({ tracker }: Sources, selection: Selection): Pick<Stat
     building: runsOf(builder).length > 0,
     offline: builder.follower.workers.isOffline(builder.item.id),
   });
-  const laneRow = ({ builder, lane }: FoundLane): LaneRow => Object.assign(builderRow(builder), factsOf(lane));
+  const laneRow = ({ builder, lane }: FoundLane): LaneRow => ({ ...builderRow(builder), ...factsOf(lane) });
   return {
-    broken: rowsOf(broken, selection, (found) => Object.assign(laneRow(found), reasonsOf(found))),
+    broken: rowsOf(broken, selection, (found) => ({ ...laneRow(found), ...reasonsOf(found, stages) })),
     passing: rowsOf(passing, selection, laneRow),
     noResult: rowsOf(unjudged, selection, builderRow),
   };
@@ -69,12 +68,16 @@ function factsOf(lane: Lane): Omit<LaneRow, keyof BuilderRow> {
   };
 }
 
-function reasonsOf({ builder, lane: { build } }: FoundLane): Omit<BrokenLane, keyof LaneRow> {
-  const report = builder.follower.farm.records.archive.reportOn(build.builderId, build.number);
-  return { cause: build.end.cause, findings: report ? findingsIn(report) : null };
+function reasonsOf(
+  { builder: { follower }, lane: { build } }: FoundLane,
+  stages: Stages,
+): Omit<BrokenLane, keyof LaneRow> {
+  const report = stages.triage.of(follower).history.reports.get(build.builderId, build.number);
+  const blame = report && stages.incidents.blameOf(follower.farm.name, build.builderId, build.number);
+  return { cause: build.end.cause, findings: report ? findingsIn(report, blame) : null };
 }
 
-function findingsIn({ step, tests, error, excerpt, doubt, blame }: Findings): LaneFindings {
+function findingsIn({ step, tests, error, excerpt, doubt }: Findings, blame: Blame | undefined): LaneFindings {
   const suspects = (blame?.suspects ?? []).map(({ revision, author, subject }) => ({
     revision,
     author: authorName(author),

@@ -1,11 +1,13 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
+import type { Services } from "../commands/command.ts";
 import { ConfigError } from "../config/config-error.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import { causeOf } from "../runtime/log.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import type { HttpOptions } from "./settings.ts";
 import type { Site } from "./site.ts";
-import type { Sources } from "./sources.ts";
 
 const MOST_CONNECTIONS = 256;
 const LIMITS = {
@@ -15,6 +17,13 @@ const LIMITS = {
 };
 /** Ends a connection on which nothing moves, such as one whose answer is never read. */
 const IDLE_MS = MINUTE_MS;
+
+/** The parts of the bot that the routes read, and never change. */
+export interface Sources
+  extends Pick<Services, "tracker" | "triage" | "incidents" | "announcer" | "destinations" | "monitor"> {
+  readonly chats: ChatRegistry;
+  readonly runtime: Runtime;
+}
 
 /** Keeps the port in step with the config. Call it for one thing at a time. */
 export class Listener {
@@ -47,7 +56,7 @@ export class Listener {
   async #open(options: HttpOptions): Promise<void> {
     const { host, port } = options;
     const { log } = this.#sources.runtime;
-    // A bot without `http` is spared the memory of its libraries.
+    // A bot without `http` never loads its libraries.
     this.#site ??= (await import("./site.ts")).createSite(this.#sources, () => this.#options ?? options);
     const server = createServer(LIMITS, this.#site).setTimeout(IDLE_MS);
     server.maxConnections = MOST_CONNECTIONS;

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { Health } from "../commands/health-monitor.ts";
+import type { Health, HealthMonitor } from "../commands/health-monitor.ts";
 import { DEFAULT_AUDIENCE } from "../model/audience.ts";
 import { MAIN_EVENTS } from "../model/event.ts";
 import { isRed } from "../model/result.ts";
@@ -7,7 +7,7 @@ import { SECOND_MS } from "../runtime/clock.ts";
 import type { Counted, Labels, Meter, Timed } from "../runtime/meter.ts";
 import { VERSION } from "../runtime/version.ts";
 import { FarmView } from "../tracking/farm-view.ts";
-import type { Sources } from "./sources.ts";
+import type { Tracker } from "../tracking/tracker.ts";
 
 const PREFIX = "buildcrier_";
 /** In seconds. */
@@ -20,7 +20,7 @@ interface Reading {
   readonly name: string;
   readonly help: string;
   readonly labelNames: readonly string[];
-  samples(health: Health, sources: Sources): Sample[];
+  samples(health: Health, tracker: Tracker): Sample[];
 }
 
 const single = (name: string, help: string, read: (health: Health) => number | boolean): Reading => ({
@@ -60,7 +60,7 @@ const READINGS: readonly Reading[] = [
   { name: "lanes", help: "Lanes that are broken and passing.", labelNames: ["server", "state"], samples: countLanes },
 ];
 
-function countLanes(_: Health, { tracker }: Sources): Sample[] {
+function countLanes(_: Health, tracker: Tracker): Sample[] {
   return tracker.followers.flatMap(({ farm: { name: server } }): Sample[] => {
     const view = new FarmView(tracker, { ...DEFAULT_AUDIENCE, servers: [server] });
     const lanes = view.builders().flatMap((builder) => view.lanesOf(builder));
@@ -74,13 +74,14 @@ function countLanes(_: Health, { tracker }: Sources): Sample[] {
 
 /** The bot's figures for Prometheus, counted from when this is made. */
 export class Metrics implements Meter {
-  readonly #sources: Sources;
+  readonly #tracker: Tracker;
+  readonly #monitor: HealthMonitor;
   readonly #registry = new Registry();
   readonly #counters: Readonly<Record<Counted, Counter>>;
   readonly #histograms: Readonly<Record<Timed, Histogram>>;
   readonly #gauges: readonly { readonly gauge: Gauge; readonly reading: Reading }[];
 
-  constructor(sources: Sources) {
+  constructor(tracker: Tracker, monitor: HealthMonitor) {
     const common = (name: string, help: string, labelNames: readonly string[]) => ({
       name: PREFIX + name,
       help,
@@ -92,7 +93,8 @@ export class Metrics implements Meter {
     const histogram = (name: string, help: string, buckets: number[], ...labelNames: string[]): Histogram =>
       new Histogram({ ...common(`${name}_seconds`, help, labelNames), buckets });
 
-    this.#sources = sources;
+    this.#tracker = tracker;
+    this.#monitor = monitor;
     this.#gauges = READINGS.map((reading) => ({
       reading,
       gauge: new Gauge(common(reading.name, reading.help, reading.labelNames)),
@@ -108,7 +110,7 @@ export class Metrics implements Meter {
       request: histogram("request_duration", "Requests to a master.", ANSWER_BUCKETS, "server", "status"),
       command: histogram("command_duration", "From starting on a command to its answer.", ANSWER_BUCKETS, "command"),
     };
-    sources.monitor.totals.alsoFeed(this);
+    monitor.totals.alsoFeed(this);
   }
 
   get contentType(): string {
@@ -124,10 +126,10 @@ export class Metrics implements Meter {
   }
 
   read(): Promise<string> {
-    const health = this.#sources.monitor.read();
+    const health = this.#monitor.read();
     for (const { gauge, reading } of this.#gauges) {
       gauge.reset();
-      for (const [labels, value] of reading.samples(health, this.#sources)) gauge.set(labels, value);
+      for (const [labels, value] of reading.samples(health, this.#tracker)) gauge.set(labels, value);
     }
     this.#showZeros(health);
     return this.#registry.metrics();

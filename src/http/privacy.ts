@@ -1,12 +1,13 @@
 // What the page and the API keep to themselves.
-import type { Announcer } from "../announce/announcer.ts";
-import { destinationKey } from "../announce/destinations.ts";
+
 import type { Chat } from "../chats/chat.ts";
+import type { ChatRegistry } from "../chats/chat-registry.ts";
+import { destinationKey } from "../model/records.ts";
 
 /** The destinations that may be shown, by key, with what to call them. Any other is left out. */
-export function shownDestinations({ roll }: Announcer): Map<string, string> {
+export function shownDestinations(chats: ChatRegistry): Map<string, string> {
   const shown = new Map<string, string>();
-  for (const chat of roll.all()) {
+  for (const chat of chats.all()) {
     for (const address of chat.standingAddresses()) {
       const name = publicName(chat, address);
       if (name !== undefined) shown.set(destinationKey({ chat: chat.name, address }), name);

@@ -4,6 +4,7 @@ import type { SchemaContext } from "../config/context.ts";
 import { flag, text, wholeNumber } from "../config/fields.ts";
 import { secret } from "../config/file-fields.ts";
 import { convert, type KeysOf, section } from "../config/structure.ts";
+import { isLoopback } from "../net/addresses.ts";
 import type { Secret } from "../runtime/secret.ts";
 
 const SHORTEST_TOKEN = 16;
@@ -17,11 +18,6 @@ export interface HttpOptions {
   readonly public: boolean;
   /** Where people see the page, with a trailing slash. */
   readonly publicUrl: string | undefined;
-}
-
-/** Takes a host as a URL or a config has it. Any other name may resolve to anything. */
-export function isLoopback(host: string): boolean {
-  return isIP(host) === 4 ? host.startsWith("127.") : ["localhost", "::1", "[::1]"].includes(host);
 }
 
 const host = convert(text, (typed, refuse) => {

@@ -2,14 +2,14 @@ import type { RequestListener } from "node:http";
 import { getRequestListener, type HttpBindings } from "@hono/node-server";
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { objectionTo } from "./access.ts";
-import { Adviser } from "./adviser.ts";
+import { AdviceRoute } from "./advice-route.ts";
+import type { Sources } from "./listener.ts";
 import { Metrics } from "./metrics.ts";
 import { CONTENT_SECURITY_POLICY, renderPage } from "./page/page.ts";
 import { RateLimits, type RequestKind } from "./rate-limits.ts";
 import { Refusal } from "./refusal.ts";
 import { selectionOf } from "./selection.ts";
 import type { HttpOptions } from "./settings.ts";
-import type { Sources } from "./sources.ts";
 import { readStatus } from "./status.ts";
 import type { Status } from "./status-format.ts";
 
@@ -31,8 +31,9 @@ const ROUTES = "GET /, /healthz, /readyz, /metrics and /api/v1/status, and POST 
 
 /** Every route. `options` is asked at each request, so a new token holds at once. */
 export function createSite(sources: Sources, options: () => HttpOptions): Site {
-  const { monitor, runtime } = sources;
-  const [metrics, adviser, rateLimits] = [new Metrics(sources), new Adviser(sources), new RateLimits(runtime.clock)];
+  const { tracker, triage, monitor, runtime } = sources;
+  const [metrics, rateLimits] = [new Metrics(tracker, monitor), new RateLimits(runtime.clock)];
+  const adviser = new AdviceRoute(() => tracker.followers.map((follower) => triage.of(follower).adviser));
   const statusFor = ({ req }: Context, rows: number): Status => readStatus(sources, selectionOf(req.query(), rows));
 
   const admit =

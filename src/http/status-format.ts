@@ -1,5 +1,6 @@
 // Version 1 of the JSON API, from which the page is made too. Fields may be added, but none removed or changed.
-import type { Fate } from "../model/decision.ts";
+
+import type { DeliveryOutcome } from "../model/delivery.ts";
 import type { EventName } from "../model/event.ts";
 import type { Findings } from "../model/findings.ts";
 import type { Result, Verdict } from "../model/result.ts";
@@ -82,7 +83,7 @@ export interface AnnouncementRow extends BuilderName {
 }
 
 export interface FateRow {
-  readonly fate: Fate | "waiting";
+  readonly fate: DeliveryOutcome | "waiting";
   /** Empty for what was told. */
   readonly why: string;
   readonly destinations: readonly string[];

@@ -1,18 +1,19 @@
 import { isInForce } from "../announce/decide.ts";
+import type { Services } from "../commands/command.ts";
 import type { Health } from "../commands/health-monitor.ts";
 import { VERSION } from "../runtime/version.ts";
 import { readAnnouncements } from "./announcements.ts";
 import { readLanes } from "./lanes.ts";
+import type { Sources } from "./listener.ts";
 import { shownDestinations, withoutMailAddresses, withoutMarker } from "./privacy.ts";
 import { dateOf, nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
-import type { Sources } from "./sources.ts";
 import type { BotStatus, FlakyRow, MuteRow, Rows, Status } from "./status-format.ts";
 
 /** All that the page and the API show, from what is tracked. It asks no server. */
 export function readStatus(sources: Sources, selection: Selection): Status {
   const health = sources.monitor.read();
-  const shown = shownDestinations(sources.announcer);
+  const shown = shownDestinations(sources.chats);
   return {
     version: 1,
     at: new Date(health.at),
@@ -25,13 +26,15 @@ export function readStatus(sources: Sources, selection: Selection): Status {
   };
 }
 
-function readFlaky({ tracker, triage }: Sources, selection: Selection): Rows<FlakyRow> {
+function readFlaky({ tracker, triage }: Pick<Services, "tracker" | "triage">, selection: Selection): Rows<FlakyRow> {
   const marks = tracker.followers.flatMap((follower) => {
-    const { flakiness, builders } = triage.of(follower).scene;
-    return flakiness.marks().flatMap((mark) => {
-      const item = builders.get(mark.builderId);
-      return item ? [{ mark, builder: { follower, item } }] : [];
-    });
+    return triage
+      .of(follower)
+      .history.flakiness.marks()
+      .flatMap((mark) => {
+        const item = follower.farm.builders.get(mark.builderId);
+        return item ? [{ mark, builder: { follower, item } }] : [];
+      });
   });
   const wanted = marks.filter(({ mark, builder }) =>
     selection.matches(() => [...wordsFor(builder, tracker.followers.length), mark.name]),
@@ -45,9 +48,13 @@ function readFlaky({ tracker, triage }: Sources, selection: Selection): Rows<Fla
   }));
 }
 
-function readMutes({ announcer, runtime }: Sources, selection: Selection, shown: Map<string, string>): Rows<MuteRow> {
+function readMutes(
+  { destinations, runtime }: Pick<Sources, "destinations" | "runtime">,
+  selection: Selection,
+  shown: Map<string, string>,
+): Rows<MuteRow> {
   const mutes = [...shown].flatMap(([key, destination]) =>
-    (announcer.destinations.get(key)?.mutes ?? [])
+    (destinations.get(key)?.mutes ?? [])
       .filter((mute) => isInForce(mute, runtime.clock.now()))
       .map(({ pattern, by, reason, until }) => ({
         destination,

@@ -1,6 +1,6 @@
 import type { EventName } from "./event.ts";
 import type { Builder } from "./farm.ts";
-import { matchesGlob, matchesName } from "./glob.ts";
+import { isSelected, matchesGlob, selectsName } from "./glob.ts";
 import { MAINLINE_BRANCHES, type Place } from "./place.ts";
 
 /** What a destination hears and how it is worded. An empty list filters nothing out. */
@@ -45,6 +45,9 @@ export const DEFAULT_AUDIENCE: Audience = {
   useRevisions: false,
 };
 
+/** The default of a chat that only writes. Nobody can say `notify` there, so it starts with something to tell. */
+export const UNATTENDED_AUDIENCE: Audience = { ...DEFAULT_AUDIENCE, notifyEvents: ["problem", "recovery"] };
+
 export function coversServer({ servers }: Audience, server: string): boolean {
   return servers.length === 0 || servers.includes(server);
 }
@@ -54,7 +57,7 @@ export function coversBuilder(audience: Audience, server: string, builder: Build
   if (!coversServer(audience, server)) return false;
   if (tags.length > 0 && !tags.some((tag) => builder.tags.includes(tag))) return false;
   if (excludeTags.some((tag) => builder.tags.includes(tag))) return false;
-  return builders.length === 0 || builders.some((pattern) => matchesName(pattern, server, builder.name));
+  return selectsName(builders, server, builder.name);
 }
 
 /** A worker matters to whoever follows a builder that it serves. */
@@ -67,11 +70,11 @@ export function coversPlace({ branches, tryBuilds }: Audience, place: Place): bo
   const matches = (pattern: string): boolean =>
     place.branches.some((branch) => (branch ? [branch] : MAINLINE_BRANCHES).some((name) => matchesGlob(pattern, name)));
   // A pattern that spells out `refs/` asks for pull requests; a bare `*` does not.
-  if (place.isTry && !tryBuilds) return branches.some((pattern) => pattern.startsWith("refs/") && matches(pattern));
-  return branches.length === 0 || branches.some(matches);
+  const isAskedFor = (pattern: string): boolean => pattern.startsWith("refs/") && matches(pattern);
+  if (place.isTry && !tryBuilds && !branches.some(isAskedFor)) return false;
+  return isSelected(branches, matches);
 }
 
 export function coversProject({ projects }: Audience, sources: readonly { readonly project: string }[]): boolean {
-  const matches = (pattern: string): boolean => sources.some(({ project }) => matchesGlob(pattern, project));
-  return projects.length === 0 || projects.some(matches);
+  return isSelected(projects, (glob) => sources.some(({ project }) => matchesGlob(glob, project)));
 }

@@ -47,6 +47,8 @@ export interface Invocation {
   readonly fields: Readonly<Record<string, string>>;
   /** The person was asked whether they mean it, and said yes. */
   readonly isConfirmed?: true;
+  /** It came from a button, whose fields the bot wrote itself. A builder's name there is never a keyword or a glob. */
+  readonly isFromButton?: true;
   /** This many lines of the answer have been shown already. */
   readonly skip?: number;
 }

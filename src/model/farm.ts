@@ -1,8 +1,12 @@
-// What a build farm is made of. Ids are the server's own; times are milliseconds since the epoch.
+// What a build farm is made of, whatever server runs it. Times are milliseconds since the epoch.
+
 import type { Result } from "./result.ts";
 
+/** A server's own name for something. It is only ever compared. As text it must not look like a number. */
+export type Id = number | string;
+
 export interface Builder {
-  readonly id: number;
+  readonly id: Id;
   readonly name: string;
   readonly tags: readonly string[];
   /** False for a builder that was removed, and for a virtual one, which still builds. */
@@ -10,21 +14,21 @@ export interface Builder {
 }
 
 export interface Worker {
-  readonly id: number;
+  readonly id: Id;
   readonly name: string;
   readonly isConfigured: boolean;
   readonly isConnected: boolean;
   readonly isPaused: boolean;
-  readonly builderIds: readonly number[];
+  readonly builderIds: readonly Id[];
 }
 
 export interface Build {
-  /** Grows with each build that the server starts, on any builder. */
-  readonly id: number;
-  readonly builderId: number;
+  readonly id: Id;
+  readonly builderId: Id;
   /** Counts the builds of one builder. */
   readonly number: number;
-  readonly requestId: number;
+  /** The `QueueItem` that it came from, which its retries share. */
+  readonly queueId: number;
   readonly url: string;
   readonly startedAt: number;
   /** Absent while it runs. */
@@ -46,10 +50,10 @@ export function isFinished(build: Build): build is FinishedBuild {
   return build.end !== undefined;
 }
 
-/** One codebase of what a build was asked to build. Texts are empty where the request left them open. */
+/** One codebase of what a build was asked to build. Texts are empty where they were left open. */
 export interface Source {
-  /** Grows in the order in which the server first heard of each revision. */
-  readonly id: number;
+  /** Higher for a newer revision of the same branch. A server that cannot tell gives 0 for all. */
+  readonly position: number;
   readonly codebase: string;
   readonly branch: string;
   readonly revision: string;
@@ -58,19 +62,26 @@ export interface Source {
   readonly hasPatch: boolean;
 }
 
-/** What a request asked for, and so what each of its builds built. */
+/** What a build was asked to build, and by whom. */
 export interface Origin {
   readonly sources: readonly Source[];
   /** A scheduler asked by itself: this was not forced, rebuilt or triggered by another build. */
   readonly isScheduled: boolean;
 }
 
-export interface BuildRequest {
+export interface Run<Kind extends Build = Build> {
+  readonly build: Kind;
+  readonly origin: Origin;
+}
+
+/** An order to build something on one builder, which waits until a worker takes it. People are told "request 12". */
+export interface QueueItem {
+  /** Higher for one that was queued later. */
   readonly id: number;
-  readonly builderId: number;
+  readonly builderId: Id;
   readonly submittedAt: number;
-  readonly isClaimed: boolean;
-  /** Absent while it waits or builds. A request that was collapsed into another is "skipped". */
+  readonly isTaken: boolean;
+  /** Absent while it waits or builds. One that was replaced by a later one is "skipped". */
   readonly result?: Result;
 }
 
@@ -86,10 +97,9 @@ export interface Commit {
 
 /** A commit, and where the server files it. */
 export interface Change {
-  /** Grows by one with each change, on any branch. */
-  readonly id: number;
-  /** The `Source` that a build of just this commit has. */
-  readonly sourceId: number | undefined;
+  readonly id: Id;
+  /** The `position` of a source that has just this commit. */
+  readonly position?: number | undefined;
   readonly codebase: string;
   readonly project: string;
   readonly repository: string;

@@ -1,5 +1,5 @@
-// Findings are stored as JSON, so these types are part of the database format.
-import type { Commit } from "./farm.ts";
+// What triage found in a build's logs.
+
 import type { BuildError } from "./test-run.ts";
 
 /**
@@ -22,9 +22,9 @@ export interface Link {
 
 /** What triage found out about a finished build. */
 export interface Findings {
-  /** The first that failed, or else warned. */
+  /** The first step that failed, or else the first that warned. */
   readonly step?: Link | undefined;
-  /** Its log, and what the build uploaded. */
+  /** That step's log, and what the build uploaded. */
   readonly links: readonly Link[];
   readonly hasTests: boolean;
   readonly tests: Readonly<Partial<Record<TestChange, Sample>>>;
@@ -33,23 +33,13 @@ export interface Findings {
   readonly error?: BuildError | undefined;
   /** The first lines that the first failing test printed. */
   readonly excerpt: readonly string[];
-  /** Completes "Results may be missing: ". */
+  /** Why results may be missing, as a clause. */
   readonly doubt?: string | undefined;
-  /** It failed before its tests ran, as the lane's previous verdict did or did not. */
+  /** The build failed before its tests ran. It is "still" if the lane's previous verdict did too. */
   readonly breakage?: "new" | "still" | undefined;
-  readonly blame?: Blame | undefined;
-  /** The earlier builds whose breaks this one has put right. */
-  readonly mends?: readonly number[] | undefined;
+
   /** Who asked for a try build, as `Name <address>` where that is known. */
   readonly owners?: readonly string[] | undefined;
-}
-
-export interface Blame {
-  readonly count: number;
-  /** Newest first. Empty if they are too many to name. */
-  readonly suspects: readonly Commit[];
-  /** Set if they broke an earlier build, with this number. */
-  readonly since?: number | undefined;
 }
 
 const NAMES_KEPT = 20;
@@ -64,7 +54,7 @@ export function samplesOf(lists: Partial<Record<TestChange, readonly string[]>>)
   return Object.fromEntries(Object.entries(lists).flatMap(([kind, all]) => (all.length ? [[kind, sample(all)]] : [])));
 }
 
-/** These kinds as one. */
+/** The tests of several kinds as one sample. */
 export function together({ tests }: Findings, ...kinds: TestChange[]): Sample {
   const samples = kinds.flatMap((kind) => tests[kind] ?? []);
   return { count: samples.reduce((sum, { count }) => sum + count, 0), names: samples.flatMap(({ names }) => names) };

@@ -31,7 +31,19 @@ export function matchesGlob(pattern: string, text: string): boolean {
   return inPattern === pattern.length;
 }
 
-/** ASCII without capitals, as most names are. */
+/** Whether a list of globs takes something in. One that starts with `!` leaves out what it matches, wherever it stands. */
+export function isSelected(patterns: readonly string[], matches: (glob: string) => boolean): boolean {
+  const wanted = patterns.filter((pattern) => !pattern.startsWith("!"));
+  if (patterns.some((pattern) => pattern.startsWith("!") && matches(pattern.slice(1)))) return false;
+  return wanted.length === 0 || wanted.some(matches);
+}
+
+/** Whether a list of globs takes in a builder or a worker. An empty list takes in all. */
+export function selectsName(patterns: readonly string[], server: string, name: string): boolean {
+  return isSelected(patterns, (glob) => matchesName(glob, server, name));
+}
+
+/** ASCII without capitals, as most names are, needs no folding. */
 const FOLDED = /^[ -@[-~]*$/;
 
 /** Names are compared without regard to letter case or to how an accent is encoded. */

@@ -1,4 +1,4 @@
-import type { FinishedBuild, Origin, Source } from "./farm.ts";
+import type { Build, FinishedBuild, Id, Origin, Source } from "./farm.ts";
 import { VERDICTS_KEPT } from "./flapping.ts";
 import type { Place } from "./place.ts";
 import { isRed, isVerdict, type Verdict } from "./result.ts";
@@ -14,8 +14,8 @@ export interface Lane {
   /** The newest known revision of each codebase. */
   readonly head: readonly Source[];
   readonly pastRevisions: readonly string[];
-  /** While it is red: the commits that took it from green to a failure. */
-  readonly suspects?: CommitRange | undefined;
+  /** While it is red: what its last green verdict built, and what the next one did, if that was a failure. */
+  readonly turnedRed?: CommitRange | undefined;
   readonly isFlapping: boolean;
   /** When we learned, as news, that it changed colour. */
   readonly changedAt?: number | undefined;
@@ -28,11 +28,35 @@ export interface Streak {
   readonly since: number;
 }
 
+/** Names a lane within its server. */
+export interface LaneId {
+  readonly builderId: Id;
+  readonly label: string;
+}
+
+export function laneIdOf({ build, place }: { readonly build: Build; readonly place: Place }): LaneId {
+  return { builderId: build.builderId, label: place.label };
+}
+
+export function laneKey({ builderId, label }: LaneId): string {
+  return `${builderId} ${label}`;
+}
+
+/** A verdict that moved its lane, on one codebase. */
+export interface PastVerdict extends LaneId {
+  readonly number: number;
+  readonly position: number;
+  readonly revision: string;
+  readonly verdict: Verdict;
+  readonly at: number;
+}
+
 export interface CommitRange {
   readonly after: readonly Source[];
   readonly through: readonly Source[];
 }
 
+/** Why a finished build left its lane as it was. */
 export type PassedOver = "no-verdict" | "patch" | "overtaken" | "older-revision";
 
 type Judgement =
@@ -50,7 +74,7 @@ export function judge(lane: Lane | undefined, place: Place, build: FinishedBuild
 
   const keepsColour = lane !== undefined && isRed(lane.verdict) === isRed(verdict);
   const breaks = lane !== undefined && !keepsColour && verdict === "failure";
-  const head = origin.sources.map((source) => (source.revision ? source : (headOf(lane, source) ?? source)));
+  const head = headAfter(lane?.head, origin.sources);
   return {
     moves: true,
     lane: {
@@ -63,7 +87,7 @@ export function judge(lane: Lane | undefined, place: Place, build: FinishedBuild
         : { length: 1, firstNumber: build.number, since: build.end.at },
       head,
       pastRevisions: lane ? revisionsBehind(lane, head) : [],
-      suspects: breaks ? { after: lane.head, through: origin.sources } : keepsColour ? lane.suspects : undefined,
+      turnedRed: breaks ? { after: lane.head, through: origin.sources } : keepsColour ? lane.turnedRed : undefined,
       isFlapping: lane?.isFlapping ?? false,
       changedAt: lane?.changedAt,
     },
@@ -72,16 +96,17 @@ export function judge(lane: Lane | undefined, place: Place, build: FinishedBuild
 
 function goesBack(lane: Lane, build: FinishedBuild, origin: Origin): boolean {
   // When a scheduler asks anew for an old revision, the branch itself was moved back.
-  if (origin.isScheduled && build.requestId > lane.build.requestId) return false;
+  if (origin.isScheduled && build.queueId > lane.build.queueId) return false;
   return origin.sources.some((source) => {
-    const head = headOf(lane, source);
+    const head = lane.head.find(({ codebase }) => codebase === source.codebase);
     if (!source.revision || !head?.revision || isSameRevision(source.revision, head.revision)) return false;
-    return source.id < head.id || lane.pastRevisions.some((past) => isSameRevision(source.revision, past));
+    return source.position < head.position || lane.pastRevisions.some((past) => isSameRevision(source.revision, past));
   });
 }
 
-function headOf(lane: Lane | undefined, { codebase }: Source): Source | undefined {
-  return lane?.head.find((source) => source.codebase === codebase);
+/** A codebase that was built at no particular revision keeps the one that was known before. */
+export function headAfter(before: readonly Source[] | undefined, built: readonly Source[]): Source[] {
+  return built.map((one) => (one.revision ? one : (before?.find(({ codebase }) => codebase === one.codebase) ?? one)));
 }
 
 function revisionsBehind(lane: Lane, head: readonly Source[]): string[] {

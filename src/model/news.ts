@@ -1,7 +1,9 @@
-// News waits in the outbox as JSON, so these types are part of the database format.
+// What there is to tell.
+
 import { type EventName, transitionEvents } from "./event.ts";
-import type { Build, Change, Source } from "./farm.ts";
+import type { Build, Change, Id, Source } from "./farm.ts";
 import { type Findings, newlyFailing } from "./findings.ts";
+import type { Blame } from "./incident.ts";
 import type { CommitRange, Lane, PassedOver } from "./lane.ts";
 import type { Message } from "./message.ts";
 import type { Callout } from "./people.ts";
@@ -9,17 +11,17 @@ import type { Place } from "./place.ts";
 import type { Result } from "./result.ts";
 
 export type News = FarmNews | Summary | Digest;
-export type FarmNews = BuildNews | RequestNews | WorkerNews | ServerNews | ChangeNews;
+export type FarmNews = BuildNews | QueueNews | WorkerNews | ServerNews | ChangeNews;
 
-/** Somebody who asked to hear how one request ends. */
+/** Somebody who asked to hear how one queue item ends. */
 export interface Watcher {
   /** The key of the destination where they asked. */
   readonly destination: string;
   readonly person: string;
   /** The chat's own name for them. */
   readonly handle: string;
-  /** Ties together all that they are told, also when the request gives way to another. */
-  readonly strand: string;
+  /** Ties together all that they are told, also when the queue item gives way to another. */
+  readonly seriesKey: string;
   readonly hearsStart: boolean;
   readonly hearsSteps: boolean;
 }
@@ -31,8 +33,8 @@ interface FromServer {
 }
 
 interface OfBuilder extends FromServer {
-  readonly builderId: number;
-  /** The builder's, with its server where that is needed to tell it from another. */
+  readonly builderId: Id;
+  /** The builder's name, with its server's where that is needed to tell it from another. */
   readonly name: string;
   readonly watchers: readonly Watcher[];
 }
@@ -46,13 +48,17 @@ export interface BuildNews extends OfBuilder {
   /** The lane as this build found it, if the build moved it or has just started. */
   readonly previous?: Previous | undefined;
   readonly passedOver?: PassedOver | undefined;
-  readonly suspects?: CommitRange | undefined;
+  /** As in `Lane`. */
+  readonly turnedRed?: CommitRange | undefined;
   readonly flapping?: FlappingNews | undefined;
   readonly findings?: Findings | undefined;
-  /** Those that the previous verdict did not have, newest first. Only read for `useRevisions`. */
+  readonly blame?: Blame | undefined;
+  /** The incidents that this build has closed, by their numbers. */
+  readonly fixes?: readonly number[] | undefined;
+  /** The revisions that the previous verdict did not have, newest first. Only read for `useRevisions`. */
   readonly revisions?: readonly string[] | undefined;
   readonly callouts?: readonly Callout[] | undefined;
-  /** The one that it is running. */
+  /** The step that it is running. */
   readonly step?: string;
   /** Others have had their news of it, and this is only for those who watch it. */
   readonly isRepeat?: true;
@@ -70,16 +76,16 @@ export type FlappingNews =
   | { readonly phase: "continues" }
   | { readonly phase: "settled"; readonly streak: number };
 
-/** A watched request ended without a build of its own. */
-export interface RequestNews extends OfBuilder {
-  readonly type: "request";
-  readonly requestId: number;
-  readonly fate: Result | "collapsed" | "vanished";
+/** A watched queue item ended without a build of its own. */
+export interface QueueNews extends OfBuilder {
+  readonly type: "queue";
+  readonly queueId: number;
+  readonly outcome: Result | "collapsed" | "vanished";
 }
 
 export interface WorkerNews extends FromServer {
   readonly type: "worker";
-  readonly workerId: number;
+  readonly workerId: Id;
   readonly name: string;
   readonly isMissing: boolean;
 }
@@ -97,7 +103,7 @@ export interface ChangeNews extends FromServer {
   readonly count: number;
   /** The newest few, newest first. All are of one kind, on one branch. */
   readonly changes: readonly [Change, ...Change[]];
-  /** Of them all. */
+  /** The authors of all the changes. */
   readonly authors: readonly string[];
 }
 
@@ -113,9 +119,12 @@ export interface Summary {
   readonly type: "summary";
   readonly at: number;
   readonly since: number;
+  /** As in `Destination`. */
+  readonly missed?: readonly EventName[] | undefined;
   readonly message: Message;
 }
 
+/** The events that a build gives, by which destinations subscribe to it. */
 export function eventsOf(news: BuildNews): EventName[] {
   const { build, previous, flapping } = news;
   const result = build.end?.result;

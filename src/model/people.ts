@@ -1,4 +1,4 @@
-/** In a channel that hears the news anyway, in a private chat, or by mail. */
+/** How a person can be called: in a channel that hears the news anyway, in a private chat, or by mail. */
 export const WAYS = ["ping", "private", "mail"] as const;
 export type Way = (typeof WAYS)[number];
 
@@ -25,20 +25,8 @@ export interface Callout {
   readonly handle: string;
   readonly isPrivate: boolean;
   readonly why: "suspect" | "fixed" | "owner";
-}
-
-/** Who was called to a break, and is to hear when it is put right. */
-export interface Summons {
-  readonly key: string;
-  readonly at: number;
-  readonly callouts: readonly Call[];
-}
-
-export interface Call extends Callout {
-  readonly chat: string;
-  readonly address: string;
   /** Their name in `people`, if they are there. */
-  readonly person: string | undefined;
+  readonly person?: string | undefined;
 }
 
 /** "ada@example.org" for "Ada <Ada@example.org>". Text with no brackets stands for itself. */

@@ -1,19 +1,11 @@
-// What the bot remembers. Each is stored as JSON, so a change here or in a type used here needs a migration.
+// What the bot remembers of farms and destinations.
+
 import type { EventName } from "./event.ts";
-import type { Build, Builder, FinishedBuild, Origin, Worker } from "./farm.ts";
+import type { Builder, FinishedBuild, Id, Run, Worker } from "./farm.ts";
 import type { News, Watcher } from "./news.ts";
 import type { Place } from "./place.ts";
 
-/** How far a server's builds have been read. */
-export interface Progress {
-  /** Finished builds up to this id are history, unless they were running at first contact. */
-  readonly historyThrough: number;
-  /** The build with the highest id seen. If the server no longer has it, its database was replaced. */
-  readonly newest?: Build | undefined;
-  /** Lower ids not seen yet. A database hands out an id before the build is visible, and sometimes never uses it. */
-  readonly gaps: readonly { readonly id: number; readonly noticedAt: number }[];
-}
-
+/** Whether a server has been answering. */
 export interface Contact {
   /** When builds were last read in full. */
   readonly madeAt?: number | undefined;
@@ -21,15 +13,14 @@ export interface Contact {
   readonly toldDownSince?: number | undefined;
 }
 
-export interface Run<Kind extends Build = Build> {
-  readonly build: Kind;
-  readonly origin: Origin;
-}
-
 export interface KnownBuilder extends Builder {
   /** It builds although no config has it. */
   readonly isVirtual: boolean;
   readonly hasHistory: boolean;
+  /** Every lane that has a verdict with this number or a higher one is known. Older lanes are looked up when needed. */
+  readonly lanesKnownFrom?: number | undefined;
+  /** When it was taken out of the server's config. */
+  readonly goneAt?: number | undefined;
   /** Its highest-numbered finished build, with any result, try builds aside. */
   readonly last?: (Run<FinishedBuild> & { readonly place: Place }) | undefined;
 }
@@ -38,35 +29,53 @@ export interface KnownWorker extends Worker {
   readonly wasEverConnected: boolean;
   readonly disconnectedAt?: number | undefined;
   readonly isMissing: boolean;
+  /** When it was taken out of the server's config. */
+  readonly goneAt?: number | undefined;
 }
 
 export interface Watch {
-  readonly requestId: number;
-  readonly builderId: number;
+  readonly queueId: number;
+  readonly builderId: Id;
   readonly watchers: readonly Watcher[];
 }
 
-/** A channel or a person that hears news. */
-export interface Destination {
-  readonly key: string;
+/** Where news can go: a channel or a person, by the chat's own name for it. */
+export interface ChatAddress {
   readonly chat: string;
   readonly address: string;
+}
+
+/** The name of a chat holds no space, so a key can be taken apart again. */
+export function destinationKey({ chat, address }: ChatAddress): string {
+  return `${chat} ${address}`;
+}
+
+export function addressOfKey(key: string): ChatAddress {
+  const space = key.indexOf(" ");
+  return { chat: key.slice(0, space), address: key.slice(space + 1) };
+}
+
+/** A channel or a person that hears news, and what it has asked for. */
+export interface Destination extends ChatAddress {
+  readonly key: string;
   readonly events: readonly EventName[];
   /** Subscriptions that hold for some builders only. */
   readonly scopes?: readonly Scope[] | undefined;
   readonly mutes: readonly Mute[];
-  /** With `afterFailures`: the lanes whose problem it has heard, and whose recovery it is owed. */
-  readonly alarms?: readonly string[] | undefined;
+  /** When a command was last given there or a message last arrived, to within a day. */
+  readonly activeAt?: number | undefined;
   /** The last period for which a digest was due on this schedule, and when that was seen to. */
   readonly digested?: { readonly schedule: string; readonly period: number; readonly at: number } | undefined;
   /** Set while it is owed a summary in place of all news since then. */
   readonly behindSince?: number | undefined;
+  /** The events that the summary stands in for, other than those of finished builds. */
+  readonly missed?: readonly EventName[] | undefined;
   /** A message that may have arrived, and so must be tried again just as it was. */
   readonly unconfirmed?: Attempt | undefined;
 }
 
 export interface Attempt {
-  /** Of its entries in the outbox. */
+  /** The ids of its entries in the outbox. */
   readonly ids: readonly number[];
   /** The time of the first one's news, since ids start again once the outbox has been empty. */
   readonly at: number;
@@ -80,6 +89,8 @@ export interface Scope {
 export interface Mute {
   /** A builder or a glob. Without one, everything is muted. */
   readonly pattern?: string | undefined;
+  /** The pattern is one builder's name, although it may look like a glob or like `all`. */
+  readonly isExact?: true | undefined;
   readonly until?: number | undefined;
   readonly by: string;
   readonly reason: string;
@@ -91,6 +102,14 @@ export interface OutboxEntry {
   readonly news: News;
   /** The keys of the destinations that have not confirmed it. */
   readonly waiting: readonly string[];
+}
+
+/** A chat's own notes, which outlive a restart. Nothing expires by itself; `Notes` keeps a kind of note within a bound. */
+export interface ChatMemory {
+  get(key: string): string | undefined;
+  set(key: string, value: string): void;
+  delete(key: string): void;
+  keys(): Iterable<string>;
 }
 
 export interface AuditEntry {

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { Clock } from "./clock.ts";
 import type { Log } from "./log.ts";
-import type { Meter } from "./meter.ts";
+import { type Labels, labelled, type Meter } from "./meter.ts";
 
 /** What every long-lived part is given instead of reaching for it. */
 export interface Runtime {
@@ -15,12 +15,13 @@ export interface Runtime {
   readonly signal: AbortSignal;
 }
 
-/** A runtime that stops when told to, or when the outer one does. */
-export function stoppable(outer: Runtime): { runtime: Runtime; abort(): void } {
+/** A runtime that stops when told to, or when the outer one does. The labels are added to its log and its metrics. */
+export function stoppable(outer: Runtime, labels?: Labels): { runtime: Runtime; abort(): void } {
   const stopper = new AbortController();
   // Every wait listens to it, and there is one for each destination.
   setMaxListeners(0, stopper.signal);
   if (outer.signal.aborted) stopper.abort();
   outer.signal.addEventListener("abort", () => stopper.abort(), { once: true, signal: stopper.signal });
-  return { runtime: { ...outer, signal: stopper.signal }, abort: () => stopper.abort() };
+  const named = labels && { log: outer.log.child(labels), meter: labelled(outer.meter, labels) };
+  return { runtime: { ...outer, ...named, signal: stopper.signal }, abort: () => stopper.abort() };
 }

@@ -1,32 +1,32 @@
 import type { Runtime } from "./runtime.ts";
 
-/** Lets one loop sleep until it has work, or the bot stops. A ring while the loop is busy ends its next wait at once. */
+/** Lets one loop sleep until it has work, or the bot stops. A call to `wake` while the loop is busy ends its next wait. */
 export class Wakeup {
   readonly #runtime: Runtime;
-  #hasRung = false;
-  #wake: (() => void) | undefined;
+  #isDue = false;
+  #endWait: (() => void) | undefined;
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
   }
 
   wake(): void {
-    this.#hasRung = true;
-    this.#wake?.();
+    this.#isDue = true;
+    this.#endWait?.();
   }
 
   async wait(atMostMs: number): Promise<void> {
     const { clock, signal } = this.#runtime;
-    if (!this.#hasRung && !signal.aborted) {
-      const rung = new AbortController();
-      // Without a reason, `abort` builds an error with a stack trace, which costs more than the rest of a turn.
-      const wake = (): void => rung.abort("rung");
-      this.#wake = wake;
-      signal.addEventListener("abort", wake);
-      await clock.sleep(atMostMs, rung.signal);
-      signal.removeEventListener("abort", wake);
-      this.#wake = undefined;
+    if (!this.#isDue && !signal.aborted) {
+      const woken = new AbortController();
+      // Without a reason, `abort` would build an error with a stack trace.
+      const endWait = (): void => woken.abort("woken");
+      this.#endWait = endWait;
+      signal.addEventListener("abort", endWait);
+      await clock.sleep(atMostMs, woken.signal);
+      signal.removeEventListener("abort", endWait);
+      this.#endWait = undefined;
     }
-    this.#hasRung = false;
+    this.#isDue = false;
   }
 }

@@ -17,3 +17,9 @@ export class RefusedError extends ServerError {}
 
 /** An order went out and no answer came back. It may have been carried out, so it must not be sent again. */
 export class UnconfirmedError extends ServerError {}
+
+/** Runs work that asks a server, and gives undefined if the server would not answer. */
+export type Retry = <Value>(work: () => Promise<Value>) => Promise<Value | undefined>;
+
+export const tryOnce: Retry = (work) =>
+  work().catch((error) => (error instanceof ServerError ? undefined : Promise.reject(error)));

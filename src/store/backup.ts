@@ -12,7 +12,7 @@ import {
 import { dirname, join, resolve } from "node:path";
 import { causeOf } from "../runtime/log.ts";
 import { writeSnapshot } from "./snapshot.ts";
-import { StoreError } from "./store-error.ts";
+import { StoreError } from "./sqlite.ts";
 
 /** Copies a database to a file that must not exist yet. The file appears whole, or not at all. */
 export function backUp(database: string, target: string): void {
@@ -42,7 +42,7 @@ function refuseIfTaken(target: string): void {
 }
 
 /** SQLite leaves it to the caller to get the result of VACUUM INTO onto the disk. */
-function flush(file: string): void {
+export function flush(file: string): void {
   const descriptor = openSync(file, "r+");
   try {
     fsyncSync(descriptor);

@@ -1,7 +1,9 @@
-import type { FailingPeriod, LaneId } from "../model/cases.ts";
+import type { Id } from "../model/farm.ts";
+import type { LaneId } from "../model/lane.ts";
+import type { FailingPeriod } from "../model/test-history.ts";
 import { type Database, Table } from "./table.ts";
 
-const SPELL = `json_object('builderId', builder_id, 'label', label, 'name', name, 'suite', suite,
+const PERIOD = `json_object('builderId', builder_id, 'label', label, 'name', name, 'suite', suite,
   'suiteTotal', suite_total, 'firstNumber', first_number, 'since', since,
   'isOpenEnded', json(iif(is_open_ended, 'true', 'false')), 'isInBaseline', json(iif(is_in_baseline, 'true', 'false'))
   ) AS record`;
@@ -11,7 +13,7 @@ const MOST_FOUND = 5000;
 
 /** How often a test began to fail and then passed again. */
 interface Flips {
-  readonly builderId: number;
+  readonly builderId: Id;
   readonly name: string;
   readonly count: number;
   readonly firstAt: number;
@@ -26,12 +28,12 @@ export class FailingPeriods {
 
   constructor(server: string, database: Database) {
     this.#server = server;
-    this.#table = new Table("spells", database);
+    this.#table = new Table("failing_periods", database);
   }
 
-  begin(spell: FailingPeriod): void {
-    const { builderId, label, firstNumber, name, suite, suiteTotal, since } = spell;
-    const flags = [Number(spell.isOpenEnded), Number(spell.isInBaseline)];
+  begin(period: FailingPeriod): void {
+    const { builderId, label, firstNumber, name, suite, suiteTotal, since } = period;
+    const flags = [Number(period.isOpenEnded), Number(period.isInBaseline)];
     const key = [this.#server, builderId, label, firstNumber, name];
     this.#table.insert([...key, suite, suiteTotal ?? null, since, ...flags, null, null, null]);
   }
@@ -39,40 +41,40 @@ export class FailingPeriods {
   end(lane: LaneId, names: readonly string[], by: { number: number; at: number; hasPassed: boolean }): void {
     if (names.length === 0) return;
     this.#table.change(
-      `UPDATE spells SET end_number = ?, end_at = ?, has_passed = ? WHERE ${OF_LANE} AND end_number IS NULL AND ${AMONG}`,
+      `UPDATE failing_periods SET end_number = ?, end_at = ?, has_passed = ? WHERE ${OF_LANE} AND end_number IS NULL AND ${AMONG}`,
       [by.number, by.at, Number(by.hasPassed), ...this.#keyOf(lane), JSON.stringify(names)],
     );
   }
 
-  /** Those that last still, the newest first. */
+  /** The periods that have not ended, the newest first. */
   openOn(lane: LaneId): FailingPeriod[] {
-    const query = `SELECT ${SPELL} FROM spells INDEXED BY open_spells_by_lane WHERE ${OF_LANE} AND end_number IS NULL`;
+    const query = `SELECT ${PERIOD} FROM failing_periods INDEXED BY open_periods_by_lane WHERE ${OF_LANE} AND end_number IS NULL`;
     return this.#table
       .read<FailingPeriod>(query, this.#keyOf(lane))
       .sort((one, other) => other.firstNumber - one.firstNumber);
   }
 
-  /** Those that lasted when the lane's verdict with this number was in. */
+  /** The periods that were open when the lane's verdict with this number was in. */
   during(lane: LaneId, number: number): FailingPeriod[] {
     return this.#table.read(
-      `SELECT ${SPELL} FROM spells WHERE ${OF_LANE} AND first_number <= ? AND (end_number IS NULL OR end_number > ?)`,
+      `SELECT ${PERIOD} FROM failing_periods WHERE ${OF_LANE} AND first_number <= ? AND (end_number IS NULL OR end_number > ?)`,
       [...this.#keyOf(lane), number, number],
     );
   }
 
-  /** On any lane. */
+  /** The open periods of these tests, on any lane. */
   openNamed(names: readonly string[]): FailingPeriod[] {
     return this.#table.read(
-      `SELECT ${SPELL} FROM spells INDEXED BY open_spells_by_name
+      `SELECT ${PERIOD} FROM failing_periods INDEXED BY open_periods_by_name
        WHERE server = ? AND end_number IS NULL AND ${AMONG} LIMIT ${MOST_FOUND}`,
       [this.#server, JSON.stringify(names)],
     );
   }
 
-  /** On any lane, by an SQL pattern in which a backslash escapes. */
+  /** The open periods on any lane, by an SQL pattern in which a backslash escapes. */
   openLike(pattern: string): FailingPeriod[] {
     return this.#table.read(
-      `SELECT ${SPELL} FROM spells INDEXED BY open_spells_by_name
+      `SELECT ${PERIOD} FROM failing_periods INDEXED BY open_periods_by_name
        WHERE server = ? AND end_number IS NULL AND name LIKE ? ESCAPE '\\' LIMIT ${MOST_FOUND}`,
       [this.#server, pattern],
     );
@@ -80,7 +82,7 @@ export class FailingPeriods {
 
   flipsOn(lane: LaneId, afterNumber: number): Flips[] {
     return this.#table.read(
-      `SELECT ${FLIPS} FROM spells WHERE ${OF_LANE} AND first_number > ? AND has_passed GROUP BY name`,
+      `SELECT ${FLIPS} FROM failing_periods WHERE ${OF_LANE} AND first_number > ? AND has_passed GROUP BY name`,
       [...this.#keyOf(lane), afterNumber],
     );
   }
@@ -88,30 +90,30 @@ export class FailingPeriods {
   /** By builder, the most frequent first. */
   flipsSince(time: number, least: number): Flips[] {
     return this.#table.read(
-      `SELECT ${FLIPS} FROM spells WHERE server = ? AND since >= ? AND has_passed
+      `SELECT ${FLIPS} FROM failing_periods WHERE server = ? AND since >= ? AND has_passed
        GROUP BY builder_id, name HAVING count(*) >= ? ORDER BY count(*) DESC LIMIT ${MOST_FOUND}`,
       [this.#server, time, least],
     );
   }
 
   acceptAsBaseline(lane: LaneId): void {
-    const sql = `UPDATE spells SET is_in_baseline = 1 WHERE ${OF_LANE} AND end_number IS NULL`;
+    const sql = `UPDATE failing_periods SET is_in_baseline = 1 WHERE ${OF_LANE} AND end_number IS NULL`;
     this.#table.change(sql, this.#keyOf(lane));
   }
 
   forgetLane(lane: LaneId): void {
-    this.#table.change(`DELETE FROM spells WHERE ${OF_LANE}`, this.#keyOf(lane));
+    this.#table.change(`DELETE FROM failing_periods WHERE ${OF_LANE}`, this.#keyOf(lane));
   }
 
   forgetBefore(time: number): void {
-    this.#table.change("DELETE FROM spells WHERE server = ? AND end_at < ?", [this.#server, time]);
+    this.#table.change("DELETE FROM failing_periods WHERE server = ? AND end_at < ?", [this.#server, time]);
   }
 
   clear(): void {
-    this.#table.change("DELETE FROM spells WHERE server = ?", [this.#server]);
+    this.#table.change("DELETE FROM failing_periods WHERE server = ?", [this.#server]);
   }
 
-  #keyOf({ builderId, label }: LaneId): [string, number, string] {
+  #keyOf({ builderId, label }: LaneId): [string, Id, string] {
     return [this.#server, builderId, label];
   }
 }

@@ -1,12 +1,11 @@
+import { toFormat2 } from "./format-2.ts";
+import { recordTable } from "./records.ts";
+import type { Sqlite } from "./sqlite.ts";
+
 /** Marks a file as ours: "bcri". */
 export const APPLICATION_ID = 0x62637269;
 
-const recordTable = (name: string): string =>
-  `CREATE TABLE ${name} (scope TEXT NOT NULL, key TEXT NOT NULL, record TEXT NOT NULL, PRIMARY KEY (scope, key));`;
-
-/** Entry N takes a database from format N to N + 1. A released entry is never changed. */
-export const MIGRATIONS: readonly string[] = [
-  `${["progress", "contact", "builders", "lanes", "running", "workers", "watches"].map(recordTable).join("\n")}
+const FORMAT_1 = `${["progress", "contact", "builders", "lanes", "running", "workers", "watches"].map(recordTable).join("\n")}
    ${["change_progress", "inquiries", "cases", "flaky", "recomputed"].map(recordTable).join("\n")}
    ${["destinations", "outbox", "chat_notes", "preferences", "summonses"].map(recordTable).join("\n")}
    CREATE TABLE audit (
@@ -39,5 +38,7 @@ export const MIGRATIONS: readonly string[] = [
      server TEXT NOT NULL, builder_id INTEGER NOT NULL, number INTEGER NOT NULL, at INTEGER NOT NULL,
      gist_id INTEGER NOT NULL
    );
-   CREATE INDEX rulings_by_build ON rulings (server, builder_id, number);`,
-];
+   CREATE INDEX rulings_by_build ON rulings (server, builder_id, number);`;
+
+/** Entry N takes a database from format N to N + 1. A released entry is never changed. */
+export const MIGRATIONS: readonly ((sqlite: Sqlite) => void)[] = [(sqlite) => sqlite.exec(FORMAT_1), toFormat2];

@@ -1,10 +1,11 @@
-import { existsSync, realpathSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, realpathSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { causeOf } from "../runtime/log.ts";
+import { flush } from "./backup.ts";
 import { APPLICATION_ID, MIGRATIONS } from "./migrations.ts";
-import { Sqlite, sqliteCodeOf } from "./sqlite.ts";
-import { StoreError } from "./store-error.ts";
+import { vacuumInto } from "./snapshot.ts";
+import { Sqlite, StoreError, sqliteCodeOf } from "./sqlite.ts";
 
 /** Stands for a path, where nothing is to be kept. */
 export const IN_MEMORY = ":memory:";
@@ -13,6 +14,7 @@ const TABLE_NAMES = "SELECT name FROM sqlite_schema WHERE type = 'table'";
 
 export interface OpenDatabase {
   readonly sqlite: Sqlite;
+  readonly isReadOnly?: true;
   close(): void;
 }
 
@@ -26,7 +28,8 @@ export function openDatabase(path: string): OpenDatabase {
   try {
     const file = ensureFile(path);
     lock = takeLock(file);
-    inspect(file);
+    const format = inspect(file);
+    if (format > 0 && format < MIGRATIONS.length) keepCopy(file, format);
     const sqlite = new Sqlite(file);
     sqlite.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 4194304");
     const held = lock;
@@ -59,7 +62,18 @@ function takeLock(file: string): Sqlite {
   }
 }
 
-function inspect(file: string): void {
+/** The release that wrote a database cannot open it once it is migrated, so going back to that release takes this copy. */
+function keepCopy(file: string, format: number): void {
+  const copy = `${file}.format-${format}`;
+  // A kill may leave this behind, and the next start replaces it.
+  const partial = `${copy}.partial`;
+  vacuumInto(file, "mode=ro", partial);
+  flush(partial);
+  renameSync(partial, copy);
+}
+
+/** Returns the format. */
+function inspect(file: string): number {
   const reader = new Sqlite(`${pathToFileURL(file)}?mode=ro`);
   try {
     const tables = reader.column(TABLE_NAMES);
@@ -74,6 +88,7 @@ function inspect(file: string): void {
     }
     if (reader.column("PRAGMA quick_check(1)")[0] !== "ok" || hasBrokenRecord(reader)) throw new StoreError(DAMAGED);
     if (tablesOfFormat(format).some((table) => !tables.includes(table))) throw new StoreError(DAMAGED);
+    return format;
   } finally {
     reader.close();
   }
@@ -81,7 +96,7 @@ function inspect(file: string): void {
 
 function tablesOfFormat(format: number): unknown[] {
   const model = new Sqlite(IN_MEMORY);
-  for (const migration of MIGRATIONS.slice(0, format)) model.exec(migration);
+  for (const migrate of MIGRATIONS.slice(0, format)) migrate(model);
   const tables = model.column(TABLE_NAMES);
   model.close();
   return tables;
@@ -112,7 +127,7 @@ function migrated(sqlite: Sqlite): Sqlite {
   const due = MIGRATIONS.slice(formatOf(sqlite));
   if (due.length === 0) return sqlite;
   sqlite.transaction(() => {
-    for (const migration of due) sqlite.exec(migration);
+    for (const migrate of due) migrate(sqlite);
     sqlite.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${MIGRATIONS.length}`);
   });
   return sqlite;

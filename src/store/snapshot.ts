@@ -1,9 +1,10 @@
-import { realpathSync, statSync, writeFileSync } from "node:fs";
+import { mkdtempSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { causeOf } from "../runtime/log.ts";
 import { APPLICATION_ID } from "./migrations.ts";
-import { Sqlite, sqliteCodeOf } from "./sqlite.ts";
-import { StoreError } from "./store-error.ts";
+import { Sqlite, StoreError, sqliteCodeOf } from "./sqlite.ts";
 
 /**
  * Writes a database, as it stands at one moment, to a file that only its owner may read. It is safe beside a running
@@ -11,10 +12,19 @@ import { StoreError } from "./store-error.ts";
  */
 export function writeSnapshot(database: string, copy: string): void {
   try {
-    if (!copiedQuietly(database, copy)) vacuum(database, "mode=ro", copy);
+    if (!copiedQuietly(database, copy)) vacuumInto(database, "mode=ro", copy);
   } catch (error) {
     throw new StoreError(`${database}: ${explain(error)}`);
   }
+}
+
+/** A snapshot in the system's folder for temporary files, which lasts as long as the process. */
+export function temporaryCopyOf(database: string): string {
+  const folder = mkdtempSync(join(tmpdir(), "buildcrier-dry-run-"));
+  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+  const copy = join(folder, "buildcrier.sqlite");
+  writeSnapshot(database, copy);
+  return copy;
 }
 
 /** An ordinary reader creates -wal and -shm files, and writes to the latter. False if there is no way around that. */
@@ -22,7 +32,7 @@ function copiedQuietly(database: string, copy: string): boolean {
   const before = statSync(database);
   const hasLog = Boolean(statSync(`${realpathSync(database)}-wal`, { throwIfNoEntry: false })?.size);
   try {
-    vacuum(database, hasLog ? "mode=ro&readonly_shm=1" : "immutable=1", copy);
+    vacuumInto(database, hasLog ? "mode=ro&readonly_shm=1" : "immutable=1", copy);
   } catch (error) {
     if (error instanceof StoreError) throw error;
     return false;
@@ -31,7 +41,7 @@ function copiedQuietly(database: string, copy: string): boolean {
   return hasLog || statSync(database).mtimeMs === before.mtimeMs;
 }
 
-function vacuum(database: string, parameters: string, copy: string): void {
+export function vacuumInto(database: string, parameters: string, copy: string): void {
   writeFileSync(copy, "", { mode: 0o600 });
   const reader = new Sqlite(`${pathToFileURL(database)}?${parameters}`);
   try {

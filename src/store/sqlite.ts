@@ -1,5 +1,8 @@
 import Libsql from "libsql";
 
+/** The database cannot be used. The message says why and what to do. */
+export class StoreError extends Error {}
+
 export type SqlValue = string | number;
 
 /** The little that we ask of SQLite, so that the driver can be replaced here. */
@@ -38,14 +41,20 @@ export class Sqlite {
   }
 
   transaction(work: () => void): void {
-    this.exec("BEGIN IMMEDIATE");
-    try {
+    this.rolledBack(() => {
       work();
       this.exec("COMMIT");
-    } catch (error) {
+    });
+  }
+
+  /** Runs the work in a transaction, and takes back whatever it did not commit. */
+  rolledBack<Value>(work: () => Value): Value {
+    this.exec("BEGIN IMMEDIATE");
+    try {
+      return work();
+    } finally {
       // On a full disk SQLite has rolled back already.
       if (this.#connection.inTransaction) this.exec("ROLLBACK");
-      throw error;
     }
   }
 

@@ -10,6 +10,8 @@ const MOST_UNSAVED = 200_000;
 export interface Database {
   readonly sqlite: Sqlite;
   readonly writer: Writer;
+  /** Logs something that cannot be used, and keeps it in a table of its own for whoever looks into that. */
+  setAside(what: string, item: unknown, error: unknown): void;
 }
 
 /** A table that is too large to keep in memory. Its changes are saved in order, together with all others. */
@@ -28,19 +30,32 @@ export class Table implements Unsaved {
   insert(row: Row): void {
     if (!this.#hasRoom()) return;
     const last = this.#steps.at(-1);
-    if (last && "rows" in last) last.rows.push(row);
-    else this.#steps.push({ rows: [row] });
+    if (last && "rows" in last) this.#append(last.rows, row);
+    else this.#append(this.#steps, { rows: [row] });
   }
 
   change(sql: string, values: readonly SqlValue[]): void {
-    if (this.#hasRoom()) this.#steps.push({ sql, values });
+    if (this.#hasRoom()) this.#append(this.#steps, { sql, values });
   }
 
-  /** `query` selects one column, `record`, of JSON. */
-  read<Value>(query: string, values: readonly SqlValue[]): Value[] {
-    const { sqlite, writer } = this.#database;
-    if (this.#steps.length > 0) writer.saveNow();
-    const json = sqlite.value(`SELECT json_group_array(json(record)) AS value FROM (${query})`, values);
+  /** `query` selects one column, `record`, of JSON. It sees the unsaved changes of this table and of those that it joins. */
+  read<Value>(query: string, values: readonly SqlValue[], joined: readonly Table[] = []): Value[] {
+    const { sqlite } = this.#database;
+    const select = (): unknown =>
+      sqlite.value(`SELECT json_group_array(json(record)) AS value FROM (${query})`, values);
+    const unsaved = [this, ...joined].filter((table) => table.#steps.length > 0);
+    // A read never commits, since the changes of this table are only a part of their transactions.
+    const selectUnsaved = (): unknown => {
+      for (const table of unsaved) table.write(sqlite);
+      return select();
+    };
+    let json: unknown;
+    try {
+      json = unsaved.length > 0 ? sqlite.rolledBack(selectUnsaved) : undefined;
+    } catch {
+      // The disk is full or locked, which the writer reports. Until it is mended, reads see what has been saved.
+    }
+    json ??= select();
     return JSON.parse(String(json), (_, value) => value ?? undefined);
   }
 
@@ -60,6 +75,11 @@ export class Table implements Unsaved {
   #insertion(like: Row): string {
     const columns = like.map((_, index) => `value ->> ${index}`);
     return `INSERT OR IGNORE INTO ${this.#name} SELECT ${columns.join(", ")} FROM json_each(?)`;
+  }
+
+  #append<Item>(list: Item[], item: Item): void {
+    list.push(item);
+    this.#database.writer.onRollback(() => list.pop());
   }
 
   #hasRoom(): boolean {

@@ -7,19 +7,23 @@ const RETRY_DELAY_MS = SECOND_MS;
 
 /** Changes that have been made in memory and are yet to be written. */
 export interface Unsaved {
-  /** May run again, if the transaction fails. */
+  /** May run again, if writing fails. */
   write(sqlite: Sqlite): void;
   markSaved(): void;
 }
 
 /**
- * Writes all changes in one transaction when the event loop next turns. So whatever is changed with no `await` in
- * between is stored together or not at all. While the disk refuses, the changes wait in memory.
+ * Gets changes from memory onto the disk. Changes that belong together are made inside `transaction`: a build's finish,
+ * its lane and its announcements, say. They then take effect together or not at all, in memory as on the disk. A change
+ * outside one is a transaction by itself. All transactions of one turn of the event loop share one write, and while the
+ * disk refuses they wait in memory.
  */
 export class Writer {
   readonly #sqlite: Sqlite;
   readonly #runtime: Runtime;
   readonly #unsaved = new Set<Unsaved>();
+  /** How to take back each change of the open transaction. Undefined outside one. */
+  #undoSteps: (() => void)[] | undefined;
   #saving: Promise<void> | undefined;
   #failure: string | undefined;
   #isClosed = false;
@@ -34,6 +38,28 @@ export class Writer {
     return this.#failure;
   }
 
+  /** The work must not wait for anything. If it throws, its changes are taken back. Transactions can be nested. */
+  transaction<Value>(work: () => Value): Value {
+    const outer = this.#undoSteps;
+    const steps = outer ?? [];
+    const start = steps.length;
+    this.#undoSteps = steps;
+    try {
+      return work();
+    } catch (error) {
+      this.#undoSteps = undefined;
+      for (const undo of steps.splice(start).reverse()) undo();
+      throw error;
+    } finally {
+      this.#undoSteps = outer;
+    }
+  }
+
+  /** Has something undone if the open transaction fails, such as a change to an index that is kept in memory. */
+  onRollback(undo: () => void): void {
+    this.#undoSteps?.push(undo);
+  }
+
   changed(changes: Unsaved): void {
     if (this.#isClosed) return;
     this.#unsaved.add(changes);
@@ -46,6 +72,7 @@ export class Writer {
   }
 
   saveNow(): boolean {
+    if (this.#undoSteps) throw new Error("Half of a transaction cannot be saved.");
     if (this.#unsaved.size === 0) return true;
     const { log } = this.#runtime;
     try {

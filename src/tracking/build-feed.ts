@@ -1,26 +1,22 @@
-import type { Build } from "../model/farm.ts";
+import { isFinished } from "../model/farm.ts";
+import { backOffMs } from "../net/back-off.ts";
 import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import { causeOf } from "../runtime/log.ts";
 import { Wakeup } from "../runtime/wakeup.ts";
-import type { About } from "../servers/build-server.ts";
+import type { About, BuildPage } from "../servers/build-server.ts";
 import { UnreachableError } from "../servers/errors.ts";
-import { ONLY } from "../store/store.ts";
-import { readPage } from "./catch-up.ts";
-import type { Farm } from "./farm.ts";
+import { checkpointOf, type Farm } from "./farm.ts";
 import type { History } from "./history.ts";
-import type { Intake } from "./intake.ts";
-import { hasNothingSkipped } from "./live.ts";
-import { withoutOldGaps } from "./progress.ts";
 import type { Reachability } from "./reachability.ts";
+import { recordFinish, recordStart } from "./recorder.ts";
+import type { Watches } from "./watches.ts";
 
-/** Beyond this many, live events are dropped and the builds are read instead. */
-const MOST_HEARD = 10_000;
 const FIRST_RETRY_MS = SECOND_MS / 2;
 const LONGEST_RETRY_AFTER_MS = 5 * MINUTE_MS;
 
 interface Parts {
   readonly history: History;
-  readonly intake: Intake;
+  readonly watches: Watches;
   readonly reachability: Reachability;
   /** Contact was lost, or has been regained after that. */
   onGap(): void;
@@ -28,20 +24,21 @@ interface Parts {
   onInStep(): void;
 }
 
-/** The one loop through which a server's builds come in. REST is the truth; live events only make it fast. */
+/**
+ * The one loop through which a server's builds come in. It asks for what happened since the stored cursor, and records
+ * each answer in one transaction with the new cursor, so that a kill at any moment neither skips nor repeats a build.
+ */
 export class BuildFeed {
   about: About | undefined;
   /** While true, more stale news may come, and a summary would be early. */
   isCatchingUp = false;
-
+  isLive = false;
   readonly #farm: Farm;
   readonly #parts: Parts;
   readonly #wakeup: Wakeup;
-  #isLive = false;
-  #heard: Build[] = [];
   /** Set when live events cannot be trusted to be all. */
-  #mustRead = true;
-  #readAt = 0;
+  #mustPoll = true;
+  #polledAt = 0;
   #failures = 0;
 
   constructor(farm: Farm, parts: Parts) {
@@ -50,24 +47,15 @@ export class BuildFeed {
     this.#wakeup = new Wakeup(farm.runtime);
   }
 
-  get isLive(): boolean {
-    return this.#isLive;
-  }
-
   setLive(isLive: boolean): void {
-    this.#isLive = isLive;
-    this.#mustRead = true;
+    this.isLive = isLive;
+    this.#mustPoll = true;
     this.#wakeup.wake();
   }
 
-  hear(build: Build): void {
-    if (this.#heard.length < MOST_HEARD) this.#heard.push(build);
-    else this.#mustRead = true;
-    if (this.#failures === 0) this.#wakeup.wake();
-  }
-
-  readSoon(): void {
-    this.#mustRead = true;
+  /** A server that is failing is not asked any sooner. */
+  hurry(mustPoll: boolean): void {
+    this.#mustPoll ||= mustPoll;
     if (this.#failures === 0) this.#wakeup.wake();
   }
 
@@ -78,8 +66,10 @@ export class BuildFeed {
       const attemptedAt = clock.now();
       try {
         await this.#turn().finally(afterAttempt);
+        // The events that came while the server was failing woke nobody.
+        const isDue = this.#mustPoll || this.#failures > 0;
         this.#failures = 0;
-        await this.#wakeup.wait(this.#mustRead || this.#heard.length > 0 ? 0 : this.#nextPollAt() - clock.now());
+        await this.#wakeup.wait(isDue ? 0 : this.#nextPollAt() - clock.now());
       } catch (error) {
         if (!signal.aborted) await this.#backOff(attemptedAt, error);
       }
@@ -87,64 +77,70 @@ export class BuildFeed {
   }
 
   #nextPollAt(): number {
-    return this.#readAt + this.#farm.following.pollIntervalMs * (this.#isLive ? 2 : 1);
+    return this.#polledAt + this.#farm.following.pollIntervalMs * (this.isLive ? 2 : 1);
   }
 
   async #turn(): Promise<void> {
-    const progress = this.#farm.records.progress.get(ONLY);
-    const heard = this.#heard.splice(0);
-    if (!this.#mustRead && progress && (await hasNothingSkipped(this.#farm, progress, heard, () => this.#heard))) {
-      if (heard.length > 0) (await this.#parts.intake.prepare(heard))(false);
-      if (this.#farm.runtime.clock.now() < this.#nextPollAt()) return;
-    }
-    this.#mustRead = false;
-    this.#heard = [];
-    await this.#catchUp();
-  }
-
-  async #catchUp(): Promise<void> {
+    const { server, records, runtime } = this.#farm;
     const { reachability, onGap, onInStep } = this.#parts;
+    const checkpoint = this.#mustPoll ? undefined : checkpointOf(records);
+    const heard = checkpoint && (await server.live?.buildsSince(checkpoint));
+    if (heard && heard.runs.length > 0) await this.#record(heard, false);
+    if (checkpoint && (heard || !server.live) && runtime.clock.now() < this.#nextPollAt()) return;
+
+    this.#mustPoll = false;
     const wasInStep = reachability.isInStep;
-    if (!wasInStep) this.about = await this.#farm.server.about();
+    if (!wasInStep) this.about = await server.about();
     this.isCatchingUp = reachability.wasLongAway;
     try {
-      for (let hasMore = true; hasMore; ) hasMore = await this.#takePage();
+      for (let hasMore = true; hasMore; ) hasMore = await this.#pollPage();
     } finally {
       this.isCatchingUp = false;
     }
-    this.#readAt = this.#farm.runtime.clock.now();
+    this.#polledAt = runtime.clock.now();
     reachability.caughtUp();
     if (this.#failures > 0) onGap();
     if (!wasInStep) onInStep();
   }
 
   /** Resolves to whether there is more to read. */
-  async #takePage(): Promise<boolean> {
+  async #pollPage(): Promise<boolean> {
     const { server, records, runtime } = this.#farm;
-    const { history, intake, reachability, onInStep } = this.#parts;
-    const progress = records.progress.get(ONLY) ?? (await history.drawLine());
-    const askedAt = runtime.clock.now();
-    const page = await readPage(this.#farm, progress);
-    if (page.wasReset) {
-      runtime.log.warn({}, "The server's database was reset or replaced; I am reading it afresh");
-      this.about = await server.about();
-      await history.drawLine();
-      this.isCatchingUp = false;
-      onInStep();
-      return true;
+    const { history, onInStep } = this.#parts;
+    const page = await server.buildsSince(checkpointOf(records) ?? (await history.begin({ isReset: false })));
+    if (page !== "reset") {
+      await this.#record(page, this.isCatchingUp);
+      return page.hasMore;
     }
-    const record = await intake.prepare(page.sightings);
-    reachability.answered();
-    record(this.isCatchingUp);
-    for (const id of page.vanishedIds) records.running.delete(id);
-    if (progress.gaps.length > 0) records.progress.put(withoutOldGaps(records.progress.get(ONLY) ?? progress, askedAt));
-    return page.hasMore;
+    runtime.log.warn({}, "The server's database was reset or replaced; I am reading it afresh");
+    this.about = await server.about();
+    await history.begin({ isReset: true });
+    this.isCatchingUp = false;
+    onInStep();
+    return true;
+  }
+
+  async #record({ runs, vanishedIds, cursor }: BuildPage, isStale: boolean): Promise<void> {
+    const farm = this.#farm;
+    const { history, watches, reachability } = this.#parts;
+    await farm.builders.learnOf(runs, farm.server);
+    await history.prepareFor(runs);
+    farm.runtime.signal.throwIfAborted();
+    farm.transaction(() => {
+      reachability.answered();
+      for (const { build, origin } of runs) {
+        const news = isFinished(build) ? recordFinish(farm, { build, origin }) : recordStart(farm, { build, origin });
+        farm.publish(watches.withWatchers(news), isStale);
+      }
+      for (const id of vanishedIds) farm.records.running.delete(id);
+      farm.records.buildCursor.put({ cursor });
+    });
   }
 
   async #backOff(attemptedAt: number, error: unknown): Promise<void> {
     const { following, runtime } = this.#farm;
-    const delayMs = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, following.pollIntervalMs);
-    this.#mustRead = true;
+    const delayMs = backOffMs({ firstMs: FIRST_RETRY_MS, longestMs: following.pollIntervalMs }, this.#failures++);
+    this.#mustPoll = true;
     this.#parts.reachability.failed(attemptedAt, causeOf(error));
     this.#parts.onGap();
     const askedForMs = error instanceof UnreachableError ? error.retryAfterMs : undefined;

@@ -1,8 +1,11 @@
+import { isDeepStrictEqual } from "node:util";
 import QuickLRU from "quick-lru";
 import type { Change } from "../model/farm.ts";
 import { isHash } from "../model/lane.ts";
 import type { ChangeNews } from "../model/news.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
+import type { Commits } from "../servers/abilities.ts";
+import type { Cursor } from "../servers/build-server.ts";
 import { ONLY } from "../store/store.ts";
 import type { Farm } from "./farm.ts";
 
@@ -16,48 +19,48 @@ const QUIET_MS = SECOND_MS;
 /** ...or when it has been waited for this often. */
 const MOST_WAITS = 15;
 
+type Parts = Pick<Farm, "name" | "server" | "records" | "runtime" | "rules" | "transaction" | "publish">;
+
 /** Reads a server's changes for as long as anybody listens for them, and tells each push once. */
 export class Changes {
-  readonly #farm: Farm;
+  readonly #farm: Parts;
+  readonly #isWanted: () => boolean;
   readonly #seen = new QuickLRU<string, true>({ maxSize: REVISIONS_REMEMBERED });
   #readAt: number | undefined;
 
-  constructor(farm: Farm) {
+  constructor(farm: Parts, isWanted: () => boolean) {
     this.#farm = farm;
+    this.#isWanted = isWanted;
     this.#readAt = farm.records.contact.get(ONLY)?.madeAt;
   }
 
-  /** Returns whether it is worth a reading. */
-  heard({ id }: Change): boolean {
-    const { records, wantsChanges } = this.#farm;
-    if (!wantsChanges()) return false;
-    if (!records.changeProgress.get(ONLY)) records.changeProgress.put({ lastId: id - 1 });
+  /** Takes the cursor before a change that has just come in, and returns whether the changes are worth reading. */
+  heard(cursor: Cursor): boolean {
+    const { changeCursor } = this.#farm.records;
+    if (!this.#isWanted()) return false;
+    if (!changeCursor.get(ONLY)) changeCursor.put({ cursor });
     return true;
   }
 
   async read(): Promise<void> {
-    const { server, records, runtime, wantsChanges, staleAfterMs } = this.#farm;
-    const { changeProgress } = records;
-    const progress = changeProgress.get(ONLY);
-    const isWanted = wantsChanges();
-    if (!progress || !isWanted) this.#readAt = runtime.clock.now();
-    if (!isWanted) return changeProgress.delete(ONLY);
-    if (!progress) {
-      const lastId = (await server.newestChange())?.id ?? 0;
-      if (!changeProgress.get(ONLY)) changeProgress.put({ lastId });
-      return;
-    }
+    const { name, server, records, runtime, rules, transaction, publish } = this.#farm;
+    const { changeCursor } = records;
+    const stored = changeCursor.get(ONLY);
+    const commits = this.#isWanted() ? server.commits : undefined;
+    if (!stored || !commits) this.#readAt = runtime.clock.now();
+    if (!commits) return changeCursor.delete(ONLY);
 
-    const changes = await this.#readUntilQuiet(progress.lastId);
-    // The server's database was replaced meanwhile.
-    if (changeProgress.get(ONLY) !== progress) return;
+    const { changes, cursor } = await this.#readUntilQuiet(commits, stored?.cursor);
+    // Meanwhile the server's database was replaced, or a live event gave an earlier cursor.
+    if (changeCursor.get(ONLY) !== stored) return;
     const at = runtime.clock.now();
-    const isStale = at - (this.#readAt ?? at) > staleAfterMs;
+    const isStale = at - (this.#readAt ?? at) > rules().summariseAfterMs;
     this.#readAt = at;
-    for (const news of pushesIn(changes.filter((change) => this.#isFirstSight(change))))
-      this.#farm.publish({ type: "change", server: this.#farm.name, at, ...news }, isStale);
-    const last = changes.at(-1);
-    if (last) changeProgress.put({ lastId: last.id });
+    const pushes = pushesIn(changes.filter((change) => this.#isFirstSight(change)));
+    transaction(() => {
+      for (const push of pushes) publish({ type: "change", server: name, at, ...push }, isStale);
+      if (!isDeepStrictEqual(cursor, stored?.cursor)) changeCursor.put({ cursor });
+    });
   }
 
   /** A hook and a poller may both report a commit, and GitLab reports a merge request anew with each comment. */
@@ -69,16 +72,18 @@ export class Changes {
     return isFirst;
   }
 
-  async #readUntilQuiet(afterId: number): Promise<Change[]> {
-    const { server, runtime } = this.#farm;
+  async #readUntilQuiet(commits: Commits, start: Cursor): ReturnType<Commits["changesSince"]> {
+    const { clock, signal } = this.#farm.runtime;
     const changes: Change[] = [];
+    let cursor = start;
     for (let waits = 0; waits < MOST_WAITS && changes.length < MOST_PAGES * PAGE_SIZE; waits++) {
-      const page = await server.changesAfter(changes.at(-1)?.id ?? afterId, PAGE_SIZE);
-      changes.push(...page);
-      if (page.length === 0) break;
-      if (page.length < PAGE_SIZE) await runtime.clock.sleep(QUIET_MS, runtime.signal);
+      const page = await commits.changesSince(cursor, PAGE_SIZE);
+      changes.push(...page.changes);
+      cursor = page.cursor;
+      if (page.changes.length === 0) break;
+      if (page.changes.length < PAGE_SIZE) await clock.sleep(QUIET_MS, signal);
     }
-    return changes;
+    return { changes, cursor };
   }
 }
 

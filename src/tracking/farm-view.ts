@@ -6,8 +6,9 @@ import {
   coversServer,
   coversWorker,
 } from "../model/audience.ts";
+import type { Run } from "../model/farm.ts";
 import type { Lane } from "../model/lane.ts";
-import type { KnownBuilder, KnownWorker, Run } from "../model/records.ts";
+import type { KnownBuilder, KnownWorker } from "../model/records.ts";
 import type { Follower } from "./follower.ts";
 import type { Tracker } from "./tracker.ts";
 
@@ -18,8 +19,9 @@ export interface Found<Item> {
 
 export type FoundBuilder = Found<KnownBuilder>;
 export type FoundWorker = Found<KnownWorker>;
+export type FoundLane = { readonly builder: FoundBuilder; readonly lane: Lane };
 
-/** The tracker as one audience sees it. It asks no server. */
+/** What is known of the farms, narrowed to the servers, builders and branches that one audience follows. It asks no server. */
 export class FarmView {
   readonly tracker: Tracker;
   readonly audience: Audience;

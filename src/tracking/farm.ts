@@ -1,30 +1,29 @@
 import type { Flapping } from "../model/flapping.ts";
 import type { FarmNews } from "../model/news.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import type { BuildServer } from "../servers/build-server.ts";
-import type { FarmRecords } from "../store/store.ts";
+import type { BuildServer, Checkpoint } from "../servers/build-server.ts";
+import type { Following } from "../servers/following.ts";
+import { ONLY, type TrackingRecords } from "../store/store.ts";
 import type { Builders } from "./builders.ts";
-import type { Following } from "./following.ts";
 import type { Lanes } from "./lanes.ts";
 
-/** One server and what is known of it: what the parts that follow it share. */
+/** One server and what is known of it. Each part of `tracking/` picks from this the few things that it uses. */
 export interface Farm {
   readonly name: string;
   readonly server: BuildServer;
   readonly following: Following;
-  readonly flapping: Flapping | undefined;
-  /** News found after a longer gap than this is stale. */
-  readonly staleAfterMs: number;
   readonly runtime: Runtime;
-
-  readonly records: Omit<FarmRecords, "builders" | "lanes">;
+  readonly records: TrackingRecords;
   readonly builders: Builders;
   readonly lanes: Lanes;
-
-  /** Called in the same turn as the change that it reports, so that both are saved together. */
+  /** The settings that all servers share, as they are now. */
+  rules(): { readonly flapping: Flapping | undefined; readonly summariseAfterMs: number };
+  transaction(work: () => void): void;
+  /** Call it inside the transaction of the change that it reports, so that both are saved together. */
   publish(news: FarmNews, isStale?: boolean): void;
-  /** Changes are read only while somebody listens for them. */
-  wantsChanges(): boolean;
-  /** All that was known of the server has been dropped. */
-  onReset(): void;
+}
+
+export function checkpointOf({ buildCursor, running }: TrackingRecords): Checkpoint | undefined {
+  const stored = buildCursor.get(ONLY);
+  return stored && { cursor: stored.cursor, running };
 }

@@ -1,13 +1,9 @@
-import type { Change } from "../model/farm.ts";
 import type { Watch } from "../model/records.ts";
-import type { LiveEvent } from "../servers/build-server.ts";
-import { ONLY } from "../store/store.ts";
+import type { LiveEvent } from "../servers/abilities.ts";
 import { BuildFeed } from "./build-feed.ts";
-import { readBuilderList } from "./builder-list.ts";
 import { Changes } from "./changes.ts";
-import type { Farm } from "./farm.ts";
+import { checkpointOf, type Farm } from "./farm.ts";
 import { History } from "./history.ts";
-import { Intake } from "./intake.ts";
 import { PeriodicTask } from "./periodic-task.ts";
 import { Reachability } from "./reachability.ts";
 import { Steps } from "./steps.ts";
@@ -17,7 +13,16 @@ import { Workers } from "./workers.ts";
 /** Builders and workers are read once in this many polls. */
 const POLLS_PER_LISTING = 4;
 
-/** The parts that follow one server, and the way from its live events to each of them. */
+interface Hooks {
+  wantsChanges(): boolean;
+  /** Drops all that is known of the server, in every stage. */
+  forgetServer(): void;
+}
+
+/**
+ * Follows one server. Its `BuildFeed` takes in the builds, and periodic tasks read the rest: builders, workers, changes
+ * and so on. A live event only makes one of these happen sooner, so a server without any is followed just as well.
+ */
 export class Follower {
   readonly farm: Farm;
   readonly feed: BuildFeed;
@@ -25,22 +30,20 @@ export class Follower {
   readonly workers: Workers;
   readonly watches: Watches;
   readonly reachability: Reachability;
-
   readonly #tasks: Readonly<Record<"builders" | "workers" | "watches" | "steps" | "history" | "changes", PeriodicTask>>;
   readonly #changes: Changes;
   #wasEverLive = false;
 
-  constructor(farm: Farm) {
-    const { following, runtime } = farm;
+  constructor(farm: Farm, { wantsChanges, forgetServer }: Hooks) {
     this.farm = farm;
-    this.history = new History(farm);
+    this.history = new History(farm, forgetServer);
     this.workers = new Workers(farm);
     this.watches = new Watches(farm);
-    this.#changes = new Changes(farm);
+    this.#changes = new Changes(farm, wantsChanges);
     this.reachability = new Reachability(farm);
     this.feed = new BuildFeed(farm, {
       history: this.history,
-      intake: new Intake(farm, this.history, this.watches),
+      watches: this.watches,
       reachability: this.reachability,
       onGap: () => this.workers.noteGap(),
       onInStep: () => this.#hurryTasks(),
@@ -49,9 +52,9 @@ export class Follower {
     const steps = new Steps(farm);
     const isPossible = (): boolean => this.reachability.isInStep;
     const task = (what: string, polls: number, work: () => Promise<void>): PeriodicTask =>
-      new PeriodicTask({ what, everyMs: polls * following.pollIntervalMs, isPossible, work }, runtime);
+      new PeriodicTask({ what, everyMs: polls * farm.following.pollIntervalMs, isPossible, work }, farm.runtime);
     this.#tasks = {
-      builders: task("builders", POLLS_PER_LISTING, () => readBuilderList(farm)),
+      builders: task("builders", POLLS_PER_LISTING, () => farm.builders.refresh(farm.server, farm.runtime)),
       workers: task("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
       watches: task("watched requests", 1, () => this.watches.settle()),
       changes: task("changes", 2, () => this.#changes.read()),
@@ -60,15 +63,15 @@ export class Follower {
     };
   }
 
-  /** Resolves when the line between history and news is drawn, or the first attempt at it has failed. */
+  /** At first contact, resolves once it is settled where news begins, or the first attempt at that has failed. */
   async start(): Promise<void> {
-    this.farm.server.listen((event) => this.#hear(event));
+    this.farm.server.live?.listen((event) => this.#hear(event));
     for (const task of Object.values(this.#tasks)) void task.run();
-    const isFirstContact = !this.farm.records.progress.get(ONLY);
+    const isFirstContact = !checkpointOf(this.farm.records);
     const attempted = new Promise<void>((resolve) => void this.feed.run(resolve));
     if (!isFirstContact) return;
     await attempted;
-    // So that the first answers know the workers. If this fails, so will the task, which logs it.
+    // The first answers should know the workers. If this fails, so will the periodic task, which logs it.
     if (this.reachability.isInStep) await this.workers.refresh().catch(() => undefined);
   }
 
@@ -83,22 +86,13 @@ export class Follower {
   }
 
   #hear(event: LiveEvent): void {
-    if (event.type === "build") this.feed.hear(event.build);
-    else if (event.type === "garbled") this.feed.readSoon();
+    if (event.type === "builds-changed" || event.type === "garbled") this.feed.hurry(event.type === "garbled");
     else if (event.type === "worker-changed") this.workers.heardOf(event.worker);
     else if (event.type === "worker-missing") this.workers.reportedMissing(event.workerId);
-    else if (event.type === "request-completed") this.#requestCompleted(event.requestId);
+    else if (event.type === "queue-item-ended" && this.watches.has(event.queueId)) this.#tasks.watches.hurry();
     else if (event.type === "builders-changed") this.#hurryTasks();
-    else if (event.type === "change") this.#changeHeard(event.change);
-    else this.#setLive(event.type === "connected");
-  }
-
-  #changeHeard(change: Change): void {
-    if (this.#changes.heard(change)) this.readChangesSoon();
-  }
-
-  #requestCompleted(requestId: number): void {
-    if (this.watches.has(requestId)) this.#tasks.watches.hurry();
+    else if (event.type === "change" && this.#changes.heard(event.cursor)) this.readChangesSoon();
+    else if (event.type === "connected" || event.type === "disconnected") this.#setLive(event.type === "connected");
   }
 
   #setLive(isLive: boolean): void {

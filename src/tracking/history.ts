@@ -1,56 +1,58 @@
-import { type Build, isFinished, type Origin } from "../model/farm.ts";
-import type { Progress } from "../model/records.ts";
-import { ONLY } from "../store/store.ts";
-import type { Farm } from "./farm.ts";
-import { recordHistory } from "./recorder.ts";
+import { type Build, type Id, isFinished, type Run } from "../model/farm.ts";
+import { laneIdOf, laneKey } from "../model/lane.ts";
+import { locate, type Place } from "../model/place.ts";
+import { isVerdict } from "../model/result.ts";
+import type { Checkpoint } from "../servers/build-server.ts";
+import { checkpointOf, type Farm } from "./farm.ts";
+import { locateRun, recordHistory } from "./recorder.ts";
 
-/** For a build whose request the server has lost. */
-export const UNKNOWN_ORIGIN: Origin = { sources: [], isScheduled: true };
-
-/** Builders read together. They tend to build the same commits, so their origins cost few requests. */
+/** Builders that are read together. They tend to build the same commits, which spares the server requests. */
 const BATCH_SIZE = 16;
-/** While one batch waits for its origins, which are asked for one after another, the next reads its builds. */
 const BATCHES_AT_A_TIME = 2;
+/** A lane that is not known is searched for in pages of these sizes, so in at most 1,000 builds. */
+const SEARCH_PAGES = [50, 200, 750];
 
-/** What happened before first contact. It fills lanes, and is never announced. */
+type Parts = Pick<Farm, "server" | "records" | "builders" | "lanes" | "following" | "runtime" | "transaction">;
+
+/** Fills lanes from the builds that finished before the bot followed them. These are never announced. */
 export class History {
-  readonly #farm: Farm;
-  readonly #filling = new Map<number, Promise<void>>();
-  /** Changes when the server's database does, so that an answer about the old one is dropped. */
-  #era = 0;
+  readonly #farm: Parts;
+  readonly #forgetServer: () => void;
+  readonly #filling = new Map<Id, Promise<void>>();
+  /** Goes up when the server's database is replaced, so that an answer about the old one is dropped. */
+  #generation = 0;
 
-  constructor(farm: Farm) {
+  constructor(farm: Parts, forgetServer: () => void) {
     this.#farm = farm;
+    this.#forgetServer = forgetServer;
   }
 
-  /** Draws the line between history and news, forgetting whatever was known before. */
-  async drawLine(): Promise<Progress> {
-    const { server, records, builders, lanes } = this.#farm;
-    // In this order, a build that finishes meanwhile is either history or still to be read, never neither.
-    const newest = await server.newestBuild();
-    const historyThrough = newest?.id ?? 0;
-    const running = (await server.runningBuilds()).filter((build) => build.id <= historyThrough);
-    const [origins, listed] = await Promise.all([server.origins(requestIdsOf(running)), server.builders()]);
-
-    this.#era++;
+  /** Settles where news begins: what has finished by now is history. */
+  async begin({ isReset }: { isReset: boolean }): Promise<Checkpoint> {
+    const { server, records, builders, lanes, transaction } = this.#farm;
+    const { cursor, running } = await server.start();
+    const listed = await server.builders();
+    this.#generation++;
     this.#filling.clear();
-    for (const builderId of builders.clear()) lanes.forgetBuilder(builderId);
-    for (const kept of Object.values(records)) if (kept !== records.contact) kept.clear();
-    this.#farm.onReset();
-    builders.sync(listed);
-    for (const build of running) records.running.put({ build, origin: origins.get(build.requestId) ?? UNKNOWN_ORIGIN });
-    const progress = { historyThrough, newest, gaps: [] };
-    records.progress.put(progress);
-    return progress;
+    transaction(() => {
+      if (isReset) this.#forgetServer();
+      // If only the cursor was lost, the lanes are read anew and all else is kept.
+      for (const builderId of builders.clear()) lanes.forgetBuilder(builderId);
+      records.running.clear();
+      builders.sync(listed, new Set(running.map(({ build }) => build.builderId)));
+      for (const run of running) records.running.put(run);
+      records.buildCursor.put({ cursor });
+    });
+    return { cursor, running: records.running };
   }
 
   /** The builders on show whose lanes are not filled yet. */
-  unread(): number[] {
+  unread(): Id[] {
     return this.#farm.builders.shown().flatMap(({ id, hasHistory }) => (hasHistory ? [] : [id]));
   }
 
-  /** Resolves once these builders' lanes are filled. In batches, which leaves room for other requests. */
-  async fill(builderIds: Iterable<number>): Promise<void> {
+  /** Resolves once these builders' lanes are filled. It reads in batches, which leaves room for other requests. */
+  async fill(builderIds: Iterable<Id>): Promise<void> {
     const wanted = [...new Set(builderIds)].filter((id) => this.#isUnread(id));
     try {
       await Promise.all(Array.from({ length: BATCHES_AT_A_TIME }, () => this.#workThrough(wanted)));
@@ -61,11 +63,40 @@ export class History {
     this.#farm.runtime.signal.throwIfAborted();
   }
 
-  #isUnread(builderId: number): boolean {
+  /** Makes sure that the verdicts among these builds can be compared with the previous ones of their lanes. */
+  async prepareFor(runs: readonly Run[]): Promise<void> {
+    const finishes = runs.filter(({ build }) => build.end);
+    await this.fill(finishes.map(({ build }) => build.builderId));
+    const verdicts = finishes.filter(({ build }) => build.end && isVerdict(build.end.result));
+    const searched = new Set<string>();
+    for (const run of verdicts) {
+      const { place, lane } = locateRun(this.#farm, run);
+      const key = laneKey(laneIdOf({ ...run, place }));
+      if (!lane && !place.isTry && !searched.has(key)) await this.#findLane(run.build, place);
+      searched.add(key);
+    }
+  }
+
+  /** A lane can be older than `lookBack` reaches, as behind many pull requests, or have been forgotten while it was quiet. */
+  async #findLane({ builderId, number }: Build, place: Place): Promise<void> {
+    const { server, records, builders, following } = this.#farm;
+    const isInLane = ({ origin }: Run): boolean => !!locate(origin.sources, [{ place }], following.defaultBranch).lane;
+    let belowNumber = Math.min(builders.get(builderId)?.lanesKnownFrom ?? number, number);
+    for (const limit of SEARCH_PAGES) {
+      if (belowNumber <= 0) return;
+      const page = await server.history([builderId], { limit, belowNumber, passedBy: checkpointOf(records)?.cursor });
+      const found = page.filter(isInLane);
+      this.#record(found);
+      if (found.some((run) => locateRun(this.#farm, run).lane)) return;
+      belowNumber = lowestNumberIn(page, limit);
+    }
+  }
+
+  #isUnread(builderId: Id): boolean {
     return this.#farm.builders.get(builderId)?.hasHistory === false;
   }
 
-  async #workThrough(wanted: number[]): Promise<void> {
+  async #workThrough(wanted: Id[]): Promise<void> {
     while (wanted.length > 0 && !this.#farm.runtime.signal.aborted) {
       const batch = wanted.splice(0, BATCH_SIZE).filter((id) => this.#isUnread(id));
       const fresh = batch.filter((id) => !this.#filling.has(id));
@@ -77,26 +108,35 @@ export class History {
     }
   }
 
-  async #read(builderIds: readonly number[]): Promise<void> {
-    const { server, records, builders, following } = this.#farm;
-    const era = this.#era;
-    const through = records.progress.get(ONLY)?.historyThrough ?? 0;
-    const reads = through === 0 ? [] : builderIds.map((id) => server.buildsOfBuilder(id, through, following.lookBack));
-    // A build that was running at first contact stays among the running ones until it is announced.
-    const builds = (await Promise.all(reads))
-      .flat()
-      .filter(isFinished)
-      .filter(({ id }) => !records.running.get(id));
-    const origins = await server.origins(requestIdsOf(builds));
-    if (era !== this.#era) return;
+  async #read(builderIds: readonly Id[]): Promise<void> {
+    const { server, records, builders, following, transaction } = this.#farm;
+    const generation = this.#generation;
+    const limit = following.lookBack;
+    const runs = await server.history(builderIds, { limit, passedBy: checkpointOf(records)?.cursor });
+    if (generation !== this.#generation) return;
+    transaction(() => {
+      this.#record(runs);
+      for (const id of builderIds) {
+        const own = runs.filter(({ build }) => build.builderId === id);
+        builders.update(id, { hasHistory: true, lanesKnownFrom: lowestNumberIn(own, limit) });
+      }
+    });
+  }
 
-    builds.sort((one, other) => one.end.at - other.end.at || one.id - other.id);
-    for (const build of builds)
-      recordHistory(this.#farm, { build, origin: origins.get(build.requestId) ?? UNKNOWN_ORIGIN });
-    for (const id of builderIds) builders.update(id, { hasHistory: true });
+  #record(runs: readonly Run[]): void {
+    // A build that was seen running stays among the running ones until its finish is announced.
+    const { running } = this.#farm.records;
+    const finished = runs.flatMap(({ build, origin }) =>
+      isFinished(build) && !running.get(build.id) ? [{ build, origin }] : [],
+    );
+    finished.sort((one, other) => one.build.end.at - other.build.end.at || one.build.number - other.build.number);
+    this.#farm.transaction(() => {
+      for (const run of finished) recordHistory(this.#farm, run);
+    });
   }
 }
 
-export function requestIdsOf(builds: readonly Build[]): number[] {
-  return [...new Set(builds.map((build) => build.requestId))];
+/** 0 if the page is not full, since the builder then has no older builds. */
+function lowestNumberIn(page: readonly Run[], limit: number): number {
+  return page.length < limit ? 0 : Math.min(...page.map(({ build }) => build.number));
 }

@@ -7,7 +7,7 @@ import { Wakeup } from "../runtime/wakeup.ts";
 const PAUSE_MS = SECOND_MS / 4;
 
 interface Task {
-  /** Completes "Cannot read the …". */
+  /** What it reads, for the log, such as "builders". */
   readonly what: string;
   readonly everyMs: number;
   isPossible(): boolean;

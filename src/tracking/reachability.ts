@@ -2,13 +2,15 @@ import type { Contact } from "../model/records.ts";
 import { ONLY } from "../store/store.ts";
 import type { Farm } from "./farm.ts";
 
+type Parts = Pick<Farm, "name" | "records" | "following" | "runtime" | "rules" | "transaction" | "publish">;
+
 /** Whether a server answers, and the one notice each way when it stops and starts doing so. */
 export class Reachability {
-  readonly #farm: Farm;
+  readonly #farm: Parts;
   #failure: { readonly since: number; readonly cause: string } | undefined;
   #isInStep = false;
 
-  constructor(farm: Farm) {
+  constructor(farm: Parts) {
     this.#farm = farm;
   }
 
@@ -33,8 +35,10 @@ export class Reachability {
 
   /** Whether we are coming back from so long a gap that what happened in it is better summed up. */
   get wasLongAway(): boolean {
-    const { runtime, staleAfterMs } = this.#farm;
-    return !this.#isInStep && this.knownAt !== undefined && runtime.clock.now() - this.knownAt > staleAfterMs;
+    const { runtime, rules } = this.#farm;
+    return (
+      !this.#isInStep && this.knownAt !== undefined && runtime.clock.now() - this.knownAt > rules().summariseAfterMs
+    );
   }
 
   answered(): void {
@@ -42,7 +46,7 @@ export class Reachability {
     this.#failure = undefined;
     const { toldDownSince } = this.#contact;
     if (toldDownSince === undefined) return;
-    this.#update({ toldDownSince: undefined });
+
     this.#publish(true, toldDownSince, "");
   }
 
@@ -58,7 +62,7 @@ export class Reachability {
     this.#failure = { since, cause };
     this.#isInStep = false;
     if (this.#contact.toldDownSince !== undefined || runtime.clock.now() - since < following.unreachableAfterMs) return;
-    this.#update({ toldDownSince: since });
+
     this.#publish(false, since, cause);
   }
 
@@ -71,7 +75,10 @@ export class Reachability {
   }
 
   #publish(isReachable: boolean, downSince: number, cause: string): void {
-    const { name, runtime } = this.#farm;
-    this.#farm.publish({ type: "server", server: name, at: runtime.clock.now(), isReachable, downSince, cause });
+    const { name, runtime, transaction, publish } = this.#farm;
+    transaction(() => {
+      this.#update({ toldDownSince: isReachable ? undefined : downSince });
+      publish({ type: "server", server: name, at: runtime.clock.now(), isReachable, downSince, cause });
+    });
   }
 }

@@ -1,42 +1,42 @@
+import { EventEmitter } from "node:events";
 import type { Builder } from "../model/farm.ts";
-import type { Flapping } from "../model/flapping.ts";
 import { foldName } from "../model/glob.ts";
-import type { FarmNews } from "../model/news.ts";
-import { labelled } from "../runtime/meter.ts";
+import { type Lane, laneIdOf } from "../model/lane.ts";
+import type { BuildNews, FarmNews } from "../model/news.ts";
+import type { Output, TrackingEvent } from "../model/pipeline.ts";
+import { memoized } from "../runtime/memoized.ts";
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
-import type { BuildServer } from "../servers/build-server.ts";
-import type { Store } from "../store/store.ts";
+import type { ServerSettings } from "../servers/build-server.ts";
+import { ONLY, type Store } from "../store/store.ts";
 import { Builders } from "./builders.ts";
 import type { Farm } from "./farm.ts";
 import { Follower } from "./follower.ts";
-import type { Following } from "./following.ts";
 import { Lanes } from "./lanes.ts";
 
-export interface ServerPlan {
-  readonly name: string;
-  readonly following: Following;
-  /** Whatever `connect` goes by. While these and `following` are the same, so is the connection. */
-  readonly options: unknown;
-  connect(runtime: Runtime): BuildServer;
+interface TrackerSetup extends Pick<Farm, "rules"> {
+  /** Changes are read only while somebody listens for them. */
+  wantsChanges(): boolean;
 }
 
-interface TrackerSetup extends Pick<Farm, "publish" | "wantsChanges"> {
-  rules(): { readonly flapping: Flapping | undefined; readonly summariseAfterMs: number };
-  onReset(server: string): void;
-}
-
-type Knowledge = Pick<Farm, "records" | "builders" | "lanes">;
-
-/** All the servers that the bot follows. */
+/**
+ * The first stage. It follows every server in the config, keeps each builder's lanes, and gives out what is news: that
+ * linux #3 has failed, say, and that the lane's previous verdict was a success.
+ */
 export class Tracker {
+  readonly output: Output<TrackingEvent> = new EventEmitter();
   readonly #setup: TrackerSetup;
   readonly #store: Store;
   readonly #runtime: Runtime;
-  /** Read once for each server, and handed on from one follower to the next. */
-  readonly #knowledge = new Map<string, Knowledge>();
-  #running: readonly { readonly plan: ServerPlan; readonly follower: Follower; abort(): void }[] = [];
+  #running: readonly { readonly settings: ServerSettings; readonly follower: Follower; abort(): void }[] = [];
   #followers: readonly Follower[] = [];
+
+  /** What is known of a server outlives its follower, which a reload may replace. */
+  readonly #knowledgeOf = memoized((server): Pick<Farm, "records" | "builders" | "lanes"> => {
+    const records = this.#store.tracking(server);
+    const builders = new Builders(records.builders);
+    return { records, builders, lanes: new Lanes(records.lanes, builders) };
+  });
 
   constructor(setup: TrackerSetup, store: Store, runtime: Runtime) {
     this.#setup = setup;
@@ -49,16 +49,14 @@ export class Tracker {
   }
 
   /** Stops following what is gone or changed, and returns the followers that are yet to be started. */
-  configure(plans: readonly ServerPlan[]): Follower[] {
+  configure(servers: Readonly<Record<string, ServerSettings>>): Follower[] {
     const before = this.#running;
-    const gist = ({ name, following, options }: ServerPlan): unknown => [name, following, options];
-    this.#running = plans.map((plan) => {
-      const kept = before.find((old) => isSameDeeply(gist(old.plan), gist(plan)));
+    this.#running = Object.entries(servers).map(([name, settings]) => {
+      const kept = before.find((old) => old.follower.farm.name === name && isSameDeeply(old.settings, settings));
       if (kept) return kept;
-      const { log, meter } = this.#runtime;
-      const own = { server: plan.name };
-      const { runtime, abort } = stoppable({ ...this.#runtime, log: log.child(own), meter: labelled(meter, own) });
-      return { plan, follower: new Follower(this.#farmFor(plan, runtime)), abort };
+      const { runtime, abort } = stoppable(this.#runtime, { server: name });
+      const hooks = { wantsChanges: this.#setup.wantsChanges, forgetServer: () => this.#forget(name) };
+      return { settings, follower: new Follower(this.#farmFor(name, settings, runtime), hooks), abort };
     });
     for (const old of before) if (!this.#running.includes(old)) old.abort();
     this.#followers = this.#running.map(({ follower }) => follower);
@@ -67,6 +65,11 @@ export class Tracker {
 
   follower(server: string): Follower | undefined {
     return this.followers.find(({ farm }) => farm.name === server);
+  }
+
+  /** The lane of a build as it stands now, which later builds may have moved. */
+  laneOf(news: BuildNews): Lane | undefined {
+    return this.follower(news.server)?.farm.lanes.get(laneIdOf(news));
   }
 
   /** `server/name` if another server has a builder of that name too. */
@@ -88,40 +91,42 @@ export class Tracker {
     return follower.farm.builders.among(ids);
   }
 
+  /** Forgets old verdicts, and the lanes, builders, workers and servers that have been gone since before a time. */
   forgetBefore(time: number): void {
     for (const { farm } of this.followers) {
-      farm.lanes.forgetBefore(time);
-      farm.builders.forgetBefore(time);
+      const { records, lanes, builders } = farm;
+      lanes.forgetBefore(time);
+      for (const builderId of builders.forgetBefore(time, records.running.all())) lanes.forgetBuilder(builderId);
+      records.workers.deleteWhere(({ goneAt = time }) => goneAt < time);
+      records.verdicts.forgetBefore(time);
+    }
+    for (const server of this.#store.servers().filter((name) => !this.follower(name))) {
+      const { contact } = this.#store.tracking(server);
+      if ((contact.get(ONLY)?.madeAt ?? 0) >= time) continue;
+      this.#forget(server);
+      contact.clear();
     }
   }
 
-  #farmFor({ name, following, connect }: ServerPlan, runtime: Runtime): Farm {
-    const { rules, publish, wantsChanges, onReset } = this.#setup;
+  #forget(server: string): void {
+    const { records, builders, lanes } = this.#knowledgeOf(server);
+    for (const builderId of builders.clear()) lanes.forgetBuilder(builderId);
+    for (const kept of Object.values(records)) if (kept !== records.contact) kept.clear();
+    this.output.emit("event", { type: "reset", server });
+  }
+
+  #farmFor(name: string, { kind, options, following }: ServerSettings, runtime: Runtime): Farm {
     return {
       ...this.#knowledgeOf(name),
       name,
-      server: connect(runtime),
+      server: kind.connect(options, runtime),
       following,
       runtime,
-      get flapping() {
-        return rules().flapping;
-      },
-      get staleAfterMs() {
-        return rules().summariseAfterMs;
-      },
-      publish: (news, isStale) => publish(this.#labelled(news), isStale),
-      wantsChanges,
-      onReset: () => onReset(name),
+      rules: this.#setup.rules,
+      transaction: (work) => this.#store.writer.transaction(work),
+      publish: (news, isStale = false) =>
+        this.output.emit("event", { type: "news", news: this.#labelled(news), isStale }),
     };
-  }
-
-  #knowledgeOf(server: string): Knowledge {
-    const known = this.#knowledge.get(server);
-    if (known) return known;
-    const { builders, lanes, ...records } = this.#store.farm(server);
-    const knowledge = { records, builders: new Builders(builders), lanes: new Lanes(lanes) };
-    this.#knowledge.set(server, knowledge);
-    return knowledge;
   }
 
   #label(server: string, name: string, hasName: (follower: Follower) => boolean): string {

@@ -1,17 +1,17 @@
-import { type BuildRequest, isFinished } from "../model/farm.ts";
-import type { BuildNews, RequestNews, Watcher } from "../model/news.ts";
+import type { QueueItem } from "../model/farm.ts";
+import type { BuildNews, QueueNews, Watcher } from "../model/news.ts";
 import type { Watch } from "../model/records.ts";
-import { ONLY } from "../store/store.ts";
-import type { Farm } from "./farm.ts";
-import { UNKNOWN_ORIGIN } from "./history.ts";
-import { isUnseen } from "./progress.ts";
+import type { Queue } from "../servers/abilities.ts";
+import { checkpointOf, type Farm } from "./farm.ts";
 import { plainNews } from "./recorder.ts";
 
-/** Who waits for which result. A watch is on a request, so that it follows a build that is retried. */
-export class Watches {
-  readonly #farm: Farm;
+type Parts = Parameters<typeof plainNews>[0] & Pick<Farm, "server" | "records" | "transaction" | "publish">;
 
-  constructor(farm: Farm) {
+/** Who waits for which result. A watch is on a queue item, so that it follows a build that is retried. */
+export class Watches {
+  readonly #farm: Parts;
+
+  constructor(farm: Parts) {
     this.#farm = farm;
   }
 
@@ -19,68 +19,65 @@ export class Watches {
     return this.#farm.records.watches.all();
   }
 
-  has(requestId: number): boolean {
-    return this.#farm.records.watches.get(requestId) !== undefined;
+  has(queueId: number): boolean {
+    return this.#farm.records.watches.get(queueId) !== undefined;
   }
 
-  /** One for each destination: whoever asked there first. */
-  add({ requestId, builderId, watchers }: Watch): void {
+  /** Each destination has one watcher of an item: whoever asked there first. */
+  add({ queueId, builderId, watchers }: Watch): void {
     const { watches } = this.#farm.records;
-    const present = watches.get(requestId)?.watchers ?? [];
+    const present = watches.get(queueId)?.watchers ?? [];
     const added = watchers.filter(({ destination }) => !present.some((other) => other.destination === destination));
-    watches.put({ requestId, builderId, watchers: [...present, ...added] });
+    watches.put({ queueId, builderId, watchers: [...present, ...added] });
   }
 
   /** Addresses news of a build to those who watch it, and ends the watch if that is the last of it. */
   withWatchers(news: BuildNews): BuildNews {
     const { watches } = this.#farm.records;
-    const { requestId, end } = news.build;
-    const watchers = watches.get(requestId)?.watchers;
+    const { queueId, end } = news.build;
+    const watchers = watches.get(queueId)?.watchers;
     if (!watchers) return news;
-    if (end && end.result !== "retry") watches.delete(requestId);
+    if (end && end.result !== "retry") watches.delete(queueId);
     return { ...news, watchers: end ? watchers : watchers.filter((watcher) => watcher.hearsStart) };
   }
 
   /** Ends the watches that no coming build will end. */
   async settle(): Promise<void> {
-    const { server, records } = this.#farm;
-    if (records.watches.size === 0) return;
-    const building = new Set(records.running.all().map(({ build }) => build.requestId));
-    const idle = this.all().filter(({ requestId }) => !building.has(requestId));
-    const requests = await server.requestsById(idle.map(({ requestId }) => requestId));
-    for (const { requestId } of idle) {
-      const request = requests.find(({ id }) => id === requestId);
-      if (!request) this.#end(requestId, "vanished");
-      else if (request.result) await this.#conclude(request, request.result);
+    const { server, records, transaction } = this.#farm;
+    if (!server.queue || records.watches.size === 0) return;
+    const building = new Set(records.running.all().map(({ build }) => build.queueId));
+    const idleIds = this.all().flatMap(({ queueId }) => (building.has(queueId) ? [] : [queueId]));
+    const items = await server.queue.items(idleIds);
+    for (const queueId of idleIds) {
+      const item = items.find(({ id }) => id === queueId);
+      if (item) await this.#endIfOver(item, server.queue);
+      else transaction(() => this.#end(queueId, "vanished"));
     }
   }
 
-  async #conclude(request: BuildRequest, result: RequestNews["fate"]): Promise<void> {
-    const { server, records } = this.#farm;
-    const build = (await server.buildsOfRequest(request.id)).at(-1);
-    const progress = records.progress.get(ONLY);
-    if (build && progress && (isUnseen(progress, build.id) || records.running.get(build.id))) return;
-
-    if (build && isFinished(build) && build.end.result !== "retry") {
-      // It was over before the watch began.
-      const origin = (await server.origins([request.id])).get(request.id) ?? UNKNOWN_ORIGIN;
-      this.#farm.publish(this.withWatchers({ ...plainNews(this.#farm, { build, origin }), isRepeat: true }));
-      return;
-    }
-    const absorber = result === "skipped" ? await server.absorberOf(request) : undefined;
-    const watchers = this.#end(request.id, absorber ? "collapsed" : result);
-    if (!absorber) return;
-    this.add({ requestId: absorber.id, builderId: absorber.builderId, watchers });
-    if (absorber.result) await this.#conclude(absorber, absorber.result);
+  async #endIfOver(item: QueueItem, queue: Queue): Promise<void> {
+    const { records, transaction, publish } = this.#farm;
+    const { id, result } = item;
+    const checkpoint = checkpointOf(records);
+    const outcome = result && checkpoint && (await queue.outcomeOf(item, checkpoint));
+    if (!outcome) return;
+    transaction(() => {
+      if (outcome.type === "not-built") this.#end(id, result);
+      // The build was over before the watch began.
+      else if (outcome.type === "built")
+        publish(this.withWatchers({ ...plainNews(this.#farm, outcome.run), isRepeat: true }));
+      else this.add({ queueId: outcome.by.id, builderId: outcome.by.builderId, watchers: this.#end(id, "collapsed") });
+    });
+    if (outcome.type === "replaced") await this.#endIfOver(outcome.by, queue);
   }
 
-  #end(requestId: number, fate: RequestNews["fate"]): readonly Watcher[] {
-    const { name: server, records, builders, runtime } = this.#farm;
-    const watch = records.watches.get(requestId);
+  #end(queueId: number, outcome: QueueNews["outcome"]): readonly Watcher[] {
+    const { name: server, records, builders, runtime, publish } = this.#farm;
+    const watch = records.watches.get(queueId);
     if (!watch) return [];
-    records.watches.delete(requestId);
+    records.watches.delete(queueId);
     const name = builders.get(watch.builderId)?.name ?? "";
-    this.#farm.publish({ type: "request", server, at: runtime.clock.now(), name, fate, ...watch });
+    publish({ type: "queue", server, at: runtime.clock.now(), name, outcome, ...watch });
     return watch.watchers;
   }
 }

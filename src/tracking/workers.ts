@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Worker } from "../model/farm.ts";
-import { matchesName } from "../model/glob.ts";
+import type { Id, Worker } from "../model/farm.ts";
+import { selectsName } from "../model/glob.ts";
 import type { KnownWorker } from "../model/records.ts";
 import { MINUTE_MS } from "../runtime/clock.ts";
 import type { Farm } from "./farm.ts";
@@ -8,23 +8,25 @@ import type { Farm } from "./farm.ts";
 /** After a restart of the master, its workers need a while to find it again. */
 const RECONNECT_GRACE_MS = 2 * MINUTE_MS;
 
+type Parts = Pick<Farm, "name" | "server" | "records" | "following" | "runtime" | "transaction" | "publish">;
+
 /** One server's workers, and when one of them is called missing. */
 export class Workers {
-  readonly #farm: Farm;
+  readonly #farm: Parts;
   #graceUntil = 0;
-  readonly #connectedSinceGap = new Set<number>();
-  /** We have been listening since these left, so if they are missing the server will say so. */
-  readonly #heardLeaving = new Set<number>();
-  readonly #reportedInGrace = new Set<number>();
-  /** A list that was on its way is older than what was heard of these. */
-  readonly #heardSinceAsking = new Set<number>();
-  #builderIds: { readonly served: Set<number>; readonly online: Set<number> } | undefined;
+  readonly #connectedSinceGap = new Set<Id>();
+  /** The workers that were heard to leave with no gap since, so that the server will say so if they are missing. */
+  readonly #heardLeaving = new Set<Id>();
+  readonly #reportedInGrace = new Set<Id>();
+  /** The workers that live events have told of while the list was being read, which makes the list out of date. */
+  readonly #heardSinceAsking = new Set<Id>();
+  #builderIds: { readonly served: Set<Id>; readonly online: Set<Id> } | undefined;
 
-  constructor(farm: Farm) {
+  constructor(farm: Parts) {
     this.#farm = farm;
   }
 
-  get(id: number): KnownWorker | undefined {
+  get(id: Id): KnownWorker | undefined {
     return this.#farm.records.workers.get(id);
   }
 
@@ -33,9 +35,9 @@ export class Workers {
     return workers.sort((one, other) => one.name.localeCompare(other.name, "en", { numeric: true }));
   }
 
-  /** It has workers, and none is connected. */
-  isOffline(builderId: number): boolean {
-    const idsOf = (workers: KnownWorker[]): Set<number> => new Set(workers.flatMap((worker) => worker.builderIds));
+  /** Whether the builder has workers, and none is connected. */
+  isOffline(builderId: Id): boolean {
+    const idsOf = (workers: KnownWorker[]): Set<Id> => new Set(workers.flatMap((worker) => worker.builderIds));
     this.#builderIds ??= {
       served: idsOf(this.shown()),
       online: idsOf(this.shown().filter((worker) => worker.isConnected)),
@@ -53,7 +55,7 @@ export class Workers {
   /** Reads the server's whole list, and calls missing those whose time is up. */
   async refresh(): Promise<void> {
     this.#heardSinceAsking.clear();
-    const listed = await this.#farm.server.workers();
+    const listed = (await this.#farm.server.workers?.list()) ?? [];
     const listedIds = new Set(listed.map((worker) => worker.id));
     const unlisted = this.shown().filter(({ id }) => !listedIds.has(id));
     for (const worker of [...listed, ...unlisted.map((known) => ({ ...known, isConfigured: false }))]) {
@@ -70,7 +72,7 @@ export class Workers {
     this.#observe(worker);
   }
 
-  reportedMissing(id: number): void {
+  reportedMissing(id: Id): void {
     const worker = this.get(id);
     if (!worker?.wasEverConnected) return;
     this.#heardSinceAsking.add(id);
@@ -79,24 +81,21 @@ export class Workers {
     else this.#callMissing(worker);
   }
 
-  #observe(worker: Worker): void {
-    const known = this.get(worker.id);
+  #observe(listed: Worker): void {
+    const known = this.get(listed.id);
+    // A server may list removed workers for ever.
+    if (!known && !listed.isConfigured) return;
+    const now = this.#farm.runtime.clock.now();
+    const worker = { ...listed, goneAt: listed.isConfigured ? undefined : (known?.goneAt ?? now) };
     if (!worker.isConnected) {
-      const disconnectedAt = known?.isConnected ? this.#farm.runtime.clock.now() : known?.disconnectedAt;
-      this.#put({
-        wasEverConnected: false,
-        isMissing: false,
-        ...known,
-        ...worker,
-        ...(disconnectedAt && { disconnectedAt }),
-      });
+      const disconnectedAt = known?.isConnected ? now : known?.disconnectedAt;
+      this.#put({ wasEverConnected: false, isMissing: false, ...known, ...worker, disconnectedAt });
       return;
     }
     this.#connectedSinceGap.add(worker.id);
     this.#heardLeaving.delete(worker.id);
     this.#reportedInGrace.delete(worker.id);
     this.#put({ ...worker, wasEverConnected: true, isMissing: false });
-    if (known?.isMissing) this.#publish(worker, false);
   }
 
   #checkAbsence(worker: KnownWorker): void {
@@ -105,7 +104,7 @@ export class Workers {
     const isOverdue =
       disconnectedAt !== undefined &&
       runtime.clock.now() - disconnectedAt >= following.workerMissingAfterMs &&
-      !following.latentWorkers.some((pattern) => matchesName(pattern, name, worker.name));
+      !(following.latentWorkers.length > 0 && selectsName(following.latentWorkers, name, worker.name));
     if (this.#reportedInGrace.has(worker.id)) this.#callMissing(worker);
     // The server had its chance to say so and did not, as with a latent worker. Stop the clock.
     else if (isOverdue && this.#heardLeaving.has(worker.id)) this.#put(excused);
@@ -113,19 +112,20 @@ export class Workers {
   }
 
   #callMissing(worker: KnownWorker): void {
-    if (worker.isMissing) return;
-    this.#put({ ...worker, isConnected: false, isMissing: true });
-    this.#publish(worker, true);
+    if (!worker.isMissing) this.#put({ ...worker, isConnected: false, isMissing: true });
   }
 
+  /** Stores a worker, and tells if it has gone missing or come back. */
   #put(worker: KnownWorker): void {
-    if (isDeepStrictEqual(worker, this.get(worker.id))) return;
-    this.#farm.records.workers.put(worker);
+    const { name: server, records, runtime, transaction, publish } = this.#farm;
+    const { id: workerId, name, isMissing } = worker;
+    const known = this.get(workerId);
+    if (isDeepStrictEqual(worker, known)) return;
     this.#builderIds = undefined;
-  }
-
-  #publish({ id, name }: Worker, isMissing: boolean): void {
-    const at = this.#farm.runtime.clock.now();
-    this.#farm.publish({ type: "worker", server: this.#farm.name, at, workerId: id, name, isMissing });
+    transaction(() => {
+      records.workers.put(worker);
+      if (isMissing === (known?.isMissing ?? false)) return;
+      publish({ type: "worker", server, at: runtime.clock.now(), workerId, name, isMissing });
+    });
   }
 }

@@ -1,14 +1,17 @@
 // Sorts the failures of a pull request or try build by whether they are its own doing.
-import type { PastVerdict } from "../model/cases.ts";
-import { isHash, isSameRevision } from "../model/lane.ts";
+
+import type { Builder } from "../model/farm.ts";
+import { isHash, isSameRevision, laneIdOf, type PastVerdict } from "../model/lane.ts";
+import type { BuildNews } from "../model/news.ts";
 import { MAINLINE_BRANCHES, type Place } from "../model/place.ts";
 import type { BuildError, TestRun } from "../model/test-run.ts";
 import { UnreachableError } from "../servers/errors.ts";
-import type { Position } from "../store/archive.ts";
+import type { Position } from "../store/verdicts.ts";
+import type { Farm } from "../tracking/farm.ts";
 import { shortRevision } from "../wording/phrases.ts";
-import { isCutShort, NO_EVIDENCE } from "./gather.ts";
-import { evidenceOf } from "./reading.ts";
-import type { Scene } from "./scene.ts";
+import type { BuildLogs } from "./build-logs.ts";
+import type { TestHistory } from "./examined-verdict.ts";
+import { type Evidence, isCutShort } from "./gather.ts";
 
 /**
  * Bases without a report have their logs read: red ones from before first contact, and green ones, which on a farm
@@ -19,7 +22,7 @@ const SHORTEST_HASH = 7;
 
 /** How one builder stood at the base. */
 export interface Basis {
-  readonly scene: Scene;
+  readonly adviser: Adviser;
   readonly builder: string;
   readonly verdict: PastVerdict;
   /** False if it never built the base, and this is the nearest earlier commit that it did build. */
@@ -32,16 +35,54 @@ export interface Advice {
   readonly evidence: string;
 }
 
-/** Where a revision stands, if the bot or the server knows it. */
-export async function positionOf({ records, server }: Scene, typed: string): Promise<Position | undefined> {
-  const revision = /^[0-9a-f]+$/i.test(typed) ? typed.toLowerCase() : typed;
-  const [first, second] = records.archive.positionsOf(revision);
-  if (first?.revision === revision) return first;
-  if (first && !second && revision.length >= SHORTEST_HASH && isHash(first.revision)) return first;
-  const change = await server.findChange(revision);
-  if (change?.sourceId === undefined) return undefined;
-  const { commit, sourceId, codebase } = change;
-  return { revision: commit.revision, sourceId, codebase, branch: commit.branch };
+type FarmParts = Pick<Farm, "name" | "server" | "builders" | "lanes">;
+
+/** Finds how one server's builders stood at a base revision. */
+export class Adviser {
+  readonly farm: FarmParts;
+  readonly history: TestHistory;
+  readonly logs: BuildLogs;
+
+  constructor(farm: FarmParts, history: TestHistory, logs: BuildLogs) {
+    this.farm = farm;
+    this.history = history;
+    this.logs = logs;
+  }
+
+  /** Where a revision stands, if the bot or the server knows it. */
+  async positionOf(typed: string): Promise<Position | undefined> {
+    const revision = /^[0-9a-f]+$/i.test(typed) ? typed.toLowerCase() : typed;
+    const [first, second] = this.history.verdicts.positionsOf(revision);
+    if (first?.revision === revision) return first;
+    if (first && !second && revision.length >= SHORTEST_HASH && isHash(first.revision)) return first;
+    const change = await this.farm.server.commits?.find(revision);
+    if (change?.position === undefined) return undefined;
+    return { ...change.commit, position: change.position, codebase: change.codebase };
+  }
+
+  /** Each builder's verdict on a revision, or else on the nearest earlier one. Or its newest on the mainline at a time. */
+  basesAt(builders: readonly Builder[], base: Position | { time: number }): Basis[] {
+    const { verdicts } = this.history;
+    return builders.flatMap(({ id, name }) => {
+      const lane = this.farm.lanes.of(id).find(({ place }) => isOnBranch(place, "time" in base ? "" : base.branch));
+      if (!lane) return [];
+      const laneId = laneIdOf(lane);
+      const verdict =
+        "time" in base ? verdicts.before(laneId, Number.MAX_SAFE_INTEGER, base.time) : verdicts.at(laneId, base);
+      if (!verdict) return [];
+      const isExact = "time" in base || isSameRevision(verdict.revision, base.revision);
+      return [{ adviser: this, builder: name, verdict, isExact }];
+    });
+  }
+
+  /** Compares a try build with the same builder if that builds the mainline too, and otherwise with all. */
+  async adviseOnBuild(news: BuildNews, { run, error }: Evidence): Promise<Advice[]> {
+    const { builders } = this.farm;
+    const patched = news.sources.find(({ hasPatch, revision }) => hasPatch && revision);
+    const base = (patched && (await this.positionOf(patched.revision))) ?? { time: news.build.startedAt };
+    const own = this.basesAt(builders.among([news.builderId]), base);
+    return advise(run, error, own.length > 0 ? own : this.basesAt(builders.shown(), base));
+  }
 }
 
 function isOnBranch({ branches, isTry }: Place, branch: string): boolean {
@@ -50,46 +91,29 @@ function isOnBranch({ branches, isTry }: Place, branch: string): boolean {
   return !isTry && branches.some((one) => one === wanted || (isMain(one) && isMain(wanted) && !(one && wanted)));
 }
 
-/** Each builder's verdict on a revision, or else on the nearest earlier one. Or its newest on the mainline at a time. */
-export function basesAt(scene: Scene, builderIds: readonly number[], base: Position | { time: number }): Basis[] {
-  const { archive } = scene.records;
-  return scene.builders.among(builderIds).flatMap(({ id, name }) => {
-    const lane = scene.lanes.of(id).find(({ place }) => isOnBranch(place, "time" in base ? "" : base.branch));
-    const laneId = lane && { builderId: id, label: lane.place.label };
-    const verdict =
-      laneId &&
-      ("time" in base
-        ? archive.verdictBefore(laneId, Number.MAX_SAFE_INTEGER, base.time)
-        : archive.verdictAt(laneId, base));
-    if (!verdict) return [];
-    return [
-      { scene, builder: name, verdict, isExact: "time" in base || isSameRevision(verdict.revision, base.revision) },
-    ];
-  });
-}
-
 function wordBasis({ builder, verdict, isExact }: Basis): string {
   const revision = verdict.revision && ` at ${shortRevision(verdict.revision)}`;
   return `${builder} #${verdict.number}${revision}${isExact ? "" : ", the nearest earlier commit tested"}`;
 }
 
-interface Trouble {
+/** What failed in one builder's build of the base. */
+interface BaseFailures {
   readonly basis: Basis;
   readonly failing: ReadonlySet<string>;
   readonly error: BuildError | undefined;
 }
 
 export async function advise(run: TestRun, error: BuildError | undefined, bases: readonly Basis[]): Promise<Advice[]> {
-  const troubles = await troublesAt(bases, run);
+  const atBases = await failuresAt(bases, run);
   const [only] = bases.length === 1 ? bases : [];
   const base = only ? `in ${wordBasis(only)}` : `at the base on any of ${bases.length} builders`;
   const isNew = bases.length === 0 ? "no build of the base is known" : `did not fail ${base}`;
 
   const advice = [...run.failures.keys()].map((name): Advice => {
-    const known = troubles.find(({ failing }) => failing.has(name));
+    const known = atBases.find(({ failing }) => failing.has(name));
     if (known) return { name, sort: "already-failing", evidence: `failed in ${wordBasis(known.basis)}` };
-    for (const { scene, builder, verdict } of bases) {
-      const mark = scene.flakiness.markOf(verdict.builderId, name);
+    for (const { adviser, builder, verdict } of bases) {
+      const mark = adviser.history.flakiness.markOf(verdict.builderId, name);
       if (mark) return { name, sort: "flaky", evidence: `on ${builder} it ${mark.evidence}` };
     }
     return { name, sort: "new", evidence: isNew };
@@ -97,7 +121,7 @@ export async function advise(run: TestRun, error: BuildError | undefined, bases:
 
   // Tests that never ran are no sign of health.
   const name = error?.excerpt[0] ?? `the run is incomplete: ${run.incomplete}`;
-  const same = error && troubles.find((trouble) => isSameError(trouble.error, error));
+  const same = error && atBases.find((one) => isSameError(one.error, error));
   if (same) advice.push({ name, sort: "already-failing", evidence: `failed so in ${wordBasis(same.basis)}` });
   else if (error ? run.failures.size === 0 || isCutShort(run) : isCutShort(run)) {
     advice.push({ name, sort: "new", evidence: isNew });
@@ -105,31 +129,29 @@ export async function advise(run: TestRun, error: BuildError | undefined, bases:
   return advice;
 }
 
-async function troublesAt(bases: readonly Basis[], run: TestRun): Promise<Trouble[]> {
-  const troubles: Trouble[] = [];
+async function failuresAt(bases: readonly Basis[], run: TestRun): Promise<BaseFailures[]> {
+  const atBases: BaseFailures[] = [];
   const unread: Basis[] = [];
   for (const basis of bases) {
-    const { scene, verdict } = basis;
-    const failing = new Set(scene.records.spells.during(verdict, verdict.number).map(({ name }) => name));
-    const report = scene.records.archive.reportOn(verdict.builderId, verdict.number);
+    const { adviser, verdict } = basis;
+    const failing = new Set(adviser.history.periods.during(verdict, verdict.number).map(({ name }) => name));
+    const report = adviser.history.reports.get(verdict.builderId, verdict.number);
     if (!report) unread.push(basis);
-    troubles.push({ basis, failing, error: verdict.verdict === "success" ? undefined : report?.error });
+    atBases.push({ basis, failing, error: verdict.verdict === "success" ? undefined : report?.error });
   }
 
   const isGreen = ({ verdict }: Basis): boolean => verdict.verdict === "success";
-  for (const basis of unread.filter((one) => !isGreen(one)).slice(0, MOST_READ.red)) troubles.push(await readAt(basis));
-  const isExplained = (name: string): boolean => troubles.some(({ failing }) => failing.has(name));
+  for (const basis of unread.filter((one) => !isGreen(one)).slice(0, MOST_READ.red)) atBases.push(await readAt(basis));
+  const isExplained = (name: string): boolean => atBases.some(({ failing }) => failing.has(name));
   for (const basis of unread.filter(isGreen).slice(0, MOST_READ.green)) {
     if ([...run.failures.keys()].every(isExplained)) break;
-    troubles.push({ ...(await readAt(basis)), error: undefined });
+    atBases.push({ ...(await readAt(basis)), error: undefined });
   }
-  return troubles;
+  return atBases;
 }
 
-async function readAt(basis: Basis): Promise<Trouble> {
-  const { scene, verdict } = basis;
-  const build = scene.settings().readsLogs && (await scene.server.buildByNumber(verdict.builderId, verdict.number));
-  const { run, error, fault } = build ? await evidenceOf(scene, build, verdict) : NO_EVIDENCE;
+async function readAt(basis: Basis): Promise<BaseFailures> {
+  const { run, error, fault } = await basis.adviser.logs.readOnce(basis.verdict, basis.verdict.number);
   // Going on without these logs would call an old failure new.
   if (fault instanceof UnreachableError) throw fault;
   return { basis, failing: new Set(run.failures.keys()), error };

@@ -1,8 +1,8 @@
-import { matchesName } from "../model/glob.ts";
+import type { Builder } from "../model/farm.ts";
+import { selectsName } from "../model/glob.ts";
 import type { TestRun } from "../model/test-run.ts";
 import { quoted } from "../wording/phrases.ts";
-import { type Advice, advise, type Basis, basesAt, positionOf } from "./advice.ts";
-import type { Scene } from "./scene.ts";
+import { type Advice, type Adviser, advise, type Basis } from "./advice.ts";
 
 /** The question cannot be answered as asked. The message says why. */
 export class NoBasis extends Error {}
@@ -24,14 +24,18 @@ export interface AdviceReport {
 type Judged = Pick<Advice, "name" | "evidence">;
 
 /** Judges results from anywhere, such as a pull request's CI job, by what the farm knows of their base. */
-export async function adviseOnRun(scenes: readonly Scene[], run: TestRun, question: Question): Promise<AdviceReport> {
-  const bases = await basesFor(scenes, question);
+export async function adviseOnRun(
+  advisers: readonly Adviser[],
+  run: TestRun,
+  question: Question,
+): Promise<AdviceReport> {
+  const bases = await basesFor(advisers, question);
   const advice = await advise(run, run.firstError, bases);
   const sorted = (wanted: Advice["sort"]): Judged[] =>
     advice.filter(({ sort }) => sort === wanted).map(({ name, evidence }) => ({ name, evidence }));
   return {
-    bases: bases.map(({ scene, builder, verdict: { number, revision }, isExact }) => ({
-      server: scene.name,
+    bases: bases.map(({ adviser, builder, verdict: { number, revision }, isExact }) => ({
+      server: adviser.farm.name,
       builder,
       number,
       revision,
@@ -43,23 +47,18 @@ export async function adviseOnRun(scenes: readonly Scene[], run: TestRun, questi
   };
 }
 
-async function basesFor(scenes: readonly Scene[], { base, builders }: Question): Promise<Basis[]> {
-  const isMeant = (scene: Scene, name: string): boolean =>
-    builders.length === 0 || builders.some((pattern) => matchesName(pattern, scene.name, name));
-  const meant = scenes
-    .map((scene) => ({
-      scene,
-      ids: scene.builders.shown().flatMap(({ id, name }) => (isMeant(scene, name) ? [id] : [])),
-    }))
-    .filter(({ ids }) => ids.length > 0);
+async function basesFor(advisers: readonly Adviser[], { base, builders }: Question): Promise<Basis[]> {
+  const meantOn = ({ farm }: Adviser): Builder[] =>
+    farm.builders.shown().filter(({ name }) => selectsName(builders, farm.name, name));
+  const meant = advisers.filter((adviser) => meantOn(adviser).length > 0);
   if (meant.length === 0) throw new NoBasis(`No builder matches ${builders.map(quoted).join(" or ") || "at all"}.`);
 
   const bases: Basis[] = [];
   let isKnown = false;
-  for (const { scene, ids } of meant) {
-    const position = await positionOf(scene, base);
+  for (const adviser of meant) {
+    const position = await adviser.positionOf(base);
     isKnown ||= position !== undefined;
-    if (position) bases.push(...basesAt(scene, ids, position));
+    if (position) bases.push(...adviser.basesAt(meantOn(adviser), position));
   }
   if (bases.length > 0) return bases;
   throw new NoBasis(

@@ -1,91 +1,100 @@
 import pLimit from "p-limit";
-import { caseKey, type Inquiry } from "../model/cases.ts";
 import type { BuildEnd } from "../model/farm.ts";
 import type { Findings } from "../model/findings.ts";
+import { laneIdOf, laneKey } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
+import type { Job, TriageEvent } from "../model/pipeline.ts";
 import { isVerdict } from "../model/result.ts";
-import { SECOND_MS } from "../runtime/clock.ts";
-import { RefusedError, ServerError, UnreachableError } from "../servers/errors.ts";
-import type { Advice } from "./advice.ts";
+import { RefusedError, type Retry, tryOnce } from "../servers/errors.ts";
+import type { Store, TriageRecords } from "../store/store.ts";
+import type { Farm } from "../tracking/farm.ts";
+import type { Follower } from "../tracking/follower.ts";
+import { type Advice, Adviser } from "./advice.ts";
+import { BuildLogs } from "./build-logs.ts";
 import { type Examination, examineVerdict } from "./examine.ts";
+import type { TestHistory } from "./examined-verdict.ts";
+import { findingsFrom } from "./findings.ts";
+import { Flakiness } from "./flakiness.ts";
 import { NO_EVIDENCE } from "./gather.ts";
-import { adviseOnBuild, inspectBuild, inspectTry, originalOf } from "./inspect.ts";
-import type { Outages } from "./outages.ts";
-import { evidenceOf, findingsFrom, type Reader, runOf } from "./reading.ts";
-import type { Scene } from "./scene.ts";
+import { inspectBuild, inspectTry, originalOf } from "./inspect.ts";
+import { JobQueue } from "./job-queue.ts";
+import { patientRetry } from "./retry.ts";
+import type { TriageSettings } from "./settings.ts";
 
-/** Leaves room for the requests that news itself needs. */
-const AT_A_TIME = 3;
 /** Builds beyond these are told without findings. The next on each lane is compared with the last that was read. */
 const MOST_WAITING = 1000;
 const MOST_REQUESTS = 10;
-const RETRY_DELAYS_MS = [SECOND_MS, 5 * SECOND_MS, 30 * SECOND_MS];
-/** An outage costs a log none of those retries, up to this many times: serving it may be what brings the server down. */
-const MOST_OUTAGES = 10;
 
-export interface Client {
+export interface AnalyserSetup {
+  settings(): TriageSettings;
   /** Whether anybody could be told that a try build is theirs. */
   wantsOwners(): boolean;
-  /** Resolves once all changes so far are on disk, or the bot stops. */
-  saved(): Promise<void>;
-  /** Called in the same turn as the findings are recorded, so that both are saved together. */
-  conclude(news: BuildNews, isStale: boolean): void;
+  emit(event: TriageEvent): void;
 }
 
-/** Looks into one server's builds, each builder's in order. What it has yet to do outlives a restart. */
+/**
+ * Finds out what failed in one server's builds: it reads their logs, and sorts the failing tests into new, old and flaky
+ * by what the lane did before. Each builder's builds are taken in order, and those that wait outlive a restart.
+ */
 export class BuildAnalyser {
-  readonly scene: Scene;
-  readonly #client: Client;
-  readonly #outages: Outages;
-  readonly #limit = pLimit(AT_A_TIME);
+  readonly history: TestHistory;
+  readonly adviser: Adviser;
+  readonly jobs: JobQueue<Examination>;
+  readonly #farm: Farm;
+  readonly #setup: AnalyserSetup;
+  readonly #records: TriageRecords;
+  readonly #patientLogs: BuildLogs;
   readonly #requests = pLimit(1);
-  readonly #queues = new Map<number, Promise<void>>();
-  #lastId = 0;
 
-  constructor(scene: Scene, client: Client, outages: Outages) {
-    this.scene = scene;
-    this.#client = client;
-    this.#outages = outages;
-  }
-
-  start(): void {
-    for (const inquiry of this.scene.records.inquiries.all().sort((one, other) => one.id - other.id))
-      this.#queue(inquiry);
+  constructor(follower: Follower, setup: AnalyserSetup, store: Store) {
+    const { farm } = follower;
+    const records = store.triage(farm.name);
+    const flakiness = new Flakiness(records, farm.runtime.clock, () => setup.settings().flakyForMs);
+    const logsWith = (retry: Retry): BuildLogs =>
+      new BuildLogs(farm.server, records.laneStates, () => setup.settings().readsLogs, retry);
+    this.#farm = farm;
+    this.#setup = setup;
+    this.#records = records;
+    this.#patientLogs = logsWith(patientRetry(follower));
+    this.history = { ...records, flakiness, verdicts: farm.records.verdicts };
+    this.adviser = new Adviser(farm, this.history, logsWith(tryOnce));
+    const done = ({ news, isStale }: Job, result: Examination | undefined): void =>
+      setup.emit({
+        type: "findings",
+        news: { ...news, findings: result?.findings },
+        isStale,
+        assessment: result?.assessment,
+      });
+    const worker = { what: "a build's findings", work: ({ news }: Job) => this.#examine(news), done };
+    this.jobs = new JobQueue(records.jobs, worker, store, farm.runtime.signal);
   }
 
   /** Returns whether findings will follow. */
   take(news: BuildNews, isStale: boolean): boolean {
-    const { inquiries } = this.scene.records;
-    if (!this.#isWorthALook(news) || inquiries.size >= MOST_WAITING) return false;
-    const inquiry = { id: this.#lastId + 1, news, isStale };
-    inquiries.put(inquiry);
-    this.#queue(inquiry);
+    if (!this.#isWorthALook(news) || this.#records.jobs.size >= MOST_WAITING) return false;
+    this.jobs.add({ news, isStale });
     return true;
   }
 
-  /** Resolves once the builder's builds that have come in so far have been looked into. */
-  async settled(builderId: number): Promise<void> {
-    await this.#queues.get(builderId);
-  }
-
+  /** Reads a build's logs for somebody who asked, beside the queue of builds. */
   inspect(news: BuildNews): Promise<Findings> {
-    return this.#onRequest((reader) => (news.place.isTry ? inspectTry : inspectBuild)(this.scene, reader, news));
+    const { logs } = this.adviser;
+    return this.#onRequest(() =>
+      news.place.isTry ? inspectTry(this.adviser, logs, news) : inspectBuild(this.history, logs, news),
+    );
   }
 
   advise(news: BuildNews): Promise<Advice[]> {
-    return this.#onRequest(async (reader) => {
-      const evidence = await reader.evidence(news);
+    return this.#onRequest(async () => {
+      const evidence = await this.adviser.logs.evidenceOf(news);
       if (evidence.fault) throw evidence.fault;
-      return adviseOnBuild(this.scene, news, evidence);
+      return this.adviser.adviseOnBuild(news, evidence);
     });
   }
 
-  /** For somebody who waits: it tries once, beside the queue of builds. */
-  async #onRequest<Value>(work: (reader: Reader) => Promise<Value>): Promise<Value> {
-    if (this.#requests.pendingCount >= MOST_REQUESTS) {
-      throw new RefusedError("I am reading too many logs for others. Ask again in a while.");
-    }
-    return this.#requests(() => work(this.#reader([], (read) => read())));
+  async #onRequest<Value>(work: () => Promise<Value>): Promise<Value> {
+    if (this.#requests.pendingCount < MOST_REQUESTS) return this.#requests(work);
+    throw new RefusedError("I am reading too many logs for others. Ask again in a while.");
   }
 
   #isWorthALook(news: BuildNews): boolean {
@@ -93,93 +102,40 @@ export class BuildAnalyser {
     const result = build.end?.result;
     if (result === undefined || !isVerdict(result) || isRepeat) return false;
     if (result !== "success") return true;
-    if (place.isTry) return this.#client.wantsOwners();
-    if (passedOver) return passedOver === "older-revision" && this.#contradictsOriginal(news);
-    const hasCase = this.scene.records.cases.get(caseKey({ builderId, label: place.label })) !== undefined;
-    // A build that is still being looked into may yet open one.
-    return hasCase || this.#queues.has(builderId);
+    if (place.isTry) return this.#setup.wantsOwners();
+    // A green rebuild of a revision that failed shows which tests are flaky.
+    if (passedOver === "older-revision") return (originalOf(this.history.verdicts, news)?.verdict ?? result) !== result;
+    const hasState = this.#records.laneStates.get(laneKey(laneIdOf(news))) !== undefined;
+    // A build that is still being looked into may yet show that something is wrong on the lane.
+    return !passedOver && (hasState || this.jobs.isBusy(builderId));
   }
 
-  #contradictsOriginal(green: BuildNews): boolean {
-    const original = originalOf(this.scene, green);
-    return original !== undefined && original.verdict !== "success";
-  }
-
-  #queue(inquiry: Inquiry): void {
-    const { builderId } = inquiry.news;
-    this.#lastId = inquiry.id;
-    const done = (this.#queues.get(builderId) ?? Promise.resolve()).then(async () => {
-      await this.#carryOut(inquiry);
-      if (this.#queues.get(builderId) === done) this.#queues.delete(builderId);
-    });
-    this.#queues.set(builderId, done);
-  }
-
-  async #carryOut(inquiry: Inquiry): Promise<void> {
-    const { records, runtime } = this.scene;
-    const { id, news, isStale } = inquiry;
+  async #examine(news: BuildNews): Promise<() => Examination> {
     const { end, number } = news.build;
-    // FailingPeriods are read from the database, which lacks those of earlier builds while the disk is full.
-    await this.#client.saved();
-    if (!end || runtime.signal.aborted) return;
-    const record = await this.#examine(news, end).catch((error): undefined => {
-      const stack = error instanceof Error ? error.stack : String(error);
-      if (!runtime.signal.aborted) runtime.log.error({ builder: news.name, number, stack }, "Cannot look into a build");
-    });
-    // The inquiry is gone if the server's database was replaced meanwhile.
-    if (runtime.signal.aborted || records.inquiries.get(id) !== inquiry) return;
-    const findings = record?.();
-    if (findings && (end.result !== "success" || Object.keys(findings.tests).length > 0)) {
-      records.archive.noteReport(news.builderId, number, end.at, findings);
-    }
-    records.inquiries.delete(id);
-    this.#client.conclude({ ...news, findings }, isStale);
+    if (!end) throw new Error("The build has not finished.");
+    // While the disk is full, reads may lack what earlier builds showed.
+    await this.#records.jobs.writer.saved();
+    const record = await this.#read(news, end);
+    return () => {
+      const examination = record();
+      const isWorthKeeping = end.result !== "success" || Object.keys(examination.findings.tests).length > 0;
+      if (isWorthKeeping) this.#records.reports.add(news.builderId, number, end.at, examination.findings);
+      return examination;
+    };
   }
 
-  async #examine(news: BuildNews, end: BuildEnd): Promise<Examination> {
-    const reader = this.#reader(RETRY_DELAYS_MS, this.#limit);
-    if (!news.place.isTry && !news.passedOver) return examineVerdict(this.scene, reader, news, end);
+  async #read(news: BuildNews, end: BuildEnd): Promise<() => Examination> {
+    const logs = this.#patientLogs;
+    if (!news.place.isTry && !news.passedOver) return examineVerdict(this.history, logs, news, end);
     if (!news.place.isTry) {
-      const findings = await inspectBuild(this.scene, reader, news);
-      return () => findings;
+      const findings = await inspectBuild(this.history, logs, news);
+      return () => ({ findings });
     }
+    const { commits } = this.#farm.server;
     const [findings, owners] = await Promise.all([
-      end.result === "success" ? findingsFrom(NO_EVIDENCE, {}) : inspectTry(this.scene, reader, news),
-      this.#client.wantsOwners() ? reader.patiently(() => this.scene.server.ownersOf(news.build)) : undefined,
+      end.result === "success" ? findingsFrom(NO_EVIDENCE, {}) : inspectTry(this.adviser, logs, news),
+      commits && this.#setup.wantsOwners() ? logs.retry(() => commits.ownersOf(news.build)) : undefined,
     ]);
-    return () => ({ ...findings, owners });
-  }
-
-  #reader(retryDelaysMs: readonly number[], inTurn: <Value>(work: () => Promise<Value>) => Promise<Value>): Reader {
-    const { clock, signal } = this.scene.runtime;
-    const patiently = async <Value>(work: () => Promise<Value>): Promise<Value | undefined> => {
-      const delaysMs = [...retryDelaysMs];
-      let outages = 0;
-      while (!signal.aborted) {
-        try {
-          return await inTurn(work);
-        } catch (error) {
-          if (!(error instanceof ServerError)) throw error;
-          if (!(error instanceof UnreachableError) || retryDelaysMs.length === 0) break;
-          if ((await this.#outages.waitOut()) && ++outages <= MOST_OUTAGES) continue;
-          const delayMs = delaysMs.shift();
-          if (delayMs === undefined) break;
-          await clock.sleep(delayMs, signal);
-        }
-      }
-      return undefined;
-    };
-    return {
-      patiently,
-      run: (lane, number, steps) => patiently(() => runOf(this.scene, lane, number, steps)),
-      evidence: async ({ build, builderId, place }) => {
-        let evidence = NO_EVIDENCE;
-        await patiently(async () => {
-          evidence = await evidenceOf(this.scene, build, { builderId, label: place.label });
-          if (evidence.fault) throw evidence.fault;
-        });
-        return evidence;
-      },
-    };
+    return () => ({ findings: { ...findings, owners } });
   }
 }

@@ -1,129 +1,108 @@
-// Looks into a verdict that moved its lane, and moves the lane's case and spells with it.
-import { type Break, caseKey, type FailingPeriod, type LaneId } from "../model/cases.ts";
+// Looks into a verdict that moved its lane, and moves the lane's state and failing periods with it.
+
 import type { BuildEnd } from "../model/farm.ts";
-import type { Blame, Findings } from "../model/findings.ts";
-import { isSameRevision } from "../model/lane.ts";
+import type { Findings } from "../model/findings.ts";
+import { isSameRevision, laneIdOf, laneKey } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
+import type { Assessment } from "../model/pipeline.ts";
 import { isRed } from "../model/result.ts";
 import { shortRevision } from "../wording/phrases.ts";
-import { blameFor } from "./blame.ts";
-import { moveCase, moveSpells } from "./case-keeping.ts";
-import {
-  breakageOf,
-  type Circumstances,
-  earlierBlame,
-  isMended,
-  kindOfBreak,
-  rangeOf,
-  referenceOf,
-} from "./case-rules.ts";
+import type { BuildLogs } from "./build-logs.ts";
+import { breakageOf, type ExaminedVerdict, hasBuildError, referenceOf, type TestHistory } from "./examined-verdict.ts";
+import { findingsFrom, listsOf, namesOf } from "./findings.ts";
+import type { Flakiness } from "./flakiness.ts";
 import { NO_EVIDENCE } from "./gather.ts";
-import { lookBack, type Sightings } from "./look-back.ts";
-import { findingsFrom, listsOf, namesOf, type Reader } from "./reading.ts";
-import type { Scene } from "./scene.ts";
+import { laneStateAfter, movePeriods } from "./lane-state.ts";
+import { type EarlierRuns, lookBack } from "./look-back.ts";
 import { type Sorted, sortTests, unknownFailures } from "./sort-tests.ts";
 
-/** Does all the asking, and returns the step that records it. Only marks of flakiness are made before that. */
-export type Examination = () => Findings;
+export interface Examination {
+  readonly findings: Findings;
+  readonly assessment?: Assessment;
+}
 
+/** Does all the reading, and resolves to the step that records the result. */
 export async function examineVerdict(
-  scene: Scene,
-  reader: Reader,
+  history: TestHistory,
+  logs: BuildLogs,
   news: BuildNews,
   end: BuildEnd,
-): Promise<Examination> {
-  const { records, flakiness } = scene;
-  const lane = { builderId: news.builderId, label: news.place.label };
-  const earlier = records.cases.get(caseKey(lane));
+): Promise<() => Examination> {
+  const { periods, laneStates, flakiness } = history;
+  const lane = laneIdOf(news);
+  const earlier = laneStates.get(laneKey(lane));
   const isPlainGreen = end.result === "success" && !earlier?.hasFailures;
-  const evidence = isPlainGreen ? NO_EVIDENCE : await reader.evidence(news);
-  const circumstances = { news, end, earlier, evidence };
-
-  const spells = earlier?.hasFailures ? records.spells.openOn(lane) : [];
-  const { sorted, wasReferenceRead, sightings } = await compare(scene, reader, circumstances, { lane, spells });
-
-  noteFlakiness(scene, lane, circumstances, sorted, sightings);
-  const isFlaky = (name: string): boolean => flakiness.markOf(lane.builderId, name) !== undefined;
-  const lists = listsOf(sorted, isFlaky);
-  const newlyFailing = [...(lists.regressed ?? []), ...(lists.new ?? [])];
-  const kind = kindOfBreak(circumstances, newlyFailing.length > 0);
-  const range = kind && rangeOf(circumstances, wasReferenceRead, sightings?.head);
-  const own = kind && { number: news.build.number, kind, range };
-  const broke = own && { ...own, blame: range && (await blameFor(scene, lane, range, newlyFailing)) };
-  const unfollowed =
-    broke || earlier || end.result !== "failure" ? undefined : await breakBeforeFirstContact(scene, lane, news);
+  const evidence = isPlainGreen ? NO_EVIDENCE : await logs.evidenceOf(news);
+  const verdict = { news, end, lane, earlier, evidence };
+  const { sorted, lastGood, earlierRuns } = await compare(history, logs, verdict);
 
   return () => {
-    const open = moveSpells(scene, lane, circumstances, spells, sorted);
-    const before = [...(unfollowed ? [unfollowed] : []), ...(earlier?.breaks ?? [])];
-    const mended = before.filter((one) => isMended(one, circumstances, open));
-    const breaks = [...before.filter((one) => !mended.includes(one)), ...(broke ? [broke] : [])];
-    moveCase(scene, lane, circumstances, { breaks, open, sorted });
+    noteFlakiness(flakiness, verdict, sorted, earlierRuns);
+    const isFlaky = (name: string): boolean => flakiness.markOf(lane.builderId, name) !== undefined;
+    const lists = listsOf(sorted, isFlaky);
+    const open = movePeriods(periods, verdict, sorted);
+    const state = laneStateAfter(verdict, sorted, open.length > 0);
+    if (state) laneStates.put(state);
+    else laneStates.delete(laneKey(lane));
 
-    const lasting = sorted.lasting.filter(({ name, isInBaseline }) => !isInBaseline && !isFlaky(name));
-    const blame = (): Blame | undefined => {
-      if (news.flapping && news.flapping.phase !== "settled") return undefined;
-      return broke ? broke.blame : end.result === "failure" ? earlierBlame(breaks, lasting) : undefined;
-    };
+    const failedAgain = sorted.lasting.filter(({ name, isInBaseline }) => !isInBaseline && !isFlaky(name));
+    const mayBeOldTests = evidence.run.failures.size > 0 || (evidence.fault !== undefined && !!earlier?.hasFailures);
     return {
-      ...findingsFrom(evidence, lists),
-      stillSince: lasting.at(-1)?.firstNumber,
-      breakage: breakageOf(circumstances),
-      blame: blame(),
-      mends: mended.length > 0 ? mended.map(({ number }) => number) : undefined,
+      findings: {
+        ...findingsFrom(evidence, lists),
+        stillSince: failedAgain.at(-1)?.firstNumber,
+        breakage: breakageOf(verdict),
+      },
+      assessment: {
+        newlyFailing: [...(lists.regressed ?? []), ...(lists.new ?? [])],
+        lastGood,
+        isExplainedByTests: mayBeOldTests && !hasBuildError(evidence),
+        failingSince: new Set(open.map(({ firstNumber }) => firstNumber)),
+        failedAgainSince: new Set(failedAgain.map(({ firstNumber }) => firstNumber)),
+        isFirstLook: earlier === undefined,
+      },
     };
   };
 }
 
-/** Reads earlier builds' logs only for failures that no spell accounts for. */
+/** Reads earlier builds' logs only for failures that no open period accounts for. */
 async function compare(
-  scene: Scene,
-  reader: Reader,
-  circumstances: Circumstances,
-  { lane, spells }: { lane: LaneId; spells: readonly FailingPeriod[] },
-): Promise<{ sorted: Sorted; wasReferenceRead: boolean; sightings: Sightings | undefined }> {
-  const { news, earlier, evidence } = circumstances;
-  const reference = referenceOf(circumstances);
-  const tests = unknownFailures(evidence.run, spells);
+  history: TestHistory,
+  logs: BuildLogs,
+  verdict: ExaminedVerdict,
+): Promise<Pick<Assessment, "lastGood"> & { sorted: Sorted; earlierRuns: EarlierRuns | undefined }> {
+  const { news, lane, earlier, evidence } = verdict;
+  const periods = earlier?.hasFailures ? history.periods.openOn(lane) : [];
+  const reference = referenceOf(verdict);
+  const tests = unknownFailures(evidence.run, periods);
   const number = tests.length > 0 ? reference?.number : undefined;
-  const run = number === undefined ? undefined : await reader.run(lane, number, evidence.stepsWithFailures);
-  const sightings =
-    number === undefined
-      ? undefined
-      : await lookBack(scene, reader, circumstances, { lane, tests, from: { number, run } });
-  const wasClean = earlier?.tested !== undefined || news.previous?.verdict === "success" || news.suspects !== undefined;
-  const past = { spells, run, sighted: sightings?.statuses, wasClean, exists: reference !== undefined };
-  return { sorted: sortTests(evidence.run, past), wasReferenceRead: run !== undefined, sightings };
-}
-
-/** The lane went red before we followed it, and its history shows through which commits. */
-async function breakBeforeFirstContact(scene: Scene, lane: LaneId, news: BuildNews): Promise<Break | undefined> {
-  const { previous, suspects: range } = news;
-  if (!range || !previous || !isRed(previous.verdict)) return undefined;
-  return { number: previous.streak.firstNumber, kind: "other", range, blame: await blameFor(scene, lane, range, []) };
+  const run = number === undefined ? undefined : await logs.runOf(lane, number, evidence.stepsWithFailures);
+  const earlierRuns = number === undefined ? undefined : await lookBack(history, logs, verdict, { tests, number, run });
+  const wasClean =
+    earlier?.tested !== undefined || news.previous?.verdict === "success" || news.turnedRed !== undefined;
+  const past = { periods, run, earlierStatuses: earlierRuns?.statuses, wasClean, exists: reference !== undefined };
+  const isReferenceGood = earlier?.tested || run || (news.previous && !isRed(news.previous.verdict));
+  const lastGood = earlierRuns?.head ?? (isReferenceGood ? reference?.head : news.turnedRed?.after);
+  return { sorted: sortTests(evidence.run, past), lastGood, earlierRuns };
 }
 
 function noteFlakiness(
-  { flakiness }: Scene,
-  lane: LaneId,
-  circumstances: Circumstances,
+  flakiness: Flakiness,
+  verdict: ExaminedVerdict,
   sorted: Sorted,
-  sightings: Sightings | undefined,
+  earlierRuns?: EarlierRuns,
 ): void {
-  const { news, evidence } = circumstances;
+  const { news, lane, evidence } = verdict;
   const { number } = news.build;
-  const reference = referenceOf(circumstances);
+  const reference = referenceOf(verdict);
   const isRebuilt = news.sources.every(({ codebase, revision }) =>
     reference?.head.some((head) => revision && head.codebase === codebase && isSameRevision(head.revision, revision)),
   );
   const [source] = news.sources;
   if (reference && source && isRebuilt) {
     const where = `at ${shortRevision(source.revision)}, in #${reference.number} and #${number}`;
-    const changed = [
-      ...namesOf(sorted.regressed).filter((name) => !sightings?.statuses.has(name)),
-      ...namesOf(sorted.fixed),
-    ];
-    flakiness.noteBothResults(lane.builderId, changed, where);
+    const regressed = namesOf(sorted.regressed).filter((name) => !earlierRuns?.statuses.has(name));
+    flakiness.noteBothResults(lane.builderId, [...regressed, ...namesOf(sorted.fixed)], where);
   }
   flakiness.noteRetries(lane.builderId, number, evidence.run);
   flakiness.noteFailures(lane, number, namesOf([...sorted.regressed, ...sorted.added]));

@@ -1,7 +1,9 @@
-import { type FlakyMark, type LaneId, markKey } from "../model/cases.ts";
+import type { Id } from "../model/farm.ts";
+import type { LaneId } from "../model/lane.ts";
+import { type FlakyMark, markKey } from "../model/test-history.ts";
 import type { TestRun } from "../model/test-run.ts";
 import { type Clock, DAY_MS } from "../runtime/clock.ts";
-import type { FarmRecords } from "../store/store.ts";
+import type { TriageRecords } from "../store/store.ts";
 
 const MOST_MARKS = 20_000;
 /** When more tests than this change their mind at once, it was the machine and not the tests. */
@@ -11,21 +13,21 @@ const SOON = { failures: 3, withinBuilds: 20 };
 /** ...or has failed and passed again five times in two weeks. */
 const WEEKLY = { failures: 5, withinMs: 14 * DAY_MS };
 
-type Keeping = Pick<FarmRecords, "flaky" | "spells">;
+type FlakyRecords = Pick<TriageRecords, "flaky" | "periods">;
 
 /** Which of one server's tests are flaky, on which builder, and why. */
 export class Flakiness {
-  readonly #records: Keeping;
+  readonly #records: FlakyRecords;
   readonly #clock: Clock;
   readonly #lifetimeMs: () => number;
 
-  constructor(records: Keeping, clock: Clock, lifetimeMs: () => number) {
+  constructor(records: FlakyRecords, clock: Clock, lifetimeMs: () => number) {
     this.#records = records;
     this.#clock = clock;
     this.#lifetimeMs = lifetimeMs;
   }
 
-  markOf(builderId: number, name: string): FlakyMark | undefined {
+  markOf(builderId: Id, name: string): FlakyMark | undefined {
     const mark = this.#records.flaky.get(markKey({ builderId, name }));
     return mark && this.#holds(mark) ? mark : undefined;
   }
@@ -40,7 +42,7 @@ export class Flakiness {
     return this.#records.flaky.size >= MOST_MARKS;
   }
 
-  add(builderId: number, name: string, by: string): void {
+  add(builderId: Id, name: string, by: string): void {
     const evidence = `was marked by ${by}`;
     this.#records.flaky.put({ builderId, name, evidence, at: this.#clock.now(), until: undefined });
   }
@@ -50,12 +52,12 @@ export class Flakiness {
     this.#records.flaky.put({ builderId, name, evidence: "", at, until: at + WEEKLY.withinMs, isLifted: true });
   }
 
-  noteBothResults(builderId: number, names: readonly string[], where: string): void {
+  noteBothResults(builderId: Id, names: readonly string[], where: string): void {
     if (names.length > MOST_AT_ONCE) return;
     for (const name of names) this.#mark(builderId, name, `both passed and failed ${where}`);
   }
 
-  noteRetries(builderId: number, number: number, run: TestRun): void {
+  noteRetries(builderId: Id, number: number, run: TestRun): void {
     const names: string[] = [];
     for (const { outcomes } of run.suites.values()) {
       for (const [name, outcome] of outcomes) if (outcome === "flaky") names.push(name);
@@ -66,7 +68,7 @@ export class Flakiness {
   /** Takes the tests that have just begun to fail. */
   noteFailures(lane: LaneId, number: number, names: readonly string[]): void {
     if (names.length === 0 || names.length > MOST_AT_ONCE) return;
-    for (const { name, count, firstAt } of this.#records.spells.flipsOn(lane, number - SOON.withinBuilds)) {
+    for (const { name, count, firstAt } of this.#records.periods.flipsOn(lane, number - SOON.withinBuilds)) {
       if (count + 1 < SOON.failures || !names.includes(name)) continue;
       const evidence = `began to fail ${count + 1} times in the ${SOON.withinBuilds} builds up to #${number}`;
       this.#mark(lane.builderId, name, evidence, firstAt);
@@ -75,15 +77,15 @@ export class Flakiness {
 
   /** Finds the tests that flip too seldom to be noticed at once, and drops the marks that have expired. */
   recompute(): void {
-    const { flaky, spells } = this.#records;
+    const { flaky, periods } = this.#records;
     const now = this.#clock.now();
-    for (const mark of flaky.all()) if (mark.until !== undefined && mark.until <= now) flaky.delete(markKey(mark));
-    for (const { builderId, name, count, firstAt } of spells.flipsSince(now - WEEKLY.withinMs, WEEKLY.failures)) {
+    flaky.deleteWhere(({ until }) => until !== undefined && until <= now);
+    for (const { builderId, name, count, firstAt } of periods.flipsSince(now - WEEKLY.withinMs, WEEKLY.failures)) {
       this.#mark(builderId, name, `failed and passed again ${count} times in two weeks`, firstAt);
     }
   }
 
-  #mark(builderId: number, name: string, evidence: string, evidenceSince = this.#clock.now()): void {
+  #mark(builderId: Id, name: string, evidence: string, evidenceSince = this.#clock.now()): void {
     const earlier = this.#records.flaky.get(markKey({ builderId, name }));
     if (earlier ? earlier.until === undefined || (earlier.isLifted && evidenceSince < earlier.at) : this.isFull) return;
     const at = this.#clock.now();

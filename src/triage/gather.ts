@@ -2,8 +2,8 @@ import type { Build } from "../model/farm.ts";
 import type { Link } from "../model/findings.ts";
 import { isRed } from "../model/result.ts";
 import type { BuildError, TestRun } from "../model/test-run.ts";
+import type { LogSource, Logs, Step } from "../servers/abilities.ts";
 import { ServerError, UnreachableError } from "../servers/errors.ts";
-import type { EvidenceReader, LogSource, Step } from "../servers/evidence.ts";
 import { readRun } from "./logs/read-run.ts";
 import { mergeRuns } from "./runs/merge.ts";
 
@@ -20,7 +20,7 @@ const EXTRACT = /^([A-Z]+: |warnings \(\d+\)$)/;
 export interface Evidence {
   readonly run: TestRun;
   readonly step: Link | undefined;
-  /** Of that step alone: an error that another step printed did not fail the build. */
+  /** The first error of that step alone, since an error that another step printed did not fail the build. */
   readonly error: BuildError | undefined;
   readonly links: readonly Link[];
   readonly stepsWithFailures: readonly string[];
@@ -53,7 +53,7 @@ export function hasWholeRun({ run, error, fault }: Evidence): boolean {
 }
 
 /** Reads the steps that went wrong, those that look like tests, and `alsoSteps`. What cannot be read is a `fault`. */
-export async function gather(server: EvidenceReader, build: Build, alsoSteps: readonly string[]): Promise<Evidence> {
+export async function gather(server: Logs, build: Build, alsoSteps: readonly string[]): Promise<Evidence> {
   let fault: ServerError | undefined;
   const attempt = async <Value>(read: () => Promise<Value>): Promise<Value | undefined> => {
     try {
@@ -67,9 +67,9 @@ export async function gather(server: EvidenceReader, build: Build, alsoSteps: re
 
   const recording = attempt(() => server.recordedTestsOf(build));
   const steps = (await attempt(() => server.stepsOf(build))) ?? [];
-  const culprit = steps.find(isFailed) ?? steps.find(({ result }) => result === "warnings");
+  const failedStep = steps.find(isFailed) ?? steps.find(({ result }) => result === "warnings");
   const readings: { step: Step; log: LogSource; run: TestRun }[] = [];
-  for (const step of worthReading(steps, culprit, alsoSteps)) {
+  for (const step of worthReading(steps, failedStep, alsoSteps)) {
     const logs = ((await attempt(() => server.logsOf(build, step))) ?? []).filter(mayHoldResults);
     for (const log of withoutTwins(logs).slice(0, MOST_LOGS - readings.length)) {
       const run = await attempt(() => readRun(log.read()));
@@ -79,15 +79,15 @@ export async function gather(server: EvidenceReader, build: Build, alsoSteps: re
 
   const recorded = await recording;
   const read = mergeRuns(readings.map(({ run }) => run));
-  const ofCulprit = readings.filter(({ step }) => step === culprit);
+  const ofFailedStep = readings.filter(({ step }) => step === failedStep);
   const failing = readings.filter(({ run }) => run.failures.size > 0);
-  const log = [...failing, ...ofCulprit].find(({ log }) => log.kind === "log")?.log;
+  const log = [...failing, ...ofFailedStep].find(({ log }) => log.kind === "log")?.log;
   const links = [...(log ? [log] : []), ...steps.flatMap((step) => step.links)];
   return {
     // A master's own records name tests in their own way, so beside a log they would count each twice.
     run: read.formats.length === 0 && recorded ? recorded : read,
-    step: culprit && { name: culprit.name, url: culprit.url },
-    error: ofCulprit.find(({ run }) => run.firstError)?.run.firstError,
+    step: failedStep && { name: failedStep.name, url: failedStep.url },
+    error: ofFailedStep.find(({ run }) => run.firstError)?.run.firstError,
     links: links.slice(0, MOST_LINKS).map(({ name, url }) => ({ name, url })),
     stepsWithFailures: [...new Set(failing.map(({ step }) => step.name))],
     fault,
@@ -98,8 +98,8 @@ function isFailed({ result }: Step): boolean {
   return result !== undefined && isRed(result);
 }
 
-function worthReading(steps: readonly Step[], culprit: Step | undefined, alsoSteps: readonly string[]): Step[] {
-  const wentWrong = (step: Step): boolean => step === culprit || isFailed(step) || alsoSteps.includes(step.name);
+function worthReading(steps: readonly Step[], failedStep: Step | undefined, alsoSteps: readonly string[]): Step[] {
+  const wentWrong = (step: Step): boolean => step === failedStep || isFailed(step) || alsoSteps.includes(step.name);
   const mayTell = ({ name, result, links }: Step): boolean =>
     result !== "skipped" && (looksLikeTests(name) || links.some((link) => RESULTS_FILE.test(link.name)));
   const chosen = new Set([...steps.filter(wentWrong), ...steps.filter(mayTell)]);

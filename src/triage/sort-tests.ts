@@ -1,17 +1,17 @@
 // Sorts a run's tests by what they did before. No I/O.
 
-import type { FailingPeriod } from "../model/cases.ts";
+import type { FailingPeriod } from "../model/test-history.ts";
 import type { TestRun } from "../model/test-run.ts";
 import { compareRuns, type KnownTest, statusOf } from "./runs/compare.ts";
 import type { TestStatus } from "./runs/test-status.ts";
 
 interface Past {
   /** What was failing when the lane's previous verdict was in, also in suites that this verdict did not run. */
-  readonly spells: readonly FailingPeriod[];
+  readonly periods: readonly FailingPeriod[];
   /** The previous run, if it was worth reading and could be read. */
   readonly run: TestRun | undefined;
   /** For tests whose suite the previous run left out: what the last run that had it shows. */
-  readonly sighted?: ReadonlyMap<string, TestStatus> | undefined;
+  readonly earlierStatuses?: ReadonlyMap<string, TestStatus> | undefined;
   /** Whether the previous verdict is known to have been free of failures, without its logs. */
   readonly wasClean: boolean;
   /** There is none on a lane's first verdict, whose failures are its baseline. */
@@ -21,14 +21,14 @@ interface Past {
 export interface Sorted {
   readonly regressed: KnownTest[];
   readonly added: KnownTest[];
-  /** They failed before too, but no spell says so. */
+  /** They failed before too, but no period says so. */
   readonly inherited: KnownTest[];
   readonly lasting: FailingPeriod[];
   readonly fixed: FailingPeriod[];
   readonly gone: FailingPeriod[];
   /** Their suite did not run, so they are neither fixed nor new when they next fail. */
   readonly untested: FailingPeriod[];
-  /** They failed in the previous run, whether or not a spell says so. */
+  /** They failed in the previous run, whether or not a period says so. */
   readonly passedSince: string[];
   readonly newPasses: string[];
   readonly vanished: string[];
@@ -42,8 +42,8 @@ function failuresOf(run: TestRun): KnownTest[] {
   }));
 }
 
-export function unknownFailures(run: TestRun, spells: readonly FailingPeriod[]): KnownTest[] {
-  const known = new Set(spells.map(({ name }) => name));
+export function unknownFailures(run: TestRun, periods: readonly FailingPeriod[]): KnownTest[] {
+  const known = new Set(periods.map(({ name }) => name));
   return failuresOf(run).filter(({ name }) => !known.has(name));
 }
 
@@ -62,15 +62,15 @@ export function sortTests(run: TestRun, past: Past): Sorted {
     vanished: compared?.vanished.filter(({ after }) => after !== "unknown").map(({ name }) => name) ?? [],
   };
 
-  for (const spell of past.spells) {
-    const status = statusOf(run, spell);
-    if (status === "failed") sorted.lasting.push(spell);
-    else if (status === "unknown") sorted.untested.push(spell);
-    else (status === "vanished" ? sorted.gone : sorted.fixed).push(spell);
+  for (const period of past.periods) {
+    const status = statusOf(run, period);
+    if (status === "failed") sorted.lasting.push(period);
+    else if (status === "unknown") sorted.untested.push(period);
+    else (status === "vanished" ? sorted.gone : sorted.fixed).push(period);
   }
 
-  for (const test of unknownFailures(run, past.spells)) {
-    const before = past.sighted?.get(test.name) ?? (past.run && statusOf(past.run, test));
+  for (const test of unknownFailures(run, past.periods)) {
+    const before = past.earlierStatuses?.get(test.name) ?? (past.run && statusOf(past.run, test));
     if (before === "passed" || before === "flaky") sorted.regressed.push(test);
     else if (before === "failed" || !past.exists || (!past.run && !past.wasClean)) sorted.inherited.push(test);
     else sorted.added.push(test);

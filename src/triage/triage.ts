@@ -1,80 +1,74 @@
-import { caseKey } from "../model/cases.ts";
-import type { FarmNews } from "../model/news.ts";
-import { DAY_MS, HOUR_MS } from "../runtime/clock.ts";
+import { EventEmitter } from "node:events";
+import type { Output, TrackingEvent, TriageEvent } from "../model/pipeline.ts";
+import { Calendar } from "../runtime/calendar.ts";
+import { HOUR_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import { ONLY } from "../store/store.ts";
+import { ONLY, type Store } from "../store/store.ts";
 import type { Follower } from "../tracking/follower.ts";
 import type { Tracker } from "../tracking/tracker.ts";
-import { BuildAnalyser, type Client } from "./build-analyser.ts";
-import { Outages } from "./outages.ts";
-import { sceneOf } from "./scene.ts";
-import type { TriageSettings } from "./settings.ts";
+import { type AnalyserSetup, BuildAnalyser } from "./build-analyser.ts";
 
-/** Weeks begin on Sunday at 03:00 UTC. A `Calendar` would load time zones, which take 5 MB. */
-const FIRST_WEEK_AT = Date.UTC(1970, 0, 4, 3);
-const WEEK_MS = 7 * DAY_MS;
+const FLAKINESS_SCHEDULE = { cron: "0 3 * * 0", timeZone: "UTC" };
 
-interface TriageSetup extends Client {
-  readonly tracker: Tracker;
-  settings(): TriageSettings;
-}
-
-/** Finds out what failed and why, on every server. */
+/**
+ * The second stage. It passes all news on at once, and follows a build that is worth a look with its findings: that two
+ * tests newly fail in linux #3, say, and a third is flaky. Each server has a `BuildAnalyser`, which does the work.
+ */
 export class Triage {
-  readonly #setup: TriageSetup;
-  readonly #runtime: Runtime;
-  readonly #detectives = new WeakMap<Follower, BuildAnalyser>();
+  readonly output: Output<TriageEvent> = new EventEmitter();
+  readonly #tracker: Tracker;
+  readonly #setup: AnalyserSetup;
+  readonly #store: Store;
+  readonly #analysers = new WeakMap<Follower, BuildAnalyser>();
 
-  constructor(setup: TriageSetup, runtime: Runtime) {
-    this.#setup = setup;
-    this.#runtime = runtime;
+  constructor(tracker: Tracker, setup: Omit<AnalyserSetup, "emit">, store: Store) {
+    this.#tracker = tracker;
+    this.#setup = { ...setup, emit: (event) => this.output.emit("event", event) };
+    this.#store = store;
   }
 
-  /** The first call takes up what was left undone on that server. */
   of(follower: Follower): BuildAnalyser {
-    const known = this.#detectives.get(follower);
-    if (known) return known;
-    const { farm, reachability } = follower;
-    const analyser = new BuildAnalyser(
-      sceneOf(farm, this.#setup.settings),
-      this.#setup,
-      new Outages(farm, reachability),
-    );
-    this.#detectives.set(follower, analyser);
-    analyser.start();
+    const analyser = this.#analysers.get(follower) ?? new BuildAnalyser(follower, this.#setup, this.#store);
+    this.#analysers.set(follower, analyser);
     return analyser;
   }
 
-  /** Returns whether `conclude` will be called for it. */
-  take(news: FarmNews, isStale: boolean): boolean {
-    if (news.type !== "build" || !news.build.end) return false;
-    const follower = this.#setup.tracker.follower(news.server);
-    return follower !== undefined && this.of(follower).take(news, isStale);
+  take(event: TrackingEvent): void {
+    if (event.type === "reset") {
+      for (const records of Object.values(this.#store.triage(event.server))) records.clear();
+      this.output.emit("event", event);
+      return;
+    }
+    const { news, isStale } = event;
+    const follower = this.#tracker.follower(news.server);
+    const awaitsFindings = news.type === "build" && follower !== undefined && this.of(follower).take(news, isStale);
+    this.output.emit("event", { ...event, awaitsFindings });
   }
 
+  /** Forgets old findings, and all that is of lanes and builders which tracking has forgotten. */
   forgetBefore(time: number): void {
-    for (const { farm } of this.#setup.tracker.followers) {
-      const { archive, spells, cases } = farm.records;
-      archive.forgetBefore(time);
-      spells.forgetBefore(time);
-      for (const lost of cases.all()) {
-        if (farm.lanes.of(lost.builderId).some(({ place }) => place.label === lost.label)) continue;
-        spells.forgetLane(lost);
-        cases.delete(caseKey(lost));
-      }
+    for (const { farm } of this.#tracker.followers) {
+      const { reports, periods, laneStates, flaky } = this.#store.triage(farm.name);
+      reports.forgetBefore(time);
+      periods.forgetBefore(time);
+      for (const lost of laneStates.all().filter((state) => !farm.lanes.get(state))) periods.forgetLane(lost);
+      laneStates.deleteWhere((state) => !farm.lanes.get(state));
+      flaky.deleteWhere(({ builderId, at }) => at < time && !farm.builders.get(builderId));
     }
   }
 
-  /** Runs until the bot stops. */
-  async recomputeWeekly(): Promise<void> {
-    const { clock, signal } = this.#runtime;
+  /** Works out flakiness anew once a week, also if the bot was down when that fell due. Runs until the bot stops. */
+  async recomputeWeekly({ clock, signal }: Runtime): Promise<void> {
+    const calendar = new Calendar(FLAKINESS_SCHEDULE);
     while (!signal.aborted) {
-      const period = FIRST_WEEK_AT + Math.floor((clock.now() - FIRST_WEEK_AT) / WEEK_MS) * WEEK_MS;
-      for (const follower of this.#setup.tracker.followers) {
-        const { recomputed } = follower.farm.records;
+      const period = calendar.lastDue(clock.now()) ?? 0;
+      for (const follower of this.#tracker.followers) {
+        const { recomputed } = this.#store.triage(follower.farm.name);
         if (recomputed.get(ONLY)?.period === period) continue;
-        this.of(follower).scene.flakiness.recompute();
         recomputed.put({ period });
+        this.#store.attempt("the weekly search for flaky tests", period, () =>
+          this.of(follower).history.flakiness.recompute(),
+        );
       }
       await clock.sleep(HOUR_MS, signal);
     }

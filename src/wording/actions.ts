@@ -20,6 +20,6 @@ export function muteAction(builder: string): Action {
   return { label: "Mute for an hour", invocation: { name: "mute", fields: { builder, duration: "1h" } } };
 }
 
-export function cancelAction(builder: string, requestId: number): Action {
-  return onBuild("Cancel", "cancel")(builder, requestId);
+export function cancelAction(builder: string, queueId: number): Action {
+  return onBuild("Cancel", "cancel")(builder, queueId);
 }

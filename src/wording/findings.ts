@@ -1,5 +1,6 @@
 import type { Commit } from "../model/farm.ts";
-import { type Blame, type Findings, newlyFailing, type Sample, together } from "../model/findings.ts";
+import { type Findings, newlyFailing, type Sample, together } from "../model/findings.ts";
+import type { Blame } from "../model/incident.ts";
 import { code, joined, type Line, line, person } from "../model/message.ts";
 import { authorName, clipped, counted, listed, shortRevision } from "./phrases.ts";
 
@@ -70,12 +71,12 @@ export function wordBlame(blame: Blame, built: readonly string[]): Line {
     : line`(suspect ${code(shortRevision(only.revision))} by ${authors})`;
 }
 
-/** The blame of several builds as one. */
+/** The blame of several builds as one. If any has too many suspects to name, those of the others are not named either. */
 export function jointBlame(all: readonly Blame[]): Blame | undefined {
   const fresh = all.filter(({ since }) => since === undefined);
   const blames = fresh.length > 0 ? fresh : all;
   const named = blames.flatMap((blame) => blame.suspects);
   const suspects = [...new Map(named.map((commit) => [commit.revision, commit])).values()];
-  const [first] = blames.toSorted((one, other) => one.count - other.count);
-  return first && (suspects.length > 0 ? { ...first, count: suspects.length, suspects } : first);
+  const [widest] = blames.toSorted((one, other) => other.count - one.count);
+  return widest && (widest.suspects.length > 0 ? { ...widest, count: suspects.length, suspects } : widest);
 }

@@ -31,7 +31,7 @@ test("a commit that a poller reports after a hook did is told once, and further 
   pushChange(farm, { ...by("Ada", "a"), repository: "git@git.example.org:app.git" });
   pushChange(farm, { ...by("Ada", "a"), branch: "v1.0", category: "tag" });
   pushChange(farm, { ...by("Di", "d"), branch: "refs/pull/7/merge", category: "pull" });
-  await expect.poll(() => database.value("SELECT record ->> '$.lastId' FROM change_progress")).toBe(4);
+  await expect.poll(() => database.value("SELECT record ->> '$.cursor' FROM change_progress")).toBe(4);
   clock.skip(60);
   await expect.poll(() => chat.told().slice(1)).toEqual(["2 more pushes (tag v1.0, pull request #7) by Ada, Di"]);
 });

@@ -11,11 +11,11 @@ const green = { history: (farm) => farm.seedHistory({ buildsPerBuilder: 1 }) } s
 const names = Array.from({ length: 100 }, (_, index) => `b${index + 1}`);
 
 test("the first break goes out at once, and those of other builders follow as one line", async () => {
-  const { farm, chat, clock, takenIn, lines } = await startScene({
+  const { farm, chat, clock, database, takenIn, lines } = await startScene({
     ...changes,
     ...green,
     showBlameList: true,
-    config: { mergeWindow: 60 },
+    config: { mergeWindow: 60, triage: { wait: 30 } },
     farm: { builders: names },
   });
   const commit = { revision: "a87b2c4".padEnd(40, "f"), author: "Ada <ada@example.org>" };
@@ -23,12 +23,13 @@ test("the first break goes out at once, and those of other builders follow as on
   await until(() => chat.told().length === 1);
   for (const name of names.slice(1)) farm.run(name, "failure", commit);
   await takenIn();
+  await until(database.hasExaminedAll);
   expect(chat.told()).toHaveLength(1);
   clock.skip(60);
   expect(await lines()).toEqual([
     expect.stringMatching(/^b1 #2 broke: test failed · main a87b2c4 by Ada · http/),
     expect.stringMatching(
-      /^a87b2c4 broke 99 more builders \(b2 #2, b3 #2, .*, \+\d+\), all with test failed · (by Ada · )?http/,
+      /^a87b2c4 broke 99 more builders \(b2 #2, b3 #2, .*, \+\d+\), all with test failed · by Ada · http/,
     ),
   ]);
 });
@@ -169,4 +170,40 @@ test("a lane that flips 6 times in 10 verdicts is called flapping once, and its 
   const settled = "linux #15 has settled: it failed, 4 builds in a row";
   expect((await headlines()).slice(4)).toEqual(["linux #6 broke: test failed", flapping, settled]);
   expect((await headlines("#breaks")).slice(3)).toEqual([flapping, settled]);
+});
+
+test("a batch's newest commit is not said to have broken builders whose suspects are still being read", async () => {
+  const builders = names.slice(0, 40);
+  const { farm, chat, listening, lines } = await startScene({
+    ...changes,
+    ...green,
+    showBlameList: true,
+    config: { mergeWindow: "200ms", triage: { wait: 0 } },
+    farm: { builders: [...builders, "mac"] },
+  });
+  await listening();
+  farm.delayRequests(400);
+  for (const digit of ["a", "b"]) await farm.push({ revision: digit.repeat(40) });
+  await farm.pushToAll({ revision: "c".repeat(40) }, "failure");
+  await until(() => chat.told().some((line) => / builders /.test(line)));
+  farm.delayRequests(0);
+  expect((await lines()).filter((line) => /^c{7} broke|c{7} by/.test(line))).toEqual([]);
+});
+
+test("one suspect is not named for a line that also has a builder with too many to name", async () => {
+  const { farm, chat, clock, database, takenIn, lines } = await startScene({
+    ...changes,
+    ...green,
+    showBlameList: true,
+    config: { mergeWindow: 60, triage: { wait: 30, maxSuspects: 2 } },
+  });
+  farm.run("mac", "failure");
+  await until(() => chat.told().length === 1);
+  for (let count = 0; count < 3; count++) farm.run("linux", "success");
+  const commit = { revision: "c".repeat(40) };
+  for (const builder of ["linux", "windows"]) farm.run(builder, "failure", commit);
+  await takenIn();
+  await until(database.hasExaminedAll);
+  clock.skip(60);
+  expect((await lines())[1]).toMatch(/^2 more builders broke .* · ccccccc \(5 suspect commits\) · http/);
 });

@@ -108,7 +108,7 @@ test("one commit that breaks many builders is one ping for each line, and few li
   for (const builder of builders) tests([], by("Cy", "c"), builder);
   for (const builder of builders) tests(["a"], by("Ada", "a"), builder);
   await takenIn();
-  await expect.poll(() => database.value("SELECT count(*) FROM inquiries") === 0 && chat.told().length > 0).toBe(true);
+  await expect.poll(() => database.hasExaminedAll() && chat.told().length > 0).toBe(true);
   clock.skip(60);
   const lines = await told();
   expect(lines.map((line) => line.match(/cc ada/g)?.length)).toEqual([1, 1]);

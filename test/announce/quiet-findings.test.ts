@@ -22,7 +22,7 @@ test.each(["quick", "slow"])(
         people: { ada: { emails: "ada@example.org", irc: "ada", notify: ["ping", "private"] } },
       },
     });
-    const isRead = () => database.value("SELECT count(*) FROM inquiries") === 0;
+    const isRead = () => database.hasExaminedAll();
     const skipUntil = (holds: () => unknown) => until(() => holds() || void clock.skip(1));
     await listening();
     if (pace === "slow") farm.failRequests("503", { matching: /logs/ });

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import type { EventName } from "../../src/model/event.ts";
 import { headline, startScene, until } from "../support/scene.ts";
 import type { SimulatedFarm } from "../support/simulated-farm.ts";
+import { runTests, startTriage } from "../support/triage-scene.ts";
 
 const setting = {
   notifyEvents: ["finished"],
@@ -22,7 +24,7 @@ async function busyDay(farm: SimulatedFarm) {
 
 const SUMMARY = [
   "Summary of the news that I could not tell in time: 1 broke (linux #4), 1 recovered (mac #3)",
-  "1 still broken (bsd #2)",
+  "1 still broken (bsd #2); 8 builds ended (success: 5, failure: 3)",
 ];
 
 test("a bot that was down for over 15 minutes sums up, and then carries on", async () => {
@@ -101,7 +103,10 @@ test("a summary keeps to what the channel follows and has not muted", async () =
     await busyDay(farm);
     clock.skip(3600);
   });
-  expect(await headlines()).toEqual(["Summary of the news that I could not tell in time: 1 broke (linux #4)"]);
+  expect(await headlines()).toEqual([
+    "Summary of the news that I could not tell in time: 1 broke (linux #4)",
+    "3 builds ended (success: 2, failure: 1)",
+  ]);
 });
 
 test("a channel that refuses messages delays no other, is not hammered, and gets its news in the end", async () => {
@@ -117,4 +122,53 @@ test("a channel that refuses messages delays no other, is not hammered, and gets
   chat.refusing.clear();
   clock.skip(60);
   expect((await headlines("#dead")).sort()).toEqual((await headlines()).sort());
+});
+
+const LEAD = "Summary of the news that I could not tell in time:";
+
+test.each<[EventName[], string[]]>([
+  [
+    ["regression"],
+    [`${LEAD} nothing broke or recovered; 1 had newly failing tests (linux #3)`, "2 still broken (linux #3, mac #3)"],
+  ],
+  [
+    ["breakage"],
+    [`${LEAD} nothing broke or recovered; 1 failed before the tests ran (mac #3)`, "2 still broken (linux #3, mac #3)"],
+  ],
+  [["worse"], [`${LEAD} nothing broke or recovered; 1 got worse (windows #2)`, "2 still broken (linux #3, mac #3)"]],
+  [
+    ["warnings"],
+    [`${LEAD} nothing broke or recovered`, "2 still broken (linux #3, mac #3); 1 build ended (warnings: 1)"],
+  ],
+  [
+    ["started"],
+    [
+      `${LEAD} nothing broke or recovered`,
+      "2 still broken (linux #3, mac #3); builds started, and 0 builders are building now",
+    ],
+  ],
+  [
+    ["problem", "change"],
+    [
+      `${LEAD} nothing broke or recovered`,
+      "2 still broken (linux #3, mac #3)",
+      "changes that came in meanwhile are on the master's page",
+    ],
+  ],
+])("a summary covers %j, although no lane changed colour", async (notifyEvents, summary) => {
+  const { farm, clock, database, tests, compileError, restart, told } = await startTriage({
+    notifyEvents,
+    history(farm) {
+      for (const builder of ["linux", "mac", "windows"]) runTests(farm, builder, []);
+      for (const builder of ["linux", "mac"]) runTests(farm, builder, ["a"]);
+    },
+  });
+  await until(() => !notifyEvents.includes("change") || database.value("SELECT 1 FROM change_progress"));
+  await restart(() => {
+    tests(["a", "b", "c"]);
+    compileError(undefined, "mac");
+    farm.run("windows", "warnings");
+    clock.skip(16 * 60);
+  });
+  await expect.poll(told).toEqual(summary);
 });

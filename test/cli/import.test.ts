@@ -17,7 +17,18 @@ test("import reads files as Windows saves them, runs nothing, and prints a confi
 
   writeFileSync(join(folder, "new.yaml"), stdout);
   const checked = await runCommand(folder, ["check", "--config", "new.yaml"], { IRC: "pw" });
-  expect(checked.stdout).toBe("new.yaml is valid: 1 server, 1 IRC network, 1 channel.\n");
+  expect(checked.stdout.split("\n")).toEqual([
+    "new.yaml is valid: 1 server, 1 IRC network, 1 channel.",
+    "It is not ready to use. Still to be filled in or checked:",
+    "new.yaml:8: status.py:1: host cannot be worked out in full without running the file. Fill it in.",
+    "new.yaml:9: host is a placeholder. Fill it in.",
+    "",
+  ]);
+
+  const filledIn = stdout.replace("fill-this-in.invalid", "irc.example.org").replace(/^ *# CHECK THIS.*\n/m, "");
+  writeFileSync(join(folder, "new.yaml"), filledIn);
+  const again = await runCommand(folder, ["check", "--config", "new.yaml"], { IRC: "pw" });
+  expect(again.stdout).toBe("new.yaml is valid: 1 server, 1 IRC network, 1 channel.\n");
 });
 
 test.each([

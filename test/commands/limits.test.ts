@@ -99,11 +99,24 @@ test("a place watches 50 builds and the bot 2,000, which keeps nobody from forci
 test("500 people may subscribe in private, which takes nothing from them or from the channels", async () => {
   const { answer, ask } = await startScene(unhurried);
   for (const person of numbered("p", 500)) await ask("notify on worker", { in: person });
-  for (const text of ["notify on", "mute", "force linux"]) {
+  for (const text of ["notify on", "mute"]) {
     expect(await answer(text, { in: "late" })).toMatch(/500 people here, which is my limit\. Ask in a channel\.$/);
   }
   expect(await answer("notify on problem", { in: "p500" })).toBe("Events told here: problem, worker.");
   expect(await answer("notify on worker")).toBe("Events told here: worker.");
+});
+
+test("strangers' private subscriptions never block an order, and end when they have been idle for 90 days", async () => {
+  const { clock, answer, ask } = await startScene({ ...unhurried, server: { pollInterval: "1d" } });
+  for (const person of numbered("p", 500)) await ask("notify on worker", { in: person });
+  expect(await answer("force linux", { in: "admin" })).toMatch(/^Forced linux as request 1\./);
+
+  clock.skip(60 * 86_400);
+  await ask("hello", { in: "p1" });
+  clock.skip(40 * 86_400);
+  await expect.poll(() => answer("notify on problem", { in: "late" })).toBe("Events told here: problem.");
+  expect(await answer("notify list", { in: "p1" })).toBe("Events told here: worker.");
+  expect(await answer("notify list", { in: "p2" })).toBe("No events are told here.");
 });
 
 test("queue reads 1,000 requests and cancel takes 100, and both say that there may be more", async () => {

@@ -1,13 +1,14 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { channelKeys, ircKeys } from "../../src/chats/irc/settings.ts";
+import { CHAT_KINDS } from "../../src/chats/kinds.ts";
 import { audienceKeys } from "../../src/config/audience.ts";
 import { grantKeys } from "../../src/config/authz.ts";
 import { personKeys } from "../../src/config/people.ts";
 import { digestKeys } from "../../src/config/schedule.ts";
 import { httpKeys } from "../../src/http/settings.ts";
 import { buildbotKeys } from "../../src/servers/buildbot/settings.ts";
-import { flappingKeys, followingKeys, rootKeys } from "../../src/settings.ts";
+import { flappingKeys, rootKeys, sharedServerKeys } from "../../src/settings.ts";
 import { triageKeys } from "../../src/triage/settings.ts";
 import { commandNames, load } from "./support.ts";
 
@@ -21,10 +22,10 @@ const TABLES: [string, Record<string, { parse(input: unknown): unknown }>][] = [
   ["Top level", rootKeys(context)],
   ["Flapping", flappingKeys],
   ["Triage", triageKeys],
-  ["People", personKeys],
+  ["People", personKeys(CHAT_KINDS)],
   ["HTTP", httpKeys(context)],
   ["Digest", digestKeys],
-  ["Servers", { ...buildbotKeys(context), ...followingKeys }],
+  ["Servers", { ...buildbotKeys(context), ...sharedServerKeys }],
   ["IRC networks", withoutAudience(ircKeys(context))],
   ["Channels", withoutAudience(channelKeys(context))],
   ["Audience", audience],

@@ -23,7 +23,7 @@ describe("the example", () => {
       env: { BUILDBOT_PASSWORD: "one", IRC_PASSWORD: "two" },
       files: { "extension.secret": "0123456789abcdef\n", "release.key": "three\n" },
     });
-    expect(settings.servers.main?.buildbot.login?.password.reveal()).toBe("one");
+    expect(settings.servers.main?.options.login?.password.reveal()).toBe("one");
     expect(settings.irc.libera?.useSASL).toBe("plain");
     expect(settings.irc.libera?.channels[1]?.password?.reveal()).toBe("three");
   });

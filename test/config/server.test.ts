@@ -1,12 +1,19 @@
 import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
-import { DEFAULT_FOLLOWING } from "../../src/tracking/following.ts";
+import { buildbot } from "../../src/servers/buildbot/index.ts";
 import { certificateAndKey, faults, server, withServer } from "./support.ts";
 
 test("needs only a url", () => {
   expect(server("")).toEqual({
-    buildbot: { url: "https://ci.example.org/", headers: {}, useWebSocket: true, maxRequests: 4, timeoutMs: 30_000 },
-    following: DEFAULT_FOLLOWING,
+    options: { url: "https://ci.example.org/", headers: {}, useWebSocket: true, maxRequests: 4, timeoutMs: 30_000 },
+    following: {
+      pollIntervalMs: 15_000,
+      lookBack: 25,
+      unreachableAfterMs: 120_000,
+      workerMissingAfterMs: 3_600_000,
+      latentWorkers: [],
+    },
+    kind: buildbot,
   });
 });
 
@@ -32,7 +39,7 @@ latentWorkers: ec2-*`,
     { files: { "ca.pem": cert } },
   );
   expect(settings).toMatchObject({
-    buildbot: { ca: cert, publicUrl: "https://ci.example.com/", useWebSocket: false, maxRequests: 2, timeoutMs: 5000 },
+    options: { ca: cert, publicUrl: "https://ci.example.com/", useWebSocket: false, maxRequests: 2, timeoutMs: 5000 },
     following: {
       defaultBranch: "trunk",
       pollIntervalMs: 60_000,
@@ -42,7 +49,7 @@ latentWorkers: ec2-*`,
       latentWorkers: ["ec2-*"],
     },
   });
-  const { login, headers, extensionSecret, proxy } = settings.buildbot;
+  const { login, headers, extensionSecret, proxy } = settings.options;
   expect([login?.password, headers["X-Api_Key"], extensionSecret, proxy].map((secret) => secret?.reveal())).toEqual([
     "hunter2-a",
     "hunter2-b",
@@ -55,12 +62,12 @@ latentWorkers: ec2-*`,
 test.each(["", "/", "/#/builders/3", "#/changes?author=a@b", "/api/v2", "/api/v2/builders?limit=1", "/index.html#/"])(
   "a pasted url that ends in %j finds the master",
   (tail) => {
-    expect(server(`url: http://ci:8010/buildbot${tail}`).buildbot.url).toBe("http://ci:8010/buildbot/");
+    expect(server(`url: http://ci:8010/buildbot${tail}`).options.url).toBe("http://ci:8010/buildbot/");
   },
 );
 
 test("a login in the url is taken out of it", () => {
-  const { url, login } = server("url: https://b%40t:50%:p%2Fw@ci/").buildbot;
+  const { url, login } = server("url: https://b%40t:50%:p%2Fw@ci/").options;
   expect([url, login?.username, login?.password.reveal()]).toEqual(["https://ci/", "b@t", "50%:p/w"]);
 });
 
@@ -91,7 +98,7 @@ test.each([
 describe("the proxy of the environment", () => {
   const env = { HTTP_PROXY: "plain:3128", https_proxy: "http://secure:3128" };
   const proxyFor = (url: string, NO_PROXY = "") =>
-    server(`url: ${url}`, { env: { ...env, NO_PROXY } }).buildbot.proxy?.reveal();
+    server(`url: ${url}`, { env: { ...env, NO_PROXY } }).options.proxy?.reveal();
 
   test("goes by the url's scheme", () => {
     expect([proxyFor("http://ci"), proxyFor("https://ci")]).toEqual(["http://plain:3128", "http://secure:3128"]);
@@ -120,8 +127,8 @@ describe("the proxy of the environment", () => {
   });
 
   test("gives way to the config", () => {
-    expect(server("proxy: false", { env }).buildbot.proxy).toBeUndefined();
-    expect(server("url: http://localhost\nproxy: own:1", { env }).buildbot.proxy?.reveal()).toBe("http://own:1");
+    expect(server("proxy: false", { env }).options.proxy).toBeUndefined();
+    expect(server("url: http://localhost\nproxy: own:1", { env }).options.proxy?.reveal()).toBe("http://own:1");
   });
 
   test("is named when it cannot be used", () => {

@@ -2,7 +2,7 @@ import { join, relative, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { DEFAULT_FLAPPING } from "../../src/model/flapping.ts";
 import { loadSettings, settingsFromUrls } from "../../src/settings.ts";
-import { commandNames, faults, faultsOf, folderWith, load, SERVERS } from "./support.ts";
+import { bySection, commandNames, faults, faultsOf, folderWith, load, SERVERS } from "./support.ts";
 
 const context = { env: {}, commandNames };
 
@@ -18,12 +18,9 @@ test("one server is a whole config, with the database beside it", () => {
     flapping: DEFAULT_FLAPPING,
     logLevel: "info",
     servers: { main: expect.anything() },
-    irc: {},
-    discord: {},
-    mail: {},
+    chats: [],
     people: [],
     triage: { readsLogs: true, waitMs: 2000, maxSuspects: 5, flakyForMs: 14 * 86_400_000 },
-    webhooks: {},
   });
 });
 
@@ -63,13 +60,13 @@ test.each([
 });
 
 describe("settings from the command line", () => {
-  const networkAt = (irc: string) => settingsFromUrls({ server: "http://ci", irc }, context).irc.main;
+  const networkAt = (irc: string) => bySection(settingsFromUrls({ server: "http://ci", irc }, context)).irc.main;
 
   test("a server alone, with its login", () => {
-    const { database, servers, irc } = settingsFromUrls({ server: `https://bot:p\${w}@ci/bb/#/builders` }, context);
-    expect([database, irc]).toEqual([resolve("buildcrier.sqlite"), {}]);
-    expect(servers.main?.buildbot).toMatchObject({ url: "https://ci/bb/", login: { username: "bot" } });
-    expect(servers.main?.buildbot.login?.password.reveal()).toBe(`p\${w}`);
+    const { database, servers, chats } = settingsFromUrls({ server: `https://bot:p\${w}@ci/bb/#/builders` }, context);
+    expect([database, chats]).toEqual([resolve("buildcrier.sqlite"), []]);
+    expect(servers.main?.options).toMatchObject({ url: "https://ci/bb/", login: { username: "bot" } });
+    expect(servers.main?.options.login?.password.reveal()).toBe(`p\${w}`);
   });
 
   test.each([

@@ -4,9 +4,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { rootCertificates } from "node:tls";
 import { onTestFinished } from "vitest";
+import type { ChatKind } from "../../src/chats/chat-kind.ts";
+import { CHAT_KINDS } from "../../src/chats/kinds.ts";
 import { ConfigError } from "../../src/config/config-error.ts";
 import type { Environment } from "../../src/config/context.ts";
-import { loadSettings } from "../../src/settings.ts";
+import { loadSettings, type Settings } from "../../src/settings.ts";
 
 export const commandNames = ["status", "version", "force", "stop", "shutdown"];
 
@@ -23,7 +25,19 @@ export function folderWith(files: Record<string, string | Buffer>) {
 }
 
 export function load(config: string | Buffer, { env = {}, files = {} }: Surroundings = {}) {
-  return loadSettings(join(folderWith({ ...files, "bot.yaml": config }), "bot.yaml"), { env, commandNames });
+  return bySection(loadSettings(join(folderWith({ ...files, "bot.yaml": config }), "bot.yaml"), { env, commandNames }));
+}
+
+/** The settings with the options of each chat under its section and name, as the config has them. */
+export function bySection(settings: Settings) {
+  const entriesOf = (kind: ChatKind) =>
+    settings.chats
+      .filter((chat) => chat.kind === kind)
+      .map(({ name, options }) => [name.slice(kind.name.length + 1), options]);
+  return {
+    ...settings,
+    ...Object.fromEntries(CHAT_KINDS.map((kind) => [kind.section, Object.fromEntries(entriesOf(kind))])),
+  };
 }
 
 /** The lines of the error, without the temporary folder before the file's name. */

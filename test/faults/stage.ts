@@ -71,14 +71,14 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
     const owesReturn = "SELECT 1 FROM contact WHERE record ->> '$.toldDownSince' IS NOT NULL";
     const isDone = () =>
       database.hasTakenIn(history.farm) &&
-      !database.value("SELECT 1 FROM inquiries") &&
+      database.hasExaminedAll() &&
       !database.value(owesReturn) &&
       !database.value(untold, JSON.stringify(excused));
     const left = () =>
       JSON.stringify([
         database.rows("SELECT value, count(*) AS n FROM outbox, json_each(record, '$.waiting') GROUP BY value"),
-        database.rows("SELECT count(*) AS inquiries FROM inquiries"),
-        database.rows("SELECT record ->> '$.newest.id' AS newest FROM progress"),
+        database.rows("SELECT count(*) AS unexamined FROM triage_jobs"),
+        database.rows("SELECT record ->> '$.cursor.newest.id' AS newest FROM progress"),
       ]);
     try {
       // A flood takes long on a slow machine. Only a bot that makes no headway is stuck.

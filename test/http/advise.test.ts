@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { MOST_BODY_BYTES } from "../../src/http/adviser.ts";
+import { MOST_BODY_BYTES } from "../../src/http/advice-route.ts";
 import { sumFailing } from "../support/test-logs.ts";
 import { by } from "../support/triage-scene.ts";
 import { startSite } from "./start-site.ts";

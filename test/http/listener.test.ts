@@ -75,6 +75,6 @@ test("stopping frees the port, even straight after the start", async () => {
 });
 
 test("a dry run leaves the port to the bot that is running", async () => {
-  const { bot } = await startWith({ port: await takenPort() }, { rehearsal() {} });
+  const { bot } = await startWith({ port: await takenPort() }, { dryRun() {} });
   await expect(bot.started).resolves.toBeUndefined();
 });

@@ -73,7 +73,7 @@ test("a cut IRC link shows at once, and a stalled one after 19 s", async () => {
   expect(await site.readiness()).toBe(503);
 });
 
-test("stall counts only once an answer has been owed for 4 s, and nothing heard for 19", () => {
+test("silence counts only once an answer has been owed for 4 s, and nothing heard for 19", () => {
   let now = 0;
   const stall = new StallDetector({ now: () => now, sleep: async () => {} });
   const isStalledAt = (seconds: number) => {

@@ -5,7 +5,7 @@ import type { Result } from "../../src/model/result.ts";
 import { source } from "./sources.ts";
 
 const place = { label: "main", branches: ["main"], isTry: false };
-const at = (id: number, revision = `r${id}`, codebase = "") => source({ id, revision, codebase });
+const at = (position: number, revision = `r${position}`, codebase = "") => source({ position, revision, codebase });
 
 /** Judges forced builds in turn, and gives the lane with what became of the last one. */
 function after(...builds: [Result, ...Source[]][]) {
@@ -14,7 +14,7 @@ function after(...builds: [Result, ...Source[]][]) {
   for (const [index, [result, ...sources]] of builds.entries()) {
     const number = index + 1;
     const end = { at: number, result, cause: "" };
-    const build = { id: number, builderId: 1, number, requestId: number, url: "", startedAt: 0, end };
+    const build = { id: number, builderId: 1, number, queueId: number, url: "", startedAt: 0, end };
     const judgement = judge(lane, place, build, { sources, isScheduled: false });
     if (judgement.moves) lane = judgement.lane;
     last = judgement.moves ? "moves" : judgement.because;
@@ -49,7 +49,7 @@ test("the suspects are those of the first failure, for as long as the lane is re
     ["failure", at(4)],
   ];
   expect(after(...red).lane).toMatchObject({
-    suspects: { after: [at(1)], through: [at(2)] },
+    turnedRed: { after: [at(1)], through: [at(2)] },
     streak: { length: 3, firstNumber: 2 },
   });
   expect(after(...red, ["success", at(5)]).lane?.suspects).toBeUndefined();

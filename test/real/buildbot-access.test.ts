@@ -25,12 +25,12 @@ describe.for(BUILDBOT_VERSIONS)("Buildbot %s behind a login", (version) => {
   }
 
   /** Listens, gives an order, hears of its build and reads it. */
-  async function expectToWork({ server, events, listen, force }: Client) {
+  async function expectToWork({ events, listen, force, buildsOf }: Client) {
     await listen();
-    const requestId = await force("linux");
+    const queueId = await force("linux");
     await (await farm.nextBuild("linux")).end("success");
-    await expect.poll(() => events).toContainEqual({ type: "request-completed", requestId });
-    expect(await server.buildsOfRequest(requestId)).toMatchObject([{ end: { result: "success" } }]);
+    await expect.poll(() => events).toContainEqual({ type: "queue-item-ended", queueId });
+    expect(await buildsOf("linux", queueId)).toMatchObject([{ end: { result: "success" } }]);
   }
 
   test("logs in, and again each time the session has expired", async () => {
@@ -46,7 +46,7 @@ describe.for(BUILDBOT_VERSIONS)("Buildbot %s behind a login", (version) => {
 
     const worker = await client.worker("w1");
     await farm.expireLogins();
-    await client.server.setPaused(worker.id, false, "alice: go on");
+    await client.server.workers.setPaused(worker.id, false, "alice: go on");
     expect(logins()).toBe(3);
   });
 
@@ -63,23 +63,24 @@ describe.for(BUILDBOT_VERSIONS)("Buildbot %s behind a login", (version) => {
     const options = { login, ca: certificates.ca, headers: { "X-Gate": new Secret("open") } };
     await expectToWork(connect(url, options));
 
-    const untrusted = await failureOf(connect(url, { headers: options.headers }).server.stop(1, "why"));
+    const untrusted = await failureOf(connect(url, { headers: options.headers }).server.control.stop({ id: 1 }, "why"));
     expect(untrusted).toBeInstanceOf(UnreachableError);
     expect(untrusted.message).toMatch(/certificate is not trusted.*`ca`/);
     await expect(connect(url, { ...options, headers: {} }).server.builders()).rejects.toThrow(/`headers`/);
     const wrongPath = connect(url.replace("ci/buildbot", "ci"), options);
-    await expect(wrongPath.server.buildsById([1])).rejects.toThrow(/not found.*`url`/);
+    await expect(wrongPath.server.build(1, 1)).rejects.toThrow(/not found.*`url`/);
   });
 
   test("reads on where the socket is blocked", async () => {
     const { server, logged, events, builder } = connect(await behindNginx({ blockWebSocket: true }), { login });
-    server.listen((event) => events.push(event));
-    await expect.poll(() => logged).toContainEqual(expect.stringMatching(/^warn: No live events.*HTTP 403/));
+    server.live.listen((event) => events.push(event));
+    await expect
+      .poll(() => logged)
+      .toContainEqual(expect.stringMatching(/^warn: Cannot connect to the master's WebSocket.*HTTP 403/));
     await farm.finish("mac", "failure");
-    expect(await server.newestBuild()).toMatchObject({
-      builderId: (await builder("mac")).id,
-      end: { result: "failure" },
-    });
+    expect(await server.history([(await builder("mac")).id], { limit: 1 })).toMatchObject([
+      { build: { end: { result: "failure" } } },
+    ]);
     expect(events).toEqual([]);
   });
 

@@ -1,8 +1,10 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { ClientRequest } from "node:http";
 import { expect, onTestFinished } from "vitest";
+import type { Build } from "../../src/model/farm.ts";
 import type { Clock } from "../../src/runtime/clock.ts";
-import type { ForceOrder, LiveEvent } from "../../src/servers/build-server.ts";
+import type { ForceOrder, LiveEvent } from "../../src/servers/abilities.ts";
+import type { Checkpoint } from "../../src/servers/build-server.ts";
 import { connectBuildbot } from "../../src/servers/buildbot/buildbot.ts";
 import { type BuildbotOptions, DEFAULT_MAX_REQUESTS, DEFAULT_TIMEOUT_MS } from "../../src/servers/buildbot/options.ts";
 import { testRuntime } from "../support/runtime.ts";
@@ -22,9 +24,17 @@ export function connect(url: string, options: Partial<BuildbotOptions> = {}, clo
   const events: LiveEvent[] = [];
 
   const builder = async (name: string) => present((await server.builders()).find((each) => each.name === name));
-  const build = async (name: string, number: number) =>
-    present(await server.buildByNumber((await builder(name)).id, number));
-  const originOf = async (requestId: number) => present((await server.origins([requestId])).get(requestId));
+  const build = async (name: string, number: number) => present(await server.build((await builder(name)).id, number));
+  const originOf = async ({ builderId, number }: Build) =>
+    present((await server.history([builderId], { limit: 1, belowNumber: number + 1 }))[0]).origin;
+  /** The builds of a builder that came from one queue item, oldest first. */
+  const buildsOf = async (name: string, queueId: number) =>
+    (await server.history([(await builder(name)).id], { limit: 100 }))
+      .map(({ build }) => build)
+      .filter((one) => one.queueId === queueId)
+      .reverse();
+  const running = async (name: string) => server.running((await builder(name)).id);
+  const runningBuilds = async () => (await server.start()).running.map(({ build }) => build);
 
   return {
     server,
@@ -34,13 +44,23 @@ export function connect(url: string, options: Partial<BuildbotOptions> = {}, clo
     builder,
     build,
     originOf,
-    sourcesOf: async (name: string, number: number) => (await originOf((await build(name, number)).requestId)).sources,
-    worker: async (name: string) => present((await server.workers()).find((each) => each.name === name)),
+    buildsOf,
+    running,
+    runningBuilds,
+    /** What the build of a queue item was asked to build. */
+    originOfItem: async (name: string, queueId: number) => originOf(present((await buildsOf(name, queueId))[0])),
+    /** A checkpoint that has passed all builds so far. */
+    async checkpoint(): Promise<Checkpoint> {
+      const { cursor, running: runs } = await server.start();
+      return { cursor, running: { get: (id) => runs.find((run) => run.build.id === id), all: () => runs } };
+    },
+    sourcesOf: async (name: string, number: number) => (await originOf(await build(name, number))).sources,
+    worker: async (name: string) => present((await server.workers.list()).find((each) => each.name === name)),
     force: async (name: string, order: Partial<ForceOrder> = {}) =>
-      server.force({ ...FORCE_ORDER, builder: await builder(name), ...order }),
+      (await server.control.force({ ...FORCE_ORDER, builder: await builder(name), ...order })).queueId,
     /** Resolves once events flow. */
     async listen() {
-      server.listen((event) => events.push(event));
+      server.live.listen((event) => events.push(event));
       await expect.poll(() => events).toContainEqual({ type: "connected" });
     },
   };

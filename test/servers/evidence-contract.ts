@@ -16,7 +16,13 @@ export function describeEvidenceContract(name: string, startFarm: (publicUrl: st
 
     const stage: EvidenceStage = () => {
       const client = connect(farm.url);
-      const buildWith = async ({ id }: { id: number }) => present((await client.server.buildsById([id]))[0]);
+      const buildWith = async ({ id }: { id: number }) => {
+        const builderIds = (await client.server.builders()).map((builder) => builder.id);
+        // A connection of its own, so that the one under test has cached nothing.
+        const runs = await connect(farm.url).server.history(builderIds, { limit: 1 });
+        await client.server.about();
+        return present(runs.find(({ build }) => build.id === id)).build;
+      };
       return { ...client, farm, built: (result, evidence) => farm.run(result, evidence).then(buildWith) };
     };
     describe("evidence", () => evidenceContract(stage));

@@ -3,14 +3,15 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import Libsql from "libsql";
 import { expect, onTestFinished, test } from "vitest";
-import { openStore } from "../../src/store/store.ts";
-import { StoreError } from "../../src/store/store-error.ts";
+import { openDatabase } from "../../src/store/open.ts";
+import { StoreError } from "../../src/store/sqlite.ts";
+import { Store } from "../../src/store/store.ts";
 import { testRuntime } from "../support/runtime.ts";
 
 const PAGE_BYTES = 4096;
 const DAMAGED = /is damaged, or is not a database\. Restore it from a backup, or move it away/;
 
-const open = (path: string) => openStore(path, testRuntime().runtime);
+const open = (path: string) => new Store(openDatabase(path), testRuntime().runtime);
 
 function scratch(name = "bot.sqlite") {
   const folder = mkdtempSync(join(tmpdir(), "buildcrier-store-"));

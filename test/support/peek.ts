@@ -12,7 +12,7 @@ export function peek(database: string) {
     const { builds, builders } = farm.rules.database;
     const running = builders.flatMap((builder) => builder.running.map(({ id }) => id)).sort((a, b) => a - b);
     const seen = value(
-      `SELECT coalesce(record ->> '$.newest.id', 0) || ':' || (
+      `SELECT coalesce(record ->> '$.cursor.newest.id', 0) || ':' || (
          SELECT coalesce(group_concat(key), '') FROM (SELECT key FROM running WHERE scope = ?1 ORDER BY key + 0)
        ) FROM progress WHERE scope = ?1`,
       server,
@@ -22,8 +22,11 @@ export function peek(database: string) {
 
   const isAllTold = () =>
     value(
-      "SELECT (SELECT count(*) FROM outbox) + (SELECT count(*) FROM inquiries) + (SELECT count(record ->> '$.behindSince') FROM destinations)",
+      "SELECT (SELECT count(*) FROM outbox) + (SELECT count(*) FROM triage_jobs) + (SELECT count(*) FROM blame_jobs) + (SELECT count(record ->> '$.behindSince') FROM destinations)",
     ) === 0;
 
-  return { rows, value, hasTakenIn, isAllTold, close: () => void connection.close() };
+  /** Whether every build that was taken in has its findings and its suspects. */
+  const hasExaminedAll = () => !value("SELECT 1 FROM triage_jobs UNION ALL SELECT 1 FROM blame_jobs");
+
+  return { rows, value, hasExaminedAll, hasTakenIn, isAllTold, close: () => void connection.close() };
 }

@@ -4,11 +4,10 @@ import { DEFAULT_FLAPPING } from "../../src/model/flapping.ts";
 import { eventsOf } from "../../src/model/news.ts";
 import type { Result } from "../../src/model/result.ts";
 import { settingsFromUrls } from "../../src/settings.ts";
-import { IN_MEMORY } from "../../src/store/open.ts";
-import { openStore } from "../../src/store/store.ts";
+import { IN_MEMORY, openDatabase } from "../../src/store/open.ts";
+import { Store } from "../../src/store/store.ts";
 import { recordFinish } from "../../src/tracking/recorder.ts";
 import { Tracker } from "../../src/tracking/tracker.ts";
-import { serverPlans } from "../../src/wiring.ts";
 import { referenceEvents } from "../support/reference.ts";
 import { testRuntime } from "../support/runtime.ts";
 
@@ -38,14 +37,14 @@ function newsOf(
   flapping?: typeof DEFAULT_FLAPPING,
 ) {
   const { runtime } = testRuntime();
-  const store = openStore(IN_MEMORY, runtime);
+  const store = new Store(openDatabase(IN_MEMORY), runtime);
   const rules = () => ({ flapping, summariseAfterMs: 0 });
-  const tracker = new Tracker({ rules, publish() {}, wantsChanges: () => false, onReset() {} }, store, runtime);
-  const followers = tracker.configure(serverPlans(settings));
+  const tracker = new Tracker({ rules, wantsChanges: () => false }, store, runtime);
+  const followers = tracker.configure(settings.servers);
   const news = followers.flatMap(({ farm }) =>
     history.map(({ builder, branch, result, number }, at) => {
       const source = {
-        id: number,
+        position: number,
         codebase: "",
         branch,
         revision: `r${number}`,
@@ -57,7 +56,7 @@ function newsOf(
         id: number,
         builderId: Number(builder),
         number,
-        requestId: number,
+        queueId: number,
         url: "",
         startedAt: 0,
         end: { at, result, cause: "" },

@@ -46,7 +46,7 @@ test("a build that showed late and was skipped is read before the next in its la
   const show = farm.hideNextBuild();
   const second = await farm.start("linux");
   await farm.start("mac");
-  await until(() => database.value("SELECT record ->> '$.gaps[0].id' FROM progress") === second.id);
+  await until(() => database.value("SELECT record ->> '$.cursor.gaps[0].id' FROM progress") === second.id);
   farm.muteSocket();
   show();
   await second.end("failure");

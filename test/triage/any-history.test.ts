@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Findings } from "../../src/model/findings.ts";
+import type { Blame } from "../../src/model/incident.ts";
 import { pushChange } from "../support/simulated-logs.ts";
 import { COMPILE_ERROR, sumOfFiles } from "../support/test-logs.ts";
 import { startTriage } from "../support/triage-scene.ts";
@@ -81,8 +82,11 @@ test("in any history, just the tests that last passed are new, and their culprit
 
   expect(checks.filter(({ fresh }) => fresh.length > 0).length).toBeGreaterThan(HISTORIES);
   for (const { builder, id, number, fresh, culprits, lastSound, history } of checks) {
-    const report = database.value("SELECT findings FROM reports WHERE builder_id = ? AND number = ?", id, number);
-    const { tests, blame }: Partial<Findings> = JSON.parse(String(report ?? "{}"));
+    const [report, blamed] = ["reports", "blames"].map((table) =>
+      database.value(`SELECT value FROM ${table} WHERE builder_id = ? AND number = ?`, id, number),
+    );
+    const { tests }: Partial<Findings> = JSON.parse(String(report ?? "{}"));
+    const blame: Blame | undefined = JSON.parse(String(blamed ?? "null")) ?? undefined;
     const where = `#${number} of ${JSON.stringify(history)}`;
     const found = [...(tests?.regressed?.names ?? []), ...(tests?.new?.names ?? [])].sort();
     expect(found, where).toEqual(fresh.map((name) => `gdb.t/${builder}${name}.exp: works`));

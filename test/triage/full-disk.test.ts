@@ -11,7 +11,7 @@ test("builds that finish while nothing can be saved are judged as they would hav
   tests(["a"]);
   await told();
 
-  outside.exec("CREATE TRIGGER refuse BEFORE INSERT ON spells BEGIN SELECT RAISE(ABORT, 'disk is full'); END");
+  outside.exec("CREATE TRIGGER refuse BEFORE INSERT ON failing_periods BEGIN SELECT RAISE(ABORT, 'disk is full'); END");
   tests(["b"]);
   await until(() => logged.some((line) => line.includes("Cannot write")));
   tests(["a"]);

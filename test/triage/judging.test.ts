@@ -136,10 +136,10 @@ test("a green build's logs are read only when a comparison needs them, and no pa
   for (let count = 0; count < 5; count++) tests(["a"]);
   tests([]);
   await told();
-  expect(database.rows("SELECT name, first_number, end_number FROM spells")).toEqual([
+  expect(database.rows("SELECT name, first_number, end_number FROM failing_periods")).toEqual([
     { name: "gdb.t/t.exp: a", first_number: 6, end_number: 11 },
   ]);
-  expect(database.value("SELECT count(*) FROM cases")).toBe(0);
+  expect(database.value("SELECT count(*) FROM lane_states")).toBe(0);
 });
 
 test("slow logs follow in one more line, and reach those who wait for regressions", async () => {
@@ -214,7 +214,7 @@ test("regressions that are found after a restart are told in order", async () =>
   for (const failing of [["a", "b"], [], ["c"]]) tests(failing);
   await takenIn();
   await restart(() => farm.heal());
-  await until(() => database.value("SELECT count(*) FROM inquiries") === 0);
+  await until(() => database.hasExaminedAll());
   chat.comeUp();
   expect((await told("#regressions")).map((line) => /#\d+/.exec(line)?.[0])).toEqual(["#2", "#4"]);
 });
@@ -228,7 +228,7 @@ test("a log that can never be read costs no announcement, and the next build is 
   await until(() => chat.told().length > 0);
   await until(() => {
     clock.skip(5);
-    return database.value("SELECT count(*) FROM inquiries") === 0;
+    return database.hasExaminedAll();
   });
   expect(await told()).toEqual(["linux #2 broke: test failed · main aaaaaaa"]);
   expect(await reply("why linux")).toContainEqual(

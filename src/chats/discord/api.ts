@@ -3,7 +3,7 @@ import { z } from "zod";
 import { type Clock, MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { within } from "../../runtime/deadline.ts";
 import type { DiscordOptions } from "./options.ts";
-import { makeRequest } from "./transport.ts";
+import { transportFor } from "./transport.ts";
 
 /** Waiting out a rate limit included. */
 const LONGEST_REQUEST_MS = 30 * SECOND_MS;
@@ -26,13 +26,14 @@ export function isTokenRefusal(error: unknown): boolean {
 /** Discord's REST API. discord.js keeps to the rate limits; this bounds each wait and checks each answer. */
 export class Api {
   readonly #rest: REST;
-  readonly #options: Pick<DiscordOptions, "api" | "token">;
+  readonly #options: DiscordOptions;
   readonly #clock: Clock;
   readonly #onTokenRefused: () => void;
   readonly #underWay = new Map<AbortController, Promise<unknown>>();
-  #isClosed = false;
+  readonly #closer = new AbortController();
 
-  constructor(options: Pick<DiscordOptions, "api" | "token">, clock: Clock, onTokenRefused: () => void = () => {}) {
+  constructor(options: DiscordOptions, clock: Clock, onTokenRefused: () => void = () => {}) {
+    const makeRequest = transportFor(options, this.#closer.signal);
     // Each interaction that is followed up leaves a handler behind, until the sweep.
     this.#rest = new REST({ api: options.api, makeRequest, retries: 1, handlerSweepInterval: 5 * MINUTE_MS });
     this.#options = options;
@@ -45,7 +46,7 @@ export class Api {
   }
 
   async request<Answer>(request: InternalRequest, shape: z.ZodType<Answer>): Promise<Answer> {
-    if (this.#isClosed) throw new Error("The bot is stopping.");
+    if (this.#closer.signal.aborted) throw new Error("The bot is stopping.");
     const stopper = new AbortController();
     // discord.js forgets the token at the first 401.
     this.#rest.setToken(this.#options.token.reveal());
@@ -75,7 +76,7 @@ export class Api {
   }
 
   close(): void {
-    this.#isClosed = true;
+    this.#closer.abort();
     for (const stopper of this.#underWay.keys()) stopper.abort();
     this.#rest.clearHashSweeper();
     this.#rest.clearHandlerSweeper();

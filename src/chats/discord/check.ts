@@ -13,13 +13,14 @@ const userShape = withId.extend({ username: z.string() });
 const applicationShape = withId.extend({ interactions_endpoint_url: z.string().nullish() });
 const guildsShape = z.array(withId.extend({ name: z.string() }));
 
-export async function examine(options: DiscordOptions, { clock }: Runtime): Promise<Check[]> {
+/** Looks at the token, the guilds and each channel. */
+export async function checkDiscord(options: DiscordOptions, { clock }: Runtime): Promise<Check[]> {
   const api = new Api(options, clock);
   const checks: Check[] = [];
   try {
     for await (const check of checksOf(options, api)) checks.push({ ...check, finding: flattened(check.finding) });
   } catch (error) {
-    const finding = `Discord does not answer at ${options.api}: ${causeOf(error)}`;
+    const finding = `Discord does not answer at ${options.api}. ${causeOf(error)}`;
     checks.push(
       isTokenRefusal(error)
         ? { subject: "token", state: "fault", finding: TOKEN_REFUSED, fix: TOKEN_FIX }

@@ -1,21 +1,19 @@
 // Wires together the parts that need discord.js.
 import { Events, GatewayDispatchEvents } from "discord.js";
 import type { Post } from "../../model/post.ts";
+import type { ChatMemory } from "../../model/records.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import { within } from "../../runtime/deadline.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { ChatMemory, CommandHandler } from "../chat.ts";
+import type { CommandHandler } from "../chat.ts";
+import { admitterFor } from "./admission.ts";
 import { Api } from "./api.ts";
-import { Buttons } from "./buttons.ts";
 import { ChannelMonitor } from "./channel-monitor.ts";
-import { Doorkeeper } from "./doorkeeper.ts";
 import { Gateway } from "./gateway.ts";
 import { hearInteraction } from "./interactions.ts";
 import type { KnownChannels } from "./known-channels.ts";
-import { LiveMessages } from "./live-messages.ts";
 import { inviteLink } from "./permissions.ts";
-import type { Reception } from "./reception.ts";
 import { Sender } from "./sender.ts";
 import { keepRegistered } from "./slash-commands.ts";
 import { hearMessage } from "./text-commands.ts";
@@ -24,7 +22,7 @@ const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
 const GOODBYE_MS = SECOND_MS / 2;
 
 /** After any of these, the bot may be able to write where it could not. */
-const REARRANGEMENTS = [
+const PERMISSION_EVENTS = [
   GatewayDispatchEvents.GuildCreate,
   GatewayDispatchEvents.GuildRoleUpdate,
   GatewayDispatchEvents.GuildMemberUpdate,
@@ -37,7 +35,7 @@ export interface Connection {
   canReach(address: string): boolean;
   deliver(address: string, post: Post, key: string): Promise<void>;
   /** Looks at the channels that are new or were out of reach. */
-  lookAround(): void;
+  checkChannels(): void;
   /** Call it after the runtime's signal has aborted. */
   close(): Promise<void>;
 }
@@ -54,28 +52,25 @@ export function connect({ channels, memory, handler, onChange }: Setup, runtime:
   const { clock, log, signal } = runtime;
   const api: Api = new Api(channels.options, clock, () => gateway.refuseToken());
   const monitor = new ChannelMonitor({ api, channels, onChange, botId: () => gateway.botId }, runtime);
-  const buttons = new Buttons(memory, clock);
-  const live = new LiveMessages(memory, clock);
-  const sender = new Sender({ api, buttons, live, monitor }, clock);
-  const doorkeeper = new Doorkeeper(api, channels, monitor);
-  const reception: Reception = { api, handler, doorkeeper, buttons, live, sender, runtime };
+  const sender = new Sender(api, monitor, memory, clock);
+  const admit = admitterFor(api, channels, monitor);
   const unheard = (error: unknown): void => log.warn({ cause: causeOf(error) }, "A command on Discord went unanswered");
   let isIntroduced = false;
 
   const gateway: Gateway = new Gateway(channels.options, runtime, {
     listen(client) {
       client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) => {
-        if (!signal.aborted) hearInteraction(interaction, reception).catch(unheard);
+        if (!signal.aborted) hearInteraction(interaction, { handler, admit, sender }).catch(unheard);
       });
       client.on(Events.MessageCreate, (message) => {
-        if (!signal.aborted) hearMessage(message, reception).catch(unheard);
+        if (!signal.aborted) hearMessage(message, { handler, admit, sender }, log).catch(unheard);
       });
-      for (const event of REARRANGEMENTS) client.ws.on(event, () => monitor.request());
+      for (const event of PERMISSION_EVENTS) client.ws.on(event, () => monitor.request());
     },
     onOnline({ user, application }) {
       monitor.request();
       onChange();
-      if (isIntroduced) return;
+      if (isIntroduced) return log.info({}, "Discord can be reached again");
       isIntroduced = true;
       log.info({ user: user.username, invite: inviteLink(application.id) }, "Connected to Discord");
       void keepRegistered(handler.commands, { api, applicationId: application.id }, runtime);
@@ -88,7 +83,7 @@ export function connect({ channels, memory, handler, onChange }: Setup, runtime:
     trouble: () => gateway.trouble,
     canReach: (address) => gateway.trouble === undefined && monitor.isClear(address),
     deliver: (address, post, key) => sender.deliver(address, post, key),
-    lookAround: () => monitor.request(),
+    checkChannels: () => monitor.request(),
     async close() {
       await Promise.all([within(clock, LAST_CONFIRMATIONS_MS, api.idle()), within(clock, GOODBYE_MS, running)]);
       api.close();

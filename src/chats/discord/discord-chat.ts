@@ -1,37 +1,26 @@
 import { causeOf } from "../../runtime/log.ts";
-import { type Runtime, stoppable } from "../../runtime/runtime.ts";
-import type { ChatMemory, ConfiguredChat } from "../chat.ts";
+import { stoppable } from "../../runtime/runtime.ts";
+import type { ConfiguredChat } from "../chat.ts";
+import type { ChatSetup } from "../chat-kind.ts";
+import { Readiness } from "../readiness.ts";
 import { addressOfUser, isId, userAt } from "./addresses.ts";
 import type { Connection } from "./connection.ts";
 import { KnownChannels } from "./known-channels.ts";
 import type { DiscordOptions } from "./options.ts";
 
-export function createDiscordChat(
-  name: string,
-  options: DiscordOptions,
-  memory: ChatMemory,
-  outer: Runtime,
-): ConfiguredChat<DiscordOptions> {
-  const { runtime, abort } = stoppable(outer);
+export function createDiscordChat(options: DiscordOptions, setup: ChatSetup): ConfiguredChat<DiscordOptions> {
+  const { name, memory } = setup;
+  const { runtime, abort } = stoppable(setup.runtime);
   const channels = new KnownChannels(options, memory, runtime.clock);
-  const waiters = new Set<{ address: string; resolve: () => void }>();
   let connection: Connection | undefined;
-
-  function mustWait(address: string): boolean {
-    if (outer.signal.aborted || runtime.signal.aborted) return false;
-    return channels.audienceAt(address) !== undefined && !connection?.canReach(address);
-  }
-
-  function onChange(): void {
-    for (const waiter of waiters) {
-      if (!mustWait(waiter.address) && waiters.delete(waiter)) waiter.resolve();
-    }
-  }
-
-  runtime.signal.addEventListener("abort", onChange, { once: true });
+  const { whenReady, recheck: onChange } = new Readiness(
+    (address) => channels.audienceAt(address) !== undefined && !connection?.canReach(address),
+    runtime.signal,
+  );
 
   return {
     name,
+    whenReady,
     isRich: true,
     editsPosts: true,
     operatorTitle: "somebody with Manage Channels",
@@ -51,15 +40,11 @@ export function createDiscordChat(
       // discord.js takes 0.4 s and over 40 MB to load, which a bot without Discord is spared.
       import("./connection.ts").then(
         ({ connect }) => {
-          if (outer.signal.aborted || runtime.signal.aborted) return;
+          if (runtime.signal.aborted) return;
           connection = connect({ channels, memory, handler, onChange }, runtime);
         },
         (error) => runtime.log.error({ cause: causeOf(error) }, "Cannot load discord.js. Install buildcrier again"),
       );
-    },
-
-    async whenReady(address) {
-      if (mustWait(address)) await new Promise<void>((resolve) => waiters.add({ address, resolve }));
     },
 
     async deliver(address, post, key) {
@@ -71,7 +56,7 @@ export function createDiscordChat(
     adopt(changed) {
       if (changed.api !== options.api || changed.token.reveal() !== options.token.reveal()) return false;
       channels.options = changed;
-      connection?.lookAround();
+      connection?.checkChannels();
       onChange();
       return true;
     },

@@ -1,24 +1,25 @@
+import { type BackOff, backOffMs } from "../../net/back-off.ts";
+import { type Disconnect, stayConnected } from "../../net/stay-connected.ts";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { TOKEN_FIX, TOKEN_REFUSED } from "./api.ts";
 import type { DiscordOptions } from "./options.ts";
 import { Session, type SessionOwner } from "./session.ts";
 
-const FIRST_RETRY_MS = SECOND_MS;
-const LONGEST_RETRY_MS = 30 * SECOND_MS;
+const RETRY: BackOff = { firstMs: SECOND_MS, longestMs: 30 * SECOND_MS };
 const TOKEN_RETRY_MS = 15 * MINUTE_MS;
 /** Discord resets the token of a bot that logs in 1,000 times in a day. This allows 720. */
 const LOGINS = { most: 10, withinMs: 20 * MINUTE_MS };
+const TOKEN_TROUBLE = `${TOKEN_REFUSED} ${TOKEN_FIX}`;
 
-/** Runs one session after another until the bot stops. */
+/** Keeps the bot logged in to Discord's gateway, through which commands arrive. */
 export class Gateway {
   readonly #options: DiscordOptions;
   readonly #runtime: Runtime;
   readonly #owner: SessionOwner;
   #session: Session | undefined;
-  #lastReason: string | undefined;
-  #logins: number[] = [];
-  #failures = 0;
+  #isTokenRefused = false;
+  #loginTimes: number[] = [];
 
   constructor(options: DiscordOptions, runtime: Runtime, owner: SessionOwner) {
     this.#options = options;
@@ -28,7 +29,7 @@ export class Gateway {
 
   get trouble(): string | undefined {
     if (this.#session?.isOnline) return undefined;
-    return this.#lastReason === TOKEN_REFUSED ? `${TOKEN_REFUSED} ${TOKEN_FIX}` : "It is not connected to Discord.";
+    return this.#isTokenRefused ? TOKEN_TROUBLE : "It is not connected to Discord.";
   }
 
   /** Undefined while offline. */
@@ -41,46 +42,35 @@ export class Gateway {
   }
 
   /** Resolves once the last session has said goodbye. */
-  async run(): Promise<void> {
+  run(): Promise<void> {
+    const retryDelayMs = (_: Disconnect, failures: number): number => this.#retryDelayMs(failures);
+    return stayConnected({ name: "Discord", connect: () => this.#connect(), retryDelayMs }, this.#runtime);
+  }
+
+  async #connect(): Promise<Disconnect> {
     const { clock, signal } = this.#runtime;
-    while (!signal.aborted) {
-      const session = new Session(this.#options, this.#runtime, {
-        listen: this.#owner.listen,
-        onOnline: (client) => {
-          if (this.#lastReason !== undefined) this.#runtime.log.info({}, "Discord can be reached again");
-          this.#lastReason = undefined;
-          this.#failures = 0;
-          this.#owner.onOnline(client);
-        },
-      });
-      this.#session = session;
-      const reason = await session.run();
-      const closing = session.close();
-      if (signal.aborted) return closing;
-      if (session.wasGreeted) this.#logins = [...this.#logins, clock.now()].slice(-LOGINS.most);
-      const retryInMs = this.#delayAfter(reason);
-      this.#report(reason, session.botId !== undefined, retryInMs);
-      await clock.sleep(retryInMs, signal);
-    }
+    const session = new Session(this.#options, this.#runtime, {
+      listen: this.#owner.listen,
+      onOnline: (client) => {
+        this.#isTokenRefused = false;
+        this.#owner.onOnline(client);
+      },
+    });
+    this.#session = session;
+    const reason = await session.run();
+    const closing = session.close();
+    if (signal.aborted) await closing;
+    if (session.wasGreeted) this.#loginTimes = [...this.#loginTimes, clock.now()].slice(-LOGINS.most);
+    this.#isTokenRefused = reason === TOKEN_REFUSED;
+    if (this.#isTokenRefused) return { reason: TOKEN_TROUBLE, wasOnline: false };
+    return { reason, wasOnline: session.botId !== undefined };
   }
 
-  #delayAfter(reason: string): number {
-    if (reason === TOKEN_REFUSED) return TOKEN_RETRY_MS;
+  #retryDelayMs(failures: number): number {
+    if (this.#isTokenRefused) return TOKEN_RETRY_MS;
     const { clock, random } = this.#runtime;
-    const backOffMs = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, LONGEST_RETRY_MS) * (1 - random() / 2);
-    const oldest = this.#logins.at(-LOGINS.most);
+    const oldest = this.#loginTimes.at(-LOGINS.most);
     const loginLimitMs = oldest === undefined ? 0 : Math.min(oldest - clock.now(), 0) + LOGINS.withinMs;
-    return Math.round(Math.max(backOffMs, loginLimitMs));
-  }
-
-  #report(reason: string, wasOnline: boolean, retryInMs: number): void {
-    const { log } = this.#runtime;
-    const fields = { reason, retryInMs };
-    const isKnown = reason === TOKEN_REFUSED ? this.#lastReason === reason : this.#lastReason !== undefined;
-    if (isKnown) log.debug(fields, "Still cannot connect to Discord");
-    else if (reason === TOKEN_REFUSED) log.error({ retryInMs }, `${TOKEN_REFUSED} ${TOKEN_FIX}`);
-    else if (wasOnline) log.warn(fields, "Lost the connection to Discord");
-    else log.error(fields, "Cannot connect to Discord; I will keep trying");
-    this.#lastReason = reason;
+    return Math.max(backOffMs(RETRY, Math.max(failures - 1, 0)) * (1 - random() / 2), loginLimitMs);
   }
 }

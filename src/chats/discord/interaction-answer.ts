@@ -12,8 +12,9 @@ import { z } from "zod";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import type { Reply } from "../chat.ts";
 import { type Api, isRefusal, withId } from "./api.ts";
-import type { Reception } from "./reception.ts";
+import { buttonRows } from "./buttons.ts";
 import { type Payload, render, renderPlain } from "./render.ts";
+import type { Sender } from "./sender.ts";
 
 /** Discord waits three seconds for a first response, the way there and back included. */
 const DEFER_AFTER_MS = 1.5 * SECOND_MS;
@@ -42,18 +43,18 @@ export async function callBack(
 export class InteractionAnswer {
   readonly #interaction: Interaction;
   readonly #askerId: string;
-  readonly #reception: Reception;
+  readonly #sender: Sender;
   readonly #timer = new AbortController();
   #deferring: Promise<unknown> | undefined;
 
-  constructor(interaction: Interaction, askerId: string, reception: Reception) {
+  constructor(interaction: Interaction, askerId: string, sender: Sender) {
     this.#interaction = interaction;
     this.#askerId = askerId;
-    this.#reception = reception;
-    void reception.runtime.clock.sleep(DEFER_AFTER_MS, this.#timer.signal).then(() => {
+    this.#sender = sender;
+    void sender.clock.sleep(DEFER_AFTER_MS, this.#timer.signal).then(() => {
       if (this.#timer.signal.aborted) return;
       const type = InteractionResponseType.DeferredChannelMessageWithSource;
-      const deferring = callBack(reception.api, interaction, { type, data: { flags: MessageFlags.Ephemeral } });
+      const deferring = callBack(sender.api, interaction, { type, data: { flags: MessageFlags.Ephemeral } });
       // If it failed, so will the answer.
       this.#deferring = deferring.catch(() => undefined);
     });
@@ -63,21 +64,20 @@ export class InteractionAnswer {
   async give(given: Reply, address?: string): Promise<void> {
     const reply: Reply = given.lines.length > 0 ? given : { lines: [["Done."]], isAside: true };
     if (address === undefined || reply.isAside) return void (await this.#show(reply, true));
-    const { live, sender } = this.#reception;
-    await live.answer(address, reply.live, async (isTaken) => {
+    await this.#sender.edited.answer(address, reply.live, async (isTaken) => {
       try {
         return await this.#show(reply, isTaken);
       } catch (error) {
         if (isTaken || !isRefusal(error, ...EXPIRED)) throw error;
         // The command has been carried out, though Discord has told the asker that it failed.
-        return sender.send(address, reply, { key: this.#interaction.id, askerId: this.#askerId });
+        return this.#sender.send(address, reply, { key: this.#interaction.id, askerId: this.#askerId });
       }
     });
   }
 
   async #show(reply: Reply, isPrivate: boolean): Promise<string | undefined> {
     this.#timer.abort("answered");
-    const rows = this.#reception.buttons.rowsFor(reply.actions, this.#askerId);
+    const rows = buttonRows(this.#sender.tokens, reply.actions, this.#askerId);
     try {
       return await this.#respond(render(reply, rows), isPrivate);
     } catch (error) {
@@ -91,7 +91,7 @@ export class InteractionAnswer {
     if (!this.#deferring) {
       const data = { ...payload, flags: isPrivate ? MessageFlags.Ephemeral : undefined };
       const type = InteractionResponseType.ChannelMessageWithSource;
-      return callBack(this.#reception.api, this.#interaction, { type, data });
+      return callBack(this.#sender.api, this.#interaction, { type, data });
     }
     await this.#deferring;
     const original = Routes.webhookMessage(applicationId, token);
@@ -101,11 +101,11 @@ export class InteractionAnswer {
     const messageId = await this.#write(RequestMethod.Post, Routes.webhook(applicationId, token), payload);
     const removal = { method: RequestMethod.Delete, fullRoute: original, auth: false };
     // At worst the asker sees it twice.
-    await this.#reception.api.request(removal, z.unknown()).catch(() => undefined);
+    await this.#sender.api.request(removal, z.unknown()).catch(() => undefined);
     return messageId;
   }
 
   async #write(method: RequestMethod, fullRoute: RouteLike, body: Payload): Promise<string> {
-    return (await this.#reception.api.request({ method, fullRoute, body, auth: false }, withId)).id;
+    return (await this.#sender.api.request({ method, fullRoute, body, auth: false }, withId)).id;
   }
 }

@@ -9,35 +9,45 @@ import {
   PermissionsBitField,
 } from "discord.js";
 import type { CommandSpec, Invocation } from "../../model/command-spec.ts";
-import type { Reply } from "../chat.ts";
-import type { Caller } from "./doorkeeper.ts";
+import type { CommandHandler, Reply } from "../chat.ts";
+import type { Admit, Caller } from "./admission.ts";
 import { callBack, InteractionAnswer } from "./interaction-answer.ts";
-import type { Reception } from "./reception.ts";
+import type { Sender } from "./sender.ts";
 import { MOST_CHOICES, slashName } from "./slash-commands.ts";
 
 const LONGEST_CHOICE = 100;
 
 const aside = (text: string): Reply => ({ lines: [[text]], isAside: true });
 
-/** A slash command, a button, or an option that is being typed. Resolves once it has been answered. */
-export async function hearInteraction(interaction: APIInteraction, reception: Reception): Promise<void> {
+/** What it takes to hear a command on Discord and answer it. */
+export interface Hearing {
+  readonly handler: CommandHandler;
+  readonly admit: Admit;
+  readonly sender: Sender;
+}
+
+/** Takes a slash command, a button, or an option that is being typed. Resolves once it has been answered. */
+export async function hearInteraction(interaction: APIInteraction, hearing: Hearing): Promise<void> {
+  const { handler, admit, sender } = hearing;
   const caller = callerOf(interaction);
   if (!caller) return;
   if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
-    const choices = (await completions(interaction, caller, reception)).map((name) => ({ name, value: name }));
+    const choices = (await completions(interaction, caller, hearing)).map((name) => ({ name, value: name }));
     const response = { type: InteractionResponseType.ApplicationCommandAutocompleteResult, data: { choices } } as const;
     // The next keystroke asks again.
-    return void (await callBack(reception.api, interaction, response).catch(() => undefined));
+    return void (await callBack(sender.api, interaction, response).catch(() => undefined));
   }
 
-  const { handler, doorkeeper, sender } = reception;
-  const answer = new InteractionAnswer(interaction, caller.user.id, reception);
-  const admission = await doorkeeper.admit(caller).catch(() => "unknown" as const);
+  const answer = new InteractionAnswer(interaction, caller.user.id, sender);
+  const admission = await admit(caller).catch(() => "unknown" as const);
   if (admission === "unknown") return answer.give(aside("Discord did not tell me who you are. Try again."));
   if (!admission) return answer.give(aside("I answer only in the servers that I was set up for, and their members."));
   if (admission.isPrivate) sender.noteDm(caller.user.id, caller.channelId);
 
-  const invocation = invocationIn(interaction, caller, reception);
+  const invocation =
+    interaction.type === InteractionType.MessageComponent
+      ? sender.tokens.press(interaction.data.custom_id, caller.user.id)
+      : slashCommandIn(interaction, handler);
   if (typeof invocation === "string") return answer.give(aside(invocation));
   await new Promise<void>((resolve) => {
     const reply = (given: Reply): void => resolve(answer.give(given, admission.address));
@@ -52,18 +62,16 @@ function callerOf({ member, user = member?.user, channel, guild_id: guildId }: A
   return { user, channelId: channel.id, guild: { id: guildId, roles: member.roles, isManager } };
 }
 
-function commandCalled(name: string, { handler }: Reception): CommandSpec | undefined {
+function commandCalled(name: string, handler: CommandHandler): CommandSpec | undefined {
   return handler.commands.find((spec) => slashName(spec.name) === name);
 }
 
 /** The command that was given, or else what to tell the caller. */
-function invocationIn(interaction: APIInteraction, { user }: Caller, reception: Reception): Invocation | string {
-  const { type, data } = interaction;
-  if (type === InteractionType.MessageComponent) return reception.buttons.press(data.custom_id, user.id);
+function slashCommandIn({ type, data }: APIInteraction, handler: CommandHandler): Invocation | string {
   if (type !== InteractionType.ApplicationCommand || data.type !== ApplicationCommandType.ChatInput) {
     return "I take only slash commands and buttons.";
   }
-  const spec = commandCalled(data.name, reception);
+  const spec = commandCalled(data.name, handler);
   const fields = Object.keys(spec?.parameters ?? {}).map((key) => [key, textOf(key, data.options)]);
   return { name: spec?.name ?? data.name, fields: Object.fromEntries(fields.filter(([, value]) => value)) };
 }
@@ -76,14 +84,14 @@ function textOf(key: string, options: readonly APIApplicationCommandInteractionD
 async function completions(
   { data }: APIApplicationCommandAutocompleteInteraction,
   caller: Caller,
-  reception: Reception,
+  { handler, admit }: Hearing,
 ): Promise<string[]> {
   const focused = data.options?.find((option) => "focused" in option && option.focused);
-  const spec = commandCalled(data.name, reception);
+  const spec = commandCalled(data.name, handler);
   const [, parameter] = Object.entries(spec?.parameters ?? {}).find(([key]) => slashName(key) === focused?.name) ?? [];
-  const admission = await reception.doorkeeper.admit(caller).catch(() => undefined);
+  const admission = await admit(caller).catch(() => undefined);
   if (!parameter || !admission || !focused || !("value" in focused)) return [];
-  const names = reception.handler.suggest(admission.address, parameter, String(focused.value), MOST_CHOICES);
+  const names = handler.suggest(admission.address, parameter, String(focused.value), MOST_CHOICES);
   // A name that was cut would be nobody's.
   return names.filter((name) => name.trim() !== "" && name.length <= LONGEST_CHOICE);
 }

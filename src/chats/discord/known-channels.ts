@@ -1,24 +1,25 @@
+import { z } from "zod";
 import type { Audience } from "../../model/audience.ts";
+import type { ChatMemory } from "../../model/records.ts";
 import type { Clock } from "../../runtime/clock.ts";
-import type { ChatMemory } from "../chat.ts";
+import { Notes } from "../notes.ts";
 import { userAt } from "./addresses.ts";
-import { Notebook } from "./notebook.ts";
 import type { DiscordOptions } from "./options.ts";
 
 const MOST_CHANNELS = 5000;
 
-/** Where the bot belongs, by the config and by what it has learnt. Needs no connection. */
+/** The channels and guilds in which the bot works, from the config and from stored notes. It needs no connection. */
 export class KnownChannels {
   options: DiscordOptions;
   /** The guild of each configured channel, so that losing the channel does not silence the bot in the guild. */
-  readonly #homes: Notebook<string>;
+  readonly #homes: Notes<string>;
   /** The guild of each other channel where the bot was spoken to. */
-  readonly #visited: Notebook<string>;
+  readonly #visited: Notes<string>;
 
   constructor(options: DiscordOptions, memory: ChatMemory, clock: Clock) {
     this.options = options;
-    this.#homes = new Notebook({ kind: "home", most: MOST_CHANNELS }, memory, clock);
-    this.#visited = new Notebook({ kind: "visited", most: MOST_CHANNELS }, memory, clock);
+    this.#homes = new Notes({ name: "home", shape: z.string(), most: MOST_CHANNELS }, memory, clock);
+    this.#visited = new Notes({ name: "visited", shape: z.string(), most: MOST_CHANNELS }, memory, clock);
   }
 
   channelIds(): string[] {
@@ -42,7 +43,7 @@ export class KnownChannels {
     (this.channelIds().includes(channelId) ? this.#homes : this.#visited).refresh(channelId, guildId);
   }
 
-  /** A configured channel stays. */
+  /** Forgets a channel that was deleted, unless it is in the config. */
   forget(channelId: string): void {
     this.#visited.delete(channelId);
   }

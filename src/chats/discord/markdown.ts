@@ -1,4 +1,6 @@
 import { flattened, type Line, type Span } from "../../model/message.ts";
+import { webLink } from "../../net/addresses.ts";
+import { isLink } from "../layout.ts";
 import { isId } from "./addresses.ts";
 
 /** A title is bold already, and can hold no link. Only in the content does a mention reach anybody. */
@@ -23,9 +25,8 @@ function unlisted(line: string): string {
 
 /** Undefined for anything but a web address of a sane length. It holds nothing that could end a link. */
 export function webAddress(url: string | undefined): string | undefined {
-  if (url === undefined || !/^https?:\/\//i.test(url) || !URL.canParse(url)) return undefined;
-  const href = new URL(url).href.replace(/[()<>`]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
-  return href.length <= LONGEST_URL ? href : undefined;
+  const href = webLink(url)?.href.replace(/[()<>`]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  return href && href.length <= LONGEST_URL ? href : undefined;
 }
 
 function spanText(span: Span, setting: Setting): string {
@@ -49,8 +50,6 @@ function spanText(span: Span, setting: Setting): string {
 export function markdown(lines: readonly Line[], setting: Setting): string {
   return lines.map((spans) => unlisted(spans.map((span) => spanText(span, setting)).join(""))).join("\n");
 }
-
-export const isLink = (span: Span): boolean => typeof span !== "string" && span.kind === "link";
 
 /** What is too long is cut before it is marked up, so that no mark is left open, and the last link is kept. */
 export function markdownWithin(most: number, lines: readonly Line[], setting: Setting): string {

@@ -13,6 +13,8 @@ export interface DiscordOptions {
   readonly token: Secret;
   /** With no version and no trailing slash. */
   readonly api: string;
+  /** The forward proxy for the REST API, from the environment. The gateway's WebSocket does not use it. */
+  readonly proxy?: Secret | undefined;
   readonly channels: readonly DiscordChannel[];
   /** Where the bot answers, besides the guilds of its channels. */
   readonly guilds: readonly string[];

@@ -8,8 +8,9 @@ import type {
 import { type Line, type Message, plainText } from "../../model/message.ts";
 import type { Card, Post } from "../../model/post.ts";
 import type { Result } from "../../model/result.ts";
+import { isLink } from "../layout.ts";
 import { isId } from "./addresses.ts";
-import { isLink, markdown, markdownWithin, webAddress } from "./markdown.ts";
+import { markdown, markdownWithin, webAddress } from "./markdown.ts";
 
 const MOST = { content: 2000, title: 256, description: 4096, label: 256, value: 1024, embed: 6000 };
 const MOST_FIELDS = 25;

@@ -2,14 +2,16 @@ import { RESTJSONErrorCodes as Code, type RESTPostAPIChannelMessageJSONBody, Req
 import QuickLRU from "quick-lru";
 import { z } from "zod";
 import type { Post } from "../../model/post.ts";
+import type { ChatMemory } from "../../model/records.ts";
 import { type Clock, MINUTE_MS } from "../../runtime/clock.ts";
+import { ButtonTokens } from "../button-tokens.ts";
 import { Undeliverable } from "../chat.ts";
+import { EditedMessages } from "../edited-messages.ts";
+import { digestOf } from "../notes.ts";
 import { userAt } from "./addresses.ts";
 import { type Api, isRefusal, isTokenRefusal, withId } from "./api.ts";
-import type { Buttons } from "./buttons.ts";
+import { buttonRows, LONGEST_BUTTON_ID } from "./buttons.ts";
 import type { ChannelMonitor } from "./channel-monitor.ts";
-import { digestOf } from "./digest.ts";
-import type { LiveMessages } from "./live-messages.ts";
 import { type Payload, render, renderPlain } from "./render.ts";
 
 const MOST_PEOPLE = 1000;
@@ -32,12 +34,8 @@ const BAD_MESSAGE = [
 
 const messageShape = withId.extend({ embeds: z.array(z.unknown()) });
 
-interface Parts {
-  readonly api: Api;
-  readonly buttons: Buttons;
-  readonly live: LiveMessages;
-  readonly monitor: ChannelMonitor;
-}
+/** The most that a nonce can be. */
+const NONCE_LENGTH = 25;
 
 interface Sending {
   /** The same key gives the same nonce, for which Discord posts only once within a few minutes. */
@@ -48,14 +46,20 @@ interface Sending {
 
 /** Writes messages with the bot's own token, which unlike an interaction's does not expire. */
 export class Sender {
-  readonly #parts: Parts;
-  readonly #clock: Clock;
+  readonly api: Api;
+  readonly tokens: ButtonTokens;
+  readonly edited: EditedMessages;
+  readonly clock: Clock;
+  readonly #monitor: ChannelMonitor;
   readonly #dmChannels = new QuickLRU<string, string>({ maxSize: MOST_PEOPLE });
   readonly #closedUntil = new QuickLRU<string, number>({ maxSize: MOST_PEOPLE });
 
-  constructor(parts: Parts, clock: Clock) {
-    this.#parts = parts;
-    this.#clock = clock;
+  constructor(api: Api, monitor: ChannelMonitor, memory: ChatMemory, clock: Clock) {
+    this.api = api;
+    this.tokens = new ButtonTokens(LONGEST_BUTTON_ID, memory, clock);
+    this.edited = new EditedMessages(memory, clock);
+    this.clock = clock;
+    this.#monitor = monitor;
   }
 
   /** Somebody who writes to the bot can be written to. */
@@ -65,15 +69,14 @@ export class Sender {
   }
 
   async deliver(address: string, post: Post, key: string): Promise<void> {
-    const { live, monitor } = this.#parts;
     try {
-      await live.announce({ address, live: post.live, key }, (replacing) =>
+      await this.edited.announce({ address, live: post.live, key }, (replacing) =>
         this.send(address, post, { key, replacing }),
       );
     } catch (error) {
       if (!isRefusal(error) || isTokenRefusal(error)) throw error;
       if (BAD_MESSAGE.includes(Number(error.code))) throw new Undeliverable(`Discord refused it: ${error.message}`);
-      throw userAt(address) ? error : new Error(await monitor.block(address, error.message));
+      throw userAt(address) ? error : new Error(await this.#monitor.block(address, error.message));
     }
   }
 
@@ -81,25 +84,25 @@ export class Sender {
   async send(address: string, post: Post, sending: Sending): Promise<string> {
     const userId = userAt(address);
     if (userId === undefined) return this.#show(address, post, sending);
-    if ((this.#closedUntil.get(userId) ?? 0) > this.#clock.now()) throw closedDms(userId);
+    if ((this.#closedUntil.get(userId) ?? 0) > this.clock.now()) throw closedDms(userId);
     try {
       return await this.#show(await this.#dmChannelOf(userId), post, sending);
     } catch (error) {
       if (!isRefusal(error, ...CLOSED_DMS)) throw error;
-      this.#closedUntil.set(userId, this.#clock.now() + CLOSED_FOR_MS);
+      this.#closedUntil.set(userId, this.clock.now() + CLOSED_FOR_MS);
       throw closedDms(userId);
     }
   }
 
   async #dmChannelOf(userId: string): Promise<string> {
     const opening = { method: RequestMethod.Post, fullRoute: Routes.userChannels(), body: { recipient_id: userId } };
-    const channelId = this.#dmChannels.get(userId) ?? (await this.#parts.api.request(opening, withId)).id;
+    const channelId = this.#dmChannels.get(userId) ?? (await this.api.request(opening, withId)).id;
     this.#dmChannels.set(userId, channelId);
     return channelId;
   }
 
   async #show(channelId: string, post: Post, sending: Sending): Promise<string> {
-    const rows = this.#parts.buttons.rowsFor(post.actions, sending.askerId);
+    const rows = buttonRows(this.tokens, post.actions, sending.askerId);
     const payload = render(post, rows);
     let { replacing } = sending;
     try {
@@ -114,7 +117,7 @@ export class Sender {
   }
 
   async #write(channelId: string, payload: Payload, sending: Sending): Promise<z.output<typeof messageShape>> {
-    const { api } = this.#parts;
+    const { api } = this;
     if (sending.replacing !== undefined) {
       const fullRoute = Routes.channelMessage(channelId, sending.replacing);
       try {
@@ -123,7 +126,8 @@ export class Sender {
         if (!isRefusal(error, ...NOT_EDITABLE)) throw error;
       }
     }
-    const body: RESTPostAPIChannelMessageJSONBody = { ...payload, nonce: digestOf(sending.key), enforce_nonce: true };
+    const nonce = digestOf(sending.key, "base64url", NONCE_LENGTH);
+    const body: RESTPostAPIChannelMessageJSONBody = { ...payload, nonce, enforce_nonce: true };
     const fullRoute = Routes.channelMessages(channelId);
     return api.request({ method: RequestMethod.Post, fullRoute, body }, messageShape);
   }

@@ -16,11 +16,11 @@ import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { TOKEN_REFUSED } from "./api.ts";
 import type { DiscordOptions } from "./options.ts";
-import { makeRequest } from "./transport.ts";
+import { transportFor } from "./transport.ts";
 
 /** Discord asks for a heartbeat every 41 s, by which a dead link would go unnoticed for up to 82. */
-const PULSE_MS = 9 * SECOND_MS;
-const MOST_PULSES_OFFLINE = 3;
+const HEARTBEAT_MS = 9 * SECOND_MS;
+const MOST_BEATS_OFFLINE = 3;
 const MOST_PEOPLE_CACHED = 200;
 
 /** The layer under the client, which holds the socket. */
@@ -58,7 +58,10 @@ export class Session {
   constructor(options: DiscordOptions, runtime: Runtime, owner: SessionOwner) {
     this.#options = options;
     this.#runtime = runtime;
-    const client = new Client({ ...clientOptions(options), ws: { buildStrategy: (link) => this.#takeOver(link) } });
+    const client = new Client({
+      ...clientOptions(options, this.#over.signal),
+      ws: { buildStrategy: (link) => this.#takeOver(link) },
+    });
     this.#client = client;
     const comeOnline = (): void => {
       if (this.#over.signal.aborted || !client.isReady()) return;
@@ -70,6 +73,7 @@ export class Session {
       this.#lastError = error.message;
     };
     client.on(Events.ClientReady, comeOnline).on(Events.ShardResume, comeOnline);
+    client.on(Events.ShardResume, () => runtime.meter?.count("reconnects"));
     client.on(Events.Error, noteError).on(Events.ShardError, noteError);
     client.on(Events.ShardDisconnect, ({ code }) => {
       this.end(code === GatewayCloseCodes.AuthenticationFailed ? TOKEN_REFUSED : `The gateway closed with ${code}.`);
@@ -85,20 +89,20 @@ export class Session {
     this.#client.login(this.#options.token.reveal()).catch((error) => {
       this.end(error?.code === DiscordjsErrorCodes.TokenInvalid ? TOKEN_REFUSED : causeOf(error));
     });
-    for (let pulsesOffline = 0; !over.aborted; ) {
+    for (let beatsOffline = 0; !over.aborted; ) {
       const wasOnline = this.isOnline;
       this.#hasHeard = false;
       if (wasOnline) this.#beat().catch((error) => this.end(causeOf(error)));
-      await clock.sleep(PULSE_MS, over);
-      pulsesOffline = this.isOnline ? 0 : pulsesOffline + 1;
+      await clock.sleep(HEARTBEAT_MS, over);
+      beatsOffline = this.isOnline ? 0 : beatsOffline + 1;
       const isSilent = wasOnline && this.isOnline && !this.#hasHeard;
-      if (isSilent || pulsesOffline >= MOST_PULSES_OFFLINE) this.end("The gateway does not answer.");
+      if (isSilent || beatsOffline >= MOST_BEATS_OFFLINE) this.end("The gateway does not answer.");
     }
     return String(over.reason);
   }
 
   end(reason: string): void {
-    this.#goOffline();
+    this.isOnline = false;
     this.#over.abort(reason);
   }
 
@@ -111,18 +115,13 @@ export class Session {
     await this.#client.destroy();
   }
 
-  #goOffline(): void {
-    if (this.isOnline && !this.#runtime.signal.aborted) this.#runtime.meter?.count("reconnects");
-    this.isOnline = false;
-  }
-
   async #beat(): Promise<void> {
     await this.#link?.send(0, { op: GatewayOpcodes.Heartbeat, d: this.#resumable?.sequence ?? null });
   }
 
   #takeOver(link: Link): SimpleShardingStrategy {
     this.#link = link;
-    link.options.handshakeTimeout = PULSE_MS;
+    link.options.handshakeTimeout = HEARTBEAT_MS;
     link.options.retrieveSessionInfo = () => this.#sessionToResume();
     const { updateSessionInfo } = link.options;
     link.options.updateSessionInfo = (shardId, session) => {
@@ -140,7 +139,7 @@ export class Session {
     });
     events.on("closed", () => {
       this.#socket = "closed";
-      this.#goOffline();
+      this.isOnline = false;
     });
     this.#containErrors(events);
     return new SimpleShardingStrategy(link);
@@ -168,7 +167,7 @@ export class Session {
   }
 }
 
-function clientOptions({ api }: DiscordOptions): ClientOptions {
+function clientOptions(options: DiscordOptions, signal: AbortSignal): ClientOptions {
   const people = {
     maxSize: MOST_PEOPLE_CACHED,
     keepOverLimit: ({ id, client }: { id: string; client: Client }) => id === client.user?.id,
@@ -177,7 +176,7 @@ function clientOptions({ api }: DiscordOptions): ClientOptions {
     intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages],
     // DM channels are not sent at login, and a message in an unknown channel is otherwise dropped.
     partials: [Partials.Channel],
-    rest: { api, makeRequest, retries: 0 },
+    rest: { api: options.api, makeRequest: transportFor(options, signal), retries: 0 },
     waitGuildTimeout: 5 * SECOND_MS,
     makeCache: Options.cacheWithLimits({
       MessageManager: 0,

@@ -5,9 +5,11 @@ import type { Fault } from "../../config/config-error.ts";
 import type { SchemaContext } from "../../config/context.ts";
 import { text } from "../../config/fields.ts";
 import { secret } from "../../config/file-fields.ts";
-import { byShape, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
+import { proxyFromEnvironment } from "../../config/proxy.ts";
+import { convert, entriesBy, type Given, type KeysOf, listOf, section } from "../../config/structure.ts";
 import type { Audience } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
+import { isLoopback } from "../../net/addresses.ts";
 import { isId } from "./addresses.ts";
 import { DEFAULT_API, type DiscordOptions } from "./options.ts";
 
@@ -35,8 +37,8 @@ const api = convert(text, (typed, refuse) => {
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash) {
     return refuse(`is not the address of an API. Write it like ${DEFAULT_API}, or leave it out.`);
   }
-  const isLoopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/.test(url.hostname);
-  if (url.protocol === "http:" && !isLoopback) return refuse("would send the token unencrypted. Use https.");
+  if (url.protocol === "http:" && !isLoopback(url.hostname))
+    return refuse("would send the token unencrypted. Use https.");
   return url.origin + url.pathname.replace(/(?:\/v\d+)?\/*$/, "");
 });
 
@@ -57,15 +59,8 @@ export function discordChannelKeys(context: SchemaContext): KeysOf<ChannelValues
 }
 
 function channels(context: SchemaContext): z.ZodType<ChannelValues[]> {
-  const withKeys = section(discordChannelKeys(context));
-  const idAlone = convert(idOf("Channel"), (channel) => ({ channel }));
-  return convert(listOf(byShape<ChannelValues>((input) => (isMapping(input) ? withKeys : idAlone))), (all, refuse) => {
-    for (const [index, { channel }] of all.entries()) {
-      const isRepeat = all.findIndex((other) => other.channel === channel) < index;
-      if (isRepeat) refuse(`repeats ${channel}. Keep one entry for it.`, [index]);
-    }
-    return all;
-  });
+  const idAlone = convert(idOf("Channel"), (channel): ChannelValues => ({ channel }));
+  return entriesBy("channel", idAlone, section(discordChannelKeys(context)));
 }
 
 export function discordKeys(context: SchemaContext): KeysOf<DiscordValues> {
@@ -92,6 +87,7 @@ export function discordBot(context: SchemaContext): z.ZodType<DiscordOptions> {
     return {
       token: values.token,
       api: values.api,
+      proxy: proxyFromEnvironment(new URL(values.api), context.env, () => undefined),
       channels: values.channels.map((entry) => ({ id: entry.channel, audience: audienceOf(entry, audience) })),
       guilds: values.guilds,
       dmUsers: values.dmUsers,

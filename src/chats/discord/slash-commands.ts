@@ -11,6 +11,7 @@ import {
 } from "discord.js";
 import { z } from "zod";
 import { type CommandSpec, isOptional, type Parameter } from "../../model/command-spec.ts";
+import { type BackOff, backOffMs } from "../../net/back-off.ts";
 import { HOUR_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
@@ -19,7 +20,7 @@ import { plainWithin } from "./markdown.ts";
 
 export const MOST_CHOICES = 25;
 const LONGEST_DESCRIPTION = 100;
-const FIRST_RETRY_MS = 2 * SECOND_MS;
+const RETRY: BackOff = { firstMs: 2 * SECOND_MS, longestMs: HOUR_MS };
 
 /** What we set of a command. Discord adds ids, and leaves out what is false or empty. */
 const commandShape = z.object({
@@ -114,7 +115,7 @@ export async function keepRegistered(
     } catch (error) {
       const level = failures === 0 && !signal.aborted ? "warn" : "debug";
       log[level]({ cause: causeOf(error) }, "Could not register the slash commands; I will keep trying");
-      await clock.sleep(Math.min(FIRST_RETRY_MS * 2 ** failures, HOUR_MS), signal);
+      await clock.sleep(backOffMs(RETRY, failures), signal);
     }
   }
 }

@@ -1,20 +1,20 @@
 import { type Message, PermissionFlagsBits } from "discord.js";
 import { line, mention } from "../../model/message.ts";
-import { causeOf } from "../../runtime/log.ts";
+import { causeOf, type Log } from "../../runtime/log.ts";
 import type { Reply } from "../chat.ts";
 import { addressOfUser } from "./addresses.ts";
-import type { Admission, Caller } from "./doorkeeper.ts";
-import type { Reception } from "./reception.ts";
+import type { Admission, Caller } from "./admission.ts";
+import type { Hearing } from "./interactions.ts";
+import type { Sender } from "./sender.ts";
 
 /** A message that begins by mentioning the bot, or any in a DM. */
-export async function hearMessage(message: Message, reception: Reception): Promise<void> {
+export async function hearMessage(message: Message, { handler, admit, sender }: Hearing, log: Log): Promise<void> {
   const { author, content, client, guildId } = message;
   if (author.bot || message.system || message.webhookId) return;
   const [mentionOfBot] = new RegExp(`^\\s*<@!?${client.user.id}>[\\s:,]*`).exec(content) ?? [];
   if (mentionOfBot === undefined && (guildId !== null || content.trim() === "")) return;
 
-  const { handler, doorkeeper, sender, runtime } = reception;
-  const admission = await doorkeeper.admit(callerOf(message));
+  const admission = await admit(callerOf(message));
   if (!admission) return;
   if (admission.isPrivate) sender.noteDm(author.id, message.channelId);
   handler.hear({
@@ -22,8 +22,8 @@ export async function hearMessage(message: Message, reception: Reception): Promi
     text: content.slice(mentionOfBot?.length).trim(),
     mayBeForOthers: false,
     reply(reply) {
-      answer(reply, { ...admission, key: message.id }, reception).catch((error) => {
-        runtime.log.warn({ address: admission.address, cause: causeOf(error) }, "An answer was not delivered");
+      answer(reply, { ...admission, key: message.id }, sender).catch((error) => {
+        log.warn({ address: admission.address, cause: causeOf(error) }, "An answer was not delivered");
       });
     },
   });
@@ -37,12 +37,13 @@ function callerOf({ author: user, channelId, guildId, member, channel }: Message
 }
 
 /** Only an interaction can be answered unseen in a channel, so an aside goes by DM where it can. */
-async function answer(reply: Reply, asked: Admission & { key: string }, { live, sender }: Reception): Promise<void> {
+async function answer(reply: Reply, asked: Admission & { key: string }, sender: Sender): Promise<void> {
   const { address, isPrivate, speaker, key } = asked;
   const [first, ...rest] = reply.lines;
   if (!first) return;
   const sending = { key, askerId: speaker.id };
-  if (isPrivate || !reply.isAside) return live.answer(address, reply.live, () => sender.send(address, reply, sending));
+  if (isPrivate || !reply.isAside)
+    return sender.edited.answer(address, reply.live, () => sender.send(address, reply, sending));
 
   // A button gives its command in the place where it is pressed, so it must stay here.
   const byDm = reply.actions?.length ? undefined : sender.send(addressOfUser(speaker.id), reply, sending);

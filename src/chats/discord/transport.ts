@@ -1,41 +1,36 @@
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
 import type { RESTOptions } from "discord.js";
 import { z } from "zod";
+import { HttpClient } from "../../net/http-client.ts";
+import { SECOND_MS } from "../../runtime/clock.ts";
+import { causeOf } from "../../runtime/log.ts";
+import type { DiscordOptions } from "./options.ts";
 
-const MOST_ANSWER_BYTES = 4 * 2 ** 20;
+const MAX_ANSWER_BYTES = 4 * 2 ** 20;
+/** discord.js aborts a request after 15 s, so this only backs that up. */
+const TIMEOUT_MS = 30 * SECOND_MS;
 
 const requestShape = z.object({
-  method: z.string(),
+  method: z.enum(["GET", "POST", "PUT", "PATCH", "DELETE"]),
   headers: z.record(z.string(), z.string()),
   body: z.string().nullish(),
   signal: z.instanceof(AbortSignal),
 });
 
-/**
- * One HTTP exchange for discord.js. Its own client reads answers of any size, and parses them with WebAssembly whose
- * compilation takes 30 MB.
- */
-export const makeRequest: RESTOptions["makeRequest"] = async (url, init) => {
-  const { body, ...options } = requestShape.parse(init);
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    (url.startsWith("https:") ? https : http).request(url, options, resolve).on("error", reject).end(body);
-  });
-  const text = await textOf(response);
-  return new Response(text || null, {
-    status: response.statusCode,
-    statusText: `Discord answered ${response.statusCode}.`,
-    headers: Object.entries(response.headers).map(([name, value]): [string, string] => [name, String(value)]),
-  });
-};
-
-async function textOf(response: AsyncIterable<Buffer>): Promise<string> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of response) {
-    bytes += chunk.length;
-    if (bytes > MOST_ANSWER_BYTES) throw new Error("The answer is too large.");
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
+/** Has discord.js make its requests through our client, since its own knows no proxy and reads answers of any size. */
+export function transportFor({ proxy }: DiscordOptions, signal: AbortSignal): RESTOptions["makeRequest"] {
+  const http = new HttpClient({ proxy, timeoutMs: TIMEOUT_MS }, signal);
+  return async (url, init) => {
+    const { body, ...request } = requestShape.parse(init);
+    const sending = http.send({ ...request, url, body: body ?? undefined }, MAX_ANSWER_BYTES);
+    const { status, headers, text } = await sending.catch((error) => {
+      // discord.js tries again after a timeout or a cut connection, which it knows by this name and this code.
+      const { name, code } = request.signal.aborted ? { name: "AbortError", code: "" } : error;
+      throw Object.assign(new Error(`The request failed: ${causeOf(error)}.`), { name, code });
+    });
+    return new Response(text || null, {
+      status,
+      statusText: `Discord answered ${status}.`,
+      headers: Object.entries(headers).map(([name, value]): [string, string] => [name, String(value)]),
+    });
+  };
 }

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import type { Audience } from "../../model/audience.ts";
+import type { ChatMemory } from "../../model/records.ts";
 import type { Log } from "../../runtime/log.ts";
 import { isSameDeeply, Secret } from "../../runtime/secret.ts";
-import type { ChatMemory } from "../chat.ts";
 import { asciiLower, type Fold, isChannel, isChannelKey } from "./names.ts";
 import type { IrcChannel, IrcOptions } from "./options.ts";
 

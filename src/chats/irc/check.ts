@@ -1,6 +1,7 @@
 import type { IrcMessage } from "irc-framework";
 import type { Check } from "../../model/checkup.ts";
 import { faultCheck } from "../../model/fault-check.ts";
+import { isLoopback } from "../../net/addresses.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { checkChannels } from "./check-channels.ts";
@@ -60,7 +61,7 @@ async function visit(connection: Connection, botNick: string): Promise<Check[]> 
 }
 
 function checkSecrecy({ host, useSSL, password, serverPassword }: IrcOptions): Check[] {
-  if (useSSL || !(password ?? serverPassword) || /^(localhost|127\.[\d.]+|::1)$/.test(host)) return [];
+  if (useSSL || !(password ?? serverPassword) || isLoopback(host)) return [];
   const fix = "Set `useSSL: true`, and `port` to the one for TLS, usually 6697.";
   return [{ subject: "TLS", state: "warning", finding: "The password crosses the network unencrypted.", fix }];
 }

@@ -1,25 +1,15 @@
 import type { Message } from "../../model/message.ts";
-import type { Session } from "./session.ts";
+import type { LineWriter } from "./line-writer.ts";
 
 const MOST_HALF_DELIVERED = 1000;
 
 /** Delivers messages line by line, and takes up a half-delivered one where it broke off. */
 export class Deliveries {
-  readonly #underWay = new Set<Promise<void>>();
   /** The confirmed lines of each, by address and key. */
   readonly #halfDelivered = new Map<string, readonly string[]>();
 
-  async deliver(session: Session, address: string, message: Message, key: string): Promise<void> {
-    const delivery = this.#sayAll(session, address, message, `${address} ${key}`);
-    this.#underWay.add(delivery);
-    await delivery.finally(() => this.#underWay.delete(delivery));
-  }
-
-  async settled(): Promise<void> {
-    await Promise.allSettled(this.#underWay);
-  }
-
-  async #sayAll({ writer }: Session, address: string, message: Message, id: string): Promise<void> {
+  async deliver(writer: LineWriter, address: string, message: Message, key: string): Promise<void> {
+    const id = `${address} ${key}`;
     const texts = writer.textsFor(address, message);
     const confirmed = this.#halfDelivered.get(id) ?? [];
     this.#halfDelivered.delete(id);

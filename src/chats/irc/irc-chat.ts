@@ -1,73 +1,48 @@
 import type { Audience } from "../../model/audience.ts";
+import { type Disconnect, stayConnected } from "../../net/stay-connected.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
-import type { Runtime } from "../../runtime/runtime.ts";
-import type { ChatMemory, ConfiguredChat } from "../chat.ts";
+import { stoppable } from "../../runtime/runtime.ts";
+import type { ConfiguredChat } from "../chat.ts";
+import type { ChatSetup } from "../chat-kind.ts";
+import { InFlight, Readiness } from "../readiness.ts";
 import { AccountPolicy } from "./account-policy.ts";
 import { channelCommands } from "./channel-commands.ts";
 import { ChannelList } from "./channel-list.ts";
 import { Deliveries } from "./deliveries.ts";
 import { asciiLower, isNick } from "./names.ts";
 import { canShareConnection, type IrcOptions } from "./options.ts";
-import { stayConnected } from "./reconnect.ts";
 import { Session, type SessionOwner } from "./session.ts";
 
-const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
-
-/** `dangerousCommands` only decides whether to warn that `authz` trusts bare nicks. */
-export function createIrcChat(
-  name: string,
-  initial: IrcOptions,
-  memory: ChatMemory,
-  runtime: Runtime,
-  dangerousCommands: readonly string[] = [],
-): ConfiguredChat<IrcOptions> {
-  let options = initial;
-  const { log } = runtime;
-  const stopper = new AbortController();
-  const channels = new ChannelList(options, memory, log);
-  const accounts = new AccountPolicy(options, dangerousCommands, log);
+export function createIrcChat(initial: IrcOptions, setup: ChatSetup): ConfiguredChat<IrcOptions> {
+  const { runtime, abort } = stoppable(setup.runtime);
+  const channels = new ChannelList(initial, setup.memory, runtime.log);
+  const accounts = new AccountPolicy(initial, setup.dangerousCommands, runtime.log);
   const deliveries = new Deliveries();
-  const waiters = new Set<{ address: string; resolve: () => void }>();
+  const inFlight = new InFlight(runtime);
+  let options = initial;
   let session: Session | undefined;
 
-  function audienceAt(address: string): Audience | undefined {
-    return isNick(address) ? options.audience : channels.find(address)?.audience;
-  }
+  const audienceAt = (address: string): Audience | undefined =>
+    isNick(address) ? options.audience : channels.find(address)?.audience;
+  const canReach = (address: string): boolean => session?.canReach(channels.find(address)?.address ?? address) ?? false;
+  const readiness = new Readiness((address) => audienceAt(address) !== undefined && !canReach(address), runtime.signal);
+  runtime.signal.addEventListener("abort", () => session?.windDown(), { once: true });
 
-  function canReach(address: string): boolean {
-    return session?.canReach(channels.find(address)?.address ?? address) ?? false;
+  /** The defaults are random, so that bots that were dropped together do not come back together. */
+  function retryDelayMs({ wasOnline }: Disconnect): number {
+    const between = (from: number, to: number): number => (from + runtime.random() * (to - from)) * SECOND_MS;
+    return wasOnline ? (options.lostDelayMs ?? between(1, 5)) : (options.failedDelayMs ?? between(45, 60));
   }
-
-  /** Waiting for a channel that the bot has left would never end. */
-  function isWorthWaitingFor(address: string): boolean {
-    return !stopper.signal.aborted && audienceAt(address) !== undefined && !canReach(address);
-  }
-
-  function wakeWaiters(): void {
-    for (const waiter of waiters) {
-      if (isWorthWaitingFor(waiter.address)) continue;
-      waiters.delete(waiter);
-      waiter.resolve();
-    }
-  }
-
-  function windDown(): void {
-    stopper.abort();
-    session?.windDown();
-    wakeWaiters();
-  }
-
-  if (runtime.signal.aborted) windDown();
-  runtime.signal.addEventListener("abort", windDown, { once: true });
 
   return {
-    name,
+    name: setup.name,
     get authz() {
       return options.authz;
     },
-    channels: channelCommands(channels, () => session, wakeWaiters),
+    channels: channelCommands(channels, () => session, readiness.recheck),
     directory: { key: "irc", isPrivate: isNick, addressOf: (nick) => (isNick(nick) ? asciiLower(nick) : undefined) },
     audienceAt,
+    whenReady: readiness.whenReady,
 
     trouble() {
       if (!session?.isOnline) return `It is not connected to ${options.host}.`;
@@ -79,31 +54,31 @@ export function createIrcChat(
     ],
 
     start(handler) {
-      const ownRuntime = { ...runtime, signal: stopper.signal };
       const owner: SessionOwner = {
         channels,
         checksAccounts: () => accounts.checksAccounts,
         onRegistered: ({ tagsAccounts }) => accounts.meetNetwork(tagsAccounts),
-        onChange: wakeWaiters,
-        onCommand: (incoming) => stopper.signal.aborted || handler.hear(incoming),
+        onChange: readiness.recheck,
+        onCommand: (incoming) => runtime.signal.aborted || handler.hear(incoming),
       };
-      const nextSession = (): Session => (session = new Session(options, owner, ownRuntime));
+      const connect = (): Promise<Disconnect> => {
+        session = new Session(options, owner, runtime);
+        return session.run();
+      };
       accounts.start();
-      void stayConnected(nextSession, () => options, ownRuntime);
-    },
-
-    async whenReady(address) {
-      if (isWorthWaitingFor(address)) await new Promise<void>((resolve) => waiters.add({ address, resolve }));
+      const log = runtime.log.child({ host: options.host, port: options.port });
+      void stayConnected({ name: "IRC", connect, retryDelayMs }, { ...runtime, log });
     },
 
     async deliver(address, message, key) {
+      const current = session;
       if (audienceAt(address) === undefined) {
         throw new Error(`${JSON.stringify(address)} is neither a nick nor a channel that the bot is meant to be in.`);
       }
-      if (session === undefined || !canReach(address)) {
-        throw new Error(`Could not write to ${address}: ${session?.isOnline ? "not in the channel" : "not connected"}`);
+      if (current === undefined || !canReach(address)) {
+        throw new Error(`Could not write to ${address}: ${current?.isOnline ? "not in the channel" : "not connected"}`);
       }
-      await deliveries.deliver(session, address, message, key);
+      await inFlight.track(() => deliveries.deliver(current.writer, address, message, key));
     },
 
     adopt(changed) {
@@ -112,15 +87,13 @@ export function createIrcChat(
       accounts.adopt(changed);
       const dropped = channels.adopt(changed);
       session?.adopt(changed, dropped);
-      wakeWaiters();
+      readiness.recheck();
       return true;
     },
 
     async stop() {
-      windDown();
-      const timer = new AbortController();
-      await Promise.race([deliveries.settled(), runtime.clock.sleep(LAST_CONFIRMATIONS_MS, timer.signal)]);
-      timer.abort();
+      abort();
+      await inFlight.finish();
       await session?.quit();
     },
   };

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { IrcMessage } from "irc-framework";
+import { type BackOff, backOffMs } from "../../net/back-off.ts";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { ChannelList, WantedChannel } from "./channel-list.ts";
 import { type Connection, type Marker, reasonIn } from "./connection.ts";
@@ -7,8 +8,7 @@ import type { OwnNick } from "./own-nick.ts";
 import type { Roster } from "./roster.ts";
 
 const JOIN_TIMEOUT_MS = 30 * SECOND_MS;
-const FIRST_RETRY_MS = 2 * SECOND_MS;
-const LONGEST_RETRY_MS = 5 * MINUTE_MS;
+const RETRY: BackOff = { firstMs: 2 * SECOND_MS, longestMs: 5 * MINUTE_MS };
 const MOST_CHANNELS_PER_JOIN = 10;
 const MOST_NAME_BYTES_PER_JOIN = 400;
 /** Servers invent numerics for refusing a join, so any error about the channel counts, but those for PRIVMSG and PART. */
@@ -19,7 +19,7 @@ type JoinOutcome =
 
 interface JoinFailure {
   readonly reason: string;
-  readonly delayMs: number;
+  readonly retries: number;
   readonly at: number;
 }
 
@@ -161,13 +161,12 @@ export class Joiner {
     const { clock, log, signal } = this.#parts.connection.runtime;
     if (signal.aborted || this.#parts.channels.find(address) === undefined) return;
     const last = this.#failures.get(address);
-    const isRecent = last !== undefined && clock.now() - last.at < 2 * LONGEST_RETRY_MS;
+    const isRecent = last !== undefined && clock.now() - last.at < 2 * RETRY.longestMs;
     if (!isRecent || last.reason !== reason)
       log.warn({ channel: address, reason }, "Kept out of a channel; will retry");
-    const delayMs = isRecent ? Math.min(2 * last.delayMs, LONGEST_RETRY_MS) : FIRST_RETRY_MS;
-    const failure = { reason, delayMs, at: clock.now() };
+    const failure = { reason, retries: isRecent ? last.retries + 1 : 0, at: clock.now() };
     this.#failures.set(address, failure);
-    await clock.sleep(delayMs, signal);
+    await clock.sleep(backOffMs(RETRY, failure.retries), signal);
     if (this.#failures.get(address) === failure) this.#joinIfWanted(address);
   }
 }

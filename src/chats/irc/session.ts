@@ -1,5 +1,6 @@
 import type { IrcMessage } from "irc-framework";
 import { StallDetector } from "../../net/stall-detector.ts";
+import type { Disconnect } from "../../net/stay-connected.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { Incoming } from "../chat.ts";
 import { commandIn } from "./addressing.ts";
@@ -64,7 +65,7 @@ export class Session {
   }
 
   /** Resolves when the connection has closed. */
-  async run(): Promise<{ reason: string; wasOnline: boolean }> {
+  async run(): Promise<Disconnect> {
     this.#connection.open();
     const registration = await register(this.#connection);
     if (registration !== undefined) await this.#settleIn(registration);

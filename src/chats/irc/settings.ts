@@ -8,16 +8,7 @@ import type { SchemaContext } from "../../config/context.ts";
 import { duration, flag, flagIn, matching, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "../../config/fields.ts";
 import { secret } from "../../config/file-fields.ts";
 import { type Certificate, certificate, certificates, pairWithKey, privateKey } from "../../config/pem.ts";
-import {
-  byShape,
-  convert,
-  field,
-  type Given,
-  isMapping,
-  type KeysOf,
-  listOf,
-  section,
-} from "../../config/structure.ts";
+import { convert, entriesBy, field, type Given, type KeysOf, listOf, section } from "../../config/structure.ts";
 import type { Audience } from "../../model/audience.ts";
 import type { Authz, Grant } from "../../model/authz.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../runtime/clock.ts";
@@ -57,8 +48,10 @@ const host = convert(text, (typed, refuse) => {
   return refuse("is not a host name. Write it like irc.example.org; port and useSSL are keys of their own.");
 });
 
+export const NICK_PATTERN = /^(?![\d-])[\p{L}\p{M}\p{N}[\]\\`_^{|}-]{1,64}$/u;
+
 const nick = matching(
-  /^(?![\d-])[\p{L}\p{M}\p{N}[\]\\`_^{|}-]{1,64}$/u,
+  NICK_PATTERN,
   "is not valid on IRC. Use up to 64 letters, digits and []\\`_^{|}-, and start with neither a digit nor a dash.",
 );
 
@@ -88,17 +81,8 @@ export function channelKeys(context: SchemaContext): KeysOf<ChannelValues> {
 }
 
 function channels(context: SchemaContext): z.ZodType<ChannelValues[]> {
-  const withKeys = section(channelKeys(context));
-  const nameAlone = convert(channelName, (channel) => ({ channel }));
-  const list = listOf(byShape<ChannelValues>((input) => (isMapping(input) ? withKeys : nameAlone)));
-  return convert(list, (entries, refuse) => {
-    const seen = new Set<string>();
-    for (const [index, { channel }] of entries.entries()) {
-      if (seen.has(channel.toLowerCase())) refuse(`lists ${channel} a second time. Keep one entry for it.`, [index]);
-      seen.add(channel.toLowerCase());
-    }
-    return entries;
-  });
+  const nameAlone = convert(channelName, (channel): ChannelValues => ({ channel }));
+  return entriesBy("channel", nameAlone, section(channelKeys(context)));
 }
 
 export function ircKeys(context: SchemaContext): KeysOf<IrcValues> {

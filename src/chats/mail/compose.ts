@@ -1,7 +1,7 @@
 import MailComposer from "nodemailer/lib/mail-composer";
 import { encodeWord } from "nodemailer/lib/mime-funcs";
 import type { Post } from "../../model/post.ts";
-import { cardOf } from "../one-way/layout.ts";
+import { cardOf } from "../layout.ts";
 import type { MailOptions } from "./options.ts";
 import { htmlOf, subjectOf, textOf } from "./render.ts";
 

@@ -3,7 +3,7 @@ import QuickLRU from "quick-lru";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { Undeliverable } from "../chat.ts";
-import { Hold } from "../one-way/hold.ts";
+import { Pause, Readiness } from "../readiness.ts";
 import { type Failure, failureOf } from "./failures.ts";
 import type { MailOptions } from "./options.ts";
 import type { OutgoingMail } from "./smtp.ts";
@@ -19,24 +19,26 @@ const LONGEST_AFTER_REFUSAL_MS = 5 * MINUTE_MS;
 export class MailSender {
   readonly #runtime: Runtime;
   readonly #inTurn = pLimit(MOST_CONNECTIONS);
-  readonly #serverHold: Hold;
-  readonly #mailboxHolds = new QuickLRU<string, Hold>({ maxSize: ADDRESSES_REMEMBERED });
+  readonly #readiness: Readiness;
+  readonly #serverPause: Pause;
+  readonly #mailboxPauses = new QuickLRU<string, Pause>({ maxSize: ADDRESSES_REMEMBERED });
   /** A reply often holds a queue id. In its first wording, the same refusal is seen to be the same and logged once. */
   readonly #refusals = new QuickLRU<string, string>({ maxSize: ADDRESSES_REMEMBERED });
   #serverTrouble = "";
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
-    this.#serverHold = new Hold(runtime);
+    const mustWait = (mailbox: string): boolean => this.#serverPause.isOn || !!this.#mailboxPauses.get(mailbox)?.isOn;
+    this.#readiness = new Readiness(mustWait, runtime.signal);
+    this.#serverPause = new Pause(runtime, this.#readiness.recheck);
   }
 
-  async whenOpenFor(mailbox: string): Promise<void> {
-    await this.#mailboxHolds.get(mailbox)?.whenOver();
-    await this.#serverHold.whenOver();
+  whenReady(mailbox: string): Promise<void> {
+    return this.#readiness.whenReady(mailbox);
   }
 
-  liftHolds(): void {
-    for (const hold of [this.#serverHold, ...this.#mailboxHolds.values()]) hold.lift();
+  liftPauses(): void {
+    for (const pause of [this.#serverPause, ...this.#mailboxPauses.values()]) pause.lift();
   }
 
   /** Resolves to the Message-ID that the server gave the mail in place of ours, if any. */
@@ -45,19 +47,19 @@ export class MailSender {
       const { converse } = await import("./smtp.ts");
       if (this.#runtime.signal.aborted) throw new Error("The bot is stopping.");
       // What stopped the mail ahead of this one would stop it too.
-      if (this.#serverHold.isOn) throw new Error(this.#serverTrouble);
+      if (this.#serverPause.isOn) throw new Error(this.#serverTrouble);
       try {
         const messageId = await converse(options, mail, { clock: this.#runtime.clock, signal });
-        this.#serverHold.lift();
-        this.#mailboxHolds.delete(mail.to);
+        this.#serverPause.lift();
+        this.#mailboxPauses.delete(mail.to);
         return messageId;
       } catch (error) {
-        throw this.#takeNote(failureOf(error, options), mail.to);
+        throw this.#recordFailure(failureOf(error, options), mail.to);
       }
     });
   }
 
-  #takeNote({ kind, status, finding, fix }: Failure, mailbox: string): Error {
+  #recordFailure({ kind, status, finding, fix }: Failure, mailbox: string): Error {
     const message = `${finding} ${fix}`.trim();
     if (kind === "refused") {
       const refusal = `${mailbox} ${status}`;
@@ -65,12 +67,12 @@ export class MailSender {
       return new Undeliverable(this.#refusals.get(refusal));
     }
     if (kind === "recipient") {
-      const hold = this.#mailboxHolds.get(mailbox) ?? new Hold(this.#runtime);
-      this.#mailboxHolds.set(mailbox, hold);
-      hold.backOff(LONGEST_AFTER_REFUSAL_MS);
+      const pause = this.#mailboxPauses.get(mailbox) ?? new Pause(this.#runtime, this.#readiness.recheck);
+      this.#mailboxPauses.set(mailbox, pause);
+      pause.backOff(LONGEST_AFTER_REFUSAL_MS);
     } else {
       this.#serverTrouble = message;
-      this.#serverHold.backOff(kind === "unreachable" ? LONGEST_AFTER_SILENCE_MS : LONGEST_AFTER_REFUSAL_MS);
+      this.#serverPause.backOff(kind === "unreachable" ? LONGEST_AFTER_SILENCE_MS : LONGEST_AFTER_REFUSAL_MS);
     }
     return new Error(message);
   }

@@ -39,6 +39,7 @@ function directoryOf({ domains, audience: { notifyEvents } }: Authors): Director
     isMailAddress(mailbox) ? AUTHOR_MARK + mailbox.toLowerCase() : undefined;
   return {
     key: "mail",
+    isMail: true,
     events: notifyEvents.length > 0 ? notifyEvents : undefined,
     addressOf,
     addressOfStranger: (email) => (isInDomains(email, domains) ? addressOf(email) : undefined),

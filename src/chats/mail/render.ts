@@ -1,12 +1,10 @@
 import { flattened, type Line, plainText, type Span } from "../../model/message.ts";
 import type { Card, Fact, Post } from "../../model/post.ts";
 import { clipped } from "../../wording/phrases.ts";
-import { colourOf, targetOf, webAddress } from "../one-way/layout.ts";
+import { colourOf, isLink, targetOf, webAddress } from "../layout.ts";
 
 const LONGEST_SUBJECT = 160;
 const DOT = " · ";
-
-const isLink = (span: Span): boolean => typeof span !== "string" && span.kind === "link";
 
 /** The first line, which unlike a card's title also says why and where. */
 export function subjectOf({ lines: [first = []] }: Post, prefix = ""): string {

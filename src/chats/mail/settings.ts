@@ -6,16 +6,24 @@ import type { SchemaContext } from "../../config/context.ts";
 import { duration, flag, flagIn, matching, oneOf, SHORTEST_WAIT_MS, text, wholeNumber } from "../../config/fields.ts";
 import { secret } from "../../config/file-fields.ts";
 import { certificates } from "../../config/pem.ts";
-import { byShape, convert, type Given, isMapping, type KeysOf, listOf, section } from "../../config/structure.ts";
-import type { Audience } from "../../model/audience.ts";
+import {
+  byShape,
+  convert,
+  entriesBy,
+  type Given,
+  isMapping,
+  type KeysOf,
+  listOf,
+  section,
+} from "../../config/structure.ts";
+import { type Audience, UNATTENDED_AUDIENCE } from "../../model/audience.ts";
+import { isLoopback } from "../../net/addresses.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
-import { UNATTENDED_AUDIENCE } from "../one-way/audience.ts";
 import { isDomain, isMailAddress } from "./addresses.ts";
 import { type Mailbox, type MailOptions, TLS_MODES, type TlsMode } from "./options.ts";
 
 const USUAL_PORTS: Readonly<Record<TlsMode, number>> = { starttls: 587, implicit: 465, none: 25 };
-const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|::1)$/i;
 
 interface ListValues extends Partial<Audience> {
   address: string;
@@ -64,18 +72,8 @@ export function listKeys(context: SchemaContext): KeysOf<ListValues> {
 }
 
 function lists(context: SchemaContext): z.ZodType<ListValues[]> {
-  const withKeys = section(listKeys(context));
-  const addressAlone = convert(address, (address) => ({ address }));
-  return convert(
-    listOf(byShape<ListValues>((input) => (isMapping(input) ? withKeys : addressAlone))),
-    (all, refuse) => {
-      const folded = all.map(({ address }) => address.toLowerCase());
-      for (const [index, address] of folded.entries()) {
-        if (folded.indexOf(address) < index) refuse(`lists ${address} a second time. Keep one entry for it.`, [index]);
-      }
-      return all;
-    },
-  );
+  const addressAlone = convert(address, (address): ListValues => ({ address }));
+  return entriesBy("address", addressAlone, section(listKeys(context)));
 }
 
 export function authorsKeys(context: SchemaContext): KeysOf<AuthorsValues> {
@@ -108,7 +106,7 @@ export function mailKeys(context: SchemaContext): KeysOf<MailValues> {
 
 function conflicts(given: Given<keyof MailValues>): Fault[] {
   const isPlainText = oneOf("none").safeParse(given.get("tls")).success;
-  const isRemote = !LOOPBACK.test(host.safeParse(given.get("host")).data ?? "localhost");
+  const isRemote = !isLoopback(host.safeParse(given.get("host")).data ?? "localhost");
   const hasAuthors = given.has("authors") && flagIn(given.get("authors")) !== false;
   const rules: [keyof MailValues, boolean, string][] = [
     ["username", given.has("username") && !given.has("password"), "has no password beside it. Give both, or neither."],
@@ -123,7 +121,7 @@ function conflicts(given: Given<keyof MailValues>): Fault[] {
 function impliedTls({ host, port, ca, password }: MailValues): TlsMode {
   if (port === USUAL_PORTS.implicit) return "implicit";
   // A relay on the same machine seldom has a certificate that could be verified.
-  return LOOPBACK.test(host) && ca === undefined && password === undefined ? "none" : "starttls";
+  return isLoopback(host) && ca === undefined && password === undefined ? "none" : "starttls";
 }
 
 /** One entry of `mail`. */

@@ -1,6 +1,6 @@
 import type { PostSeries } from "../../model/post.ts";
+import type { ChatMemory } from "../../model/records.ts";
 import type { Clock } from "../../runtime/clock.ts";
-import type { ChatMemory } from "../chat.ts";
 
 /** A story whose end an address never hears stays open, until it is among the oldest of this many. */
 export const MOST_OPEN_STORIES = 20_000;

@@ -5,7 +5,8 @@ import { type Audience, DEFAULT_AUDIENCE } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
 import { flattened, type Message, type Span } from "../../model/message.ts";
 import type { Result } from "../../model/result.ts";
-import type { Chat, CommandHandler, Speaker } from "../chat.ts";
+import { speakerWithId } from "../access-check.ts";
+import type { Chat, CommandHandler } from "../chat.ts";
 
 type Style = Parameters<typeof styleText>[0];
 
@@ -68,7 +69,7 @@ export class TerminalChat implements Chat {
     const { input, output } = this.#terminal;
     const isInteractive = input.isTTY && output.isTTY;
     const reader = createInterface({ input, ...(isInteractive && { output }), crlfDelay: Number.POSITIVE_INFINITY });
-    const speaker = localUser();
+    const speaker = speakerWithId({ id: loginName(), name: loginName() }, [], true);
     let isOpen = true;
     reader.on("line", (typed) => {
       const text = typed.trim();
@@ -133,18 +134,6 @@ export class TerminalChat implements Chat {
       ? styleText(STYLES[span.kind === "result" ? span.result : span.kind], text)
       : text;
   }
-}
-
-function localUser(): Speaker {
-  const name = loginName();
-  return {
-    name,
-    handle: name,
-    id: name,
-    identity: name,
-    isOperator: true,
-    isAmong: async (people) => ({ isListed: people.includes(name) }),
-  };
 }
 
 function loginName(): string {

@@ -2,9 +2,10 @@
 import { unescape as percentDecode } from "node:querystring";
 import { z } from "zod";
 import { flattened } from "../../model/message.ts";
+import { type HttpAnswer, retryAfterMs } from "../../net/http-client.ts";
 import { HOUR_MS, SECOND_MS } from "../../runtime/clock.ts";
+import { parseJson } from "../../runtime/json.ts";
 import { clipped } from "../../wording/phrases.ts";
-import type { Answer } from "./exchange.ts";
 import type { WebhookOptions } from "./options.ts";
 
 const LONGEST_PAUSE_MS = HOUR_MS;
@@ -18,20 +19,17 @@ const complaint = z
 /** A "misconfigured" webhook takes no message until somebody acts, but then takes this one. */
 type Outcome = "taken" | "busy" | "misconfigured" | "refused";
 
-export function outcomeOf({ status }: Answer): Outcome {
+export function outcomeOf({ status }: HttpAnswer): Outcome {
   if (status >= 200 && status < 300) return "taken";
   if (status >= 500 || PASSING_STATUSES.includes(status)) return "busy";
   return status < 400 || status === 401 || status === 407 ? "misconfigured" : "refused";
 }
 
 /** How long the receiver wants to be left alone. 0 if it does not say. */
-export function pauseAskedMs({ headers, text }: Answer, now: number): number {
-  const retryAfter = headers["retry-after"] ?? "";
-  // The receiver's own clock is the one that its date goes by.
-  const untilDateMs = Date.parse(retryAfter) - (Date.parse(headers.date ?? "") || now);
+export function pauseAskedMs({ headers, text }: HttpAnswer, now: number): number {
   const isBucketEmpty = headers["x-ratelimit-remaining"] === "0";
   const asked = [
-    Number.isNaN(Number(retryAfter)) ? untilDateMs : Number(retryAfter) * SECOND_MS,
+    retryAfterMs(headers, now) ?? 0,
     complaintIn(text).retry_after * SECOND_MS,
     isBucketEmpty ? Number(headers["x-ratelimit-reset-after"]) * SECOND_MS : 0,
   ];
@@ -39,7 +37,7 @@ export function pauseAskedMs({ headers, text }: Answer, now: number): number {
 }
 
 /** A sentence that is the same each time that the same thing goes wrong, and holds no secret. */
-export function describeAnswer({ status, text }: Answer, options: WebhookOptions): string {
+export function describeAnswer({ status, text }: HttpAnswer, options: WebhookOptions): string {
   const { message, error } = complaintIn(text);
   // Slack answers with one word, such as channel_is_archived. Other text is some server's error page.
   const reason = message || error || (/^[a-z_]+$/.test(text.trim()) ? text.trim() : "");
@@ -55,11 +53,7 @@ function adviceOn(status: number): string {
 }
 
 function complaintIn(text: string): z.output<typeof complaint> {
-  try {
-    return complaint.parse(JSON.parse(text));
-  } catch {
-    return complaint.parse(undefined);
-  }
+  return parseJson(text, complaint) ?? complaint.parse(undefined);
 }
 
 /** Receivers quote the address that they were called by, whole or in part. */

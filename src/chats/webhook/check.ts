@@ -1,18 +1,19 @@
 import type { Check } from "../../model/checkup.ts";
+import type { HttpAnswer } from "../../net/http-client.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { describeAnswer, outcomeOf } from "./answers.ts";
-import { type Answer, exchange } from "./exchange.ts";
+import { exchange } from "./exchange.ts";
 import type { WebhookOptions } from "./options.ts";
 
 /** Asks for the webhook's address without posting to it. */
-export async function checkWebhook(options: WebhookOptions, { signal }: Runtime): Promise<Check[]> {
+export async function checkWebhook(options: WebhookOptions, runtime: Runtime): Promise<Check[]> {
   const url = new URL(options.url.reveal());
   // Discord describes a webhook to whoever has its address.
   const method = options.format === "discord" ? "GET" : "HEAD";
-  let answer: Answer;
+  let answer: HttpAnswer;
   try {
-    answer = await exchange({ method, url }, options, signal);
+    answer = await exchange({ method, url }, options, runtime);
   } catch (error) {
     return [{ subject: "connection", state: "fault", finding: causeOf(error), fix: "Check `url`, `ca` and `proxy`." }];
   }
@@ -20,7 +21,7 @@ export async function checkWebhook(options: WebhookOptions, { signal }: Runtime)
   return [{ subject: "connection", state: "ok", finding }, ...checkAnswer(answer, options)];
 }
 
-function checkAnswer(answer: Answer, options: WebhookOptions): Check[] {
+function checkAnswer(answer: HttpAnswer, options: WebhookOptions): Check[] {
   const subject = "webhook";
   const finding = describeAnswer(answer, options);
   if (answer.status >= 300 && answer.status < 400) {

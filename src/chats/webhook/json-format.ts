@@ -1,12 +1,14 @@
 // A public format, described in docs/webhooks.md. Within a version, keys may be added but never changed or removed.
+
 import type { Audience } from "../../model/audience.ts";
 import type { Commit, Source } from "../../model/farm.ts";
-import type { Blame, Findings } from "../../model/findings.ts";
+import type { Findings } from "../../model/findings.ts";
+import type { Blame } from "../../model/incident.ts";
 import { plainText } from "../../model/message.ts";
 import { type BuildNews, type ChangeNews, eventsOf, type News } from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
 import { authorName } from "../../wording/phrases.ts";
-import { idOf } from "../one-way/outlet.ts";
+import { idFor } from "../notes.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -28,9 +30,9 @@ export function jsonPayload({ lines, news = [] }: Post, id: string, audience: Au
 
 /** The same whatever the news is merged with, and whatever is found out about it later. */
 function newsId(news: News): string {
-  if (news.type !== "build") return idOf(JSON.stringify(news));
+  if (news.type !== "build") return idFor(JSON.stringify(news));
   const { server, build, isFollowUp } = news;
-  return idOf(JSON.stringify([server, build.id, build.startedAt, build.end?.at, isFollowUp]));
+  return idFor(JSON.stringify([server, build.id, build.startedAt, build.end?.at, isFollowUp]));
 }
 
 function detailsOf(news: News, audience: Audience): object {
@@ -57,6 +59,7 @@ function detailsOf(news: News, audience: Audience): object {
 
 function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
   const { build, place, previous, findings } = news;
+  const blame = showBlameList ? news.blame : undefined;
   return {
     server: news.server,
     events: eventsOf(news),
@@ -72,19 +75,19 @@ function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
     previousResult: previous?.verdict ?? null,
     cause: build.end?.cause ?? "",
     flapping: news.flapping?.phase ?? null,
-    authors: showBlameList ? [...new Set(findings?.blame?.suspects.map(({ author }) => authorName(author)))] : [],
+    authors: [...new Set(blame?.suspects.map(({ author }) => authorName(author)))],
     followUp: news.isFollowUp ?? false,
-    findings: findings ? findingsDetails(findings, showBlameList) : null,
+    findings: findings ? findingsDetails(findings, blame) : null,
   };
 }
 
-function findingsDetails({ step, tests, error, doubt, blame }: Findings, showsBlame: boolean): object {
+function findingsDetails({ step, tests, error, doubt }: Findings, blame: Blame | undefined): object {
   return {
     step: step ? { name: step.name, url: step.url } : null,
     tests: Object.fromEntries(Object.entries(tests).map(([kind, { count, names }]) => [kind, { count, names }])),
     error: error ? { kind: error.kind, excerpt: error.excerpt } : null,
     doubt: doubt ?? null,
-    suspects: showsBlame && blame ? blameDetails(blame) : null,
+    suspects: blame ? blameDetails(blame) : null,
   };
 }
 

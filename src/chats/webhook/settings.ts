@@ -6,10 +6,9 @@ import { secret } from "../../config/file-fields.ts";
 import { certificates } from "../../config/pem.ts";
 import { proxy, proxyFromEnvironment } from "../../config/proxy.ts";
 import { convert, type KeysOf, section } from "../../config/structure.ts";
-import type { Audience } from "../../model/audience.ts";
+import { type Audience, UNATTENDED_AUDIENCE } from "../../model/audience.ts";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
-import { UNATTENDED_AUDIENCE } from "../one-way/audience.ts";
 import { FORMAT_NAMES, type WebhookOptions } from "./options.ts";
 import { signingKey } from "./signature.ts";
 
@@ -45,7 +44,7 @@ export function webhookKeys(context: SchemaContext): KeysOf<WebhookValues> {
 }
 
 /** One entry of `webhooks`. */
-export function webhook(context: SchemaContext): z.ZodType<WebhookOptions> {
+export function webhookEntry(context: SchemaContext): z.ZodType<WebhookOptions> {
   return convert(section(webhookKeys(context)), (values, refuse) => {
     const { url, format, secret, ca } = values;
     if (secret !== undefined && format !== "json") refuse("signs only the json format. Remove it.", ["secret"]);

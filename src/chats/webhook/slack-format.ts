@@ -1,8 +1,9 @@
 // Text and one attachment: Slack's newer blocks mean nothing to Mattermost and Rocket.Chat.
+
 import { type Line, plainText } from "../../model/message.ts";
 import type { Fact, Post } from "../../model/post.ts";
 import { clipped, counted } from "../../wording/phrases.ts";
-import { cardOf, colourOf } from "../one-way/layout.ts";
+import { cardOf, colourOf } from "../layout.ts";
 import { slackLine, slackPlain } from "./slack-markup.ts";
 
 const LONGEST_BODY = 7000;

@@ -1,8 +1,9 @@
 // One markup for Slack, Mattermost and Rocket.Chat. Slack has no backslash escapes, and the other two read Markdown
 // whatever they are told. All three leave code alone, so a word that any of them might act on is set as code.
+
 import { type Line, plainText } from "../../model/message.ts";
 import { clipped } from "../../wording/phrases.ts";
-import { targetOf, webAddress } from "../one-way/layout.ts";
+import { targetOf, webAddress } from "../layout.ts";
 
 const LONGEST_RUN = 600;
 const ZERO_WIDTH_SPACE = "\u200b";

@@ -1,12 +1,14 @@
 import type { Post } from "../../model/post.ts";
+import type { HttpCall } from "../../net/http-client.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
-import type { Runtime } from "../../runtime/runtime.ts";
-import { type ChatMemory, type ConfiguredChat, Undeliverable } from "../chat.ts";
-import { Hold } from "../one-way/hold.ts";
-import { idOf, Outlet } from "../one-way/outlet.ts";
+import { stoppable } from "../../runtime/runtime.ts";
+import { type ConfiguredChat, Undeliverable } from "../chat.ts";
+import type { ChatSetup } from "../chat-kind.ts";
+import { idFor } from "../notes.ts";
+import { InFlight, Pause, Readiness } from "../readiness.ts";
 import { describeAnswer, outcomeOf, pauseAskedMs } from "./answers.ts";
 import { discordPayload } from "./discord-format.ts";
-import { type Call, exchange } from "./exchange.ts";
+import { exchange } from "./exchange.ts";
 import { jsonPayload } from "./json-format.ts";
 import type { WebhookOptions } from "./options.ts";
 import { signedHeaders } from "./signature.ts";
@@ -16,52 +18,53 @@ import { slackPayload } from "./slack-format.ts";
 const ADDRESS = "hook";
 const LONGEST_BACK_OFF_MS = 5 * MINUTE_MS;
 
-export function createWebhookChat(
-  name: string,
-  initial: WebhookOptions,
-  _memory: ChatMemory,
-  runtime: Runtime,
-): ConfiguredChat<WebhookOptions> {
-  const outlet = new Outlet(runtime);
-  const hold = new Hold(outlet.runtime);
+export function createWebhookChat(initial: WebhookOptions, setup: ChatSetup): ConfiguredChat<WebhookOptions> {
+  const { runtime, abort } = stoppable(setup.runtime);
+  const inFlight = new InFlight(runtime);
+  const readiness = new Readiness((): boolean => pause.isOn, runtime.signal);
+  const pause = new Pause(runtime, readiness.recheck);
   let options = initial;
 
-  async function send(post: Post, key: string, signal: AbortSignal): Promise<void> {
+  async function send(post: Post, key: string): Promise<void> {
     const used = options;
-    const answer = await exchange(callFor(post, idOf(key), used, runtime.clock.now()), used, signal);
+    const call = callFor(post, idFor(key), used, runtime.clock.now());
+    const answer = await exchange(call, used, { ...runtime, signal: inFlight.signal });
     const outcome = outcomeOf(answer);
     const pauseMs = pauseAskedMs(answer, runtime.clock.now());
-    if (outcome === "taken") hold.lift();
-    if (pauseMs > 0) hold.keepFor(pauseMs);
-    else if (outcome === "misconfigured") hold.backOff(LONGEST_BACK_OFF_MS);
+    if (outcome === "taken") pause.lift();
+    if (pauseMs > 0) pause.keepFor(pauseMs);
+    else if (outcome === "misconfigured") pause.backOff(LONGEST_BACK_OFF_MS);
 
     if (outcome === "refused") throw new Undeliverable(describeAnswer(answer, used));
     if (outcome !== "taken") throw new Error(describeAnswer(answer, used));
   }
 
   return {
-    name,
+    name: setup.name,
     authz: new Map(),
     isRich: true,
     isOneWay: true,
     standingAddresses: () => [ADDRESS],
     audienceAt: (address) => (address === ADDRESS ? options.audience : undefined),
     start() {},
-    trouble: () => outlet.trouble,
-    whenReady: () => hold.whenOver(),
-    deliver: (_address, post, key) => outlet.attempt((signal) => send(post, key, signal)),
-    stop: () => outlet.stop(),
+    trouble: () => inFlight.lastFailure,
+    whenReady: readiness.whenReady,
+    deliver: (_address, post, key) => inFlight.track(() => send(post, key)),
+    stop() {
+      abort();
+      return inFlight.finish();
+    },
 
     adopt(changed) {
       const differs = (key: "url" | "secret" | "proxy"): boolean => changed[key]?.reveal() !== options[key]?.reveal();
-      if (differs("url") || differs("secret") || differs("proxy")) hold.lift();
+      if (differs("url") || differs("secret") || differs("proxy")) pause.lift();
       options = changed;
       return true;
     },
   };
 }
 
-function callFor(post: Post, id: string, options: WebhookOptions, now: number): Call {
+function callFor(post: Post, id: string, options: WebhookOptions, now: number): HttpCall {
   const url = new URL(options.url.reveal());
   switch (options.format) {
     case "slack":

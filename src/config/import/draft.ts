@@ -1,5 +1,7 @@
 // A config in the making, and its text.
 
+import { flattened } from "../../model/message.ts";
+
 /** Text is as the config spells it, with `${NAME}` for a variable. */
 export type Plain = string | number | boolean | readonly Plain[] | { readonly [key: string]: Plain };
 
@@ -17,6 +19,16 @@ export interface Section {
 }
 
 export const MARK = "CHECK THIS";
+
+/** The lines of a config that `import` left for somebody to look at or fill in, each with its number. */
+export function unfinishedLines(yaml: string): { line: number; todo: string }[] {
+  return yaml.split("\n").flatMap((text, index) => {
+    const mark = new RegExp(`^\\s*# ${MARK}: (.*)`).exec(text)?.[1];
+    const key = /^[^#]*?([\w-]+)["']?\s*:\s*["']?(?:https?:\/\/)?fill-this-in\b/i.exec(text)?.[1];
+    const todo = key === undefined ? mark : `${key} is a placeholder. Fill it in.`;
+    return todo === undefined ? [] : [{ line: index + 1, todo: flattened(todo).trim() }];
+  });
+}
 
 /** Words that YAML, or the config, reads as something else. */
 const RESERVED = /^(null|none|true|false|yes|no|on|off)$/i;

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Clock } from "../../runtime/clock.ts";
+import type { Id } from "../../model/farm.ts";
+import { parseJson } from "../../runtime/json.ts";
 import { UnreachableError } from "../errors.ts";
-import { orderFailure, parseJson, readFailure } from "./answers.ts";
-import type { BuildbotOptions } from "./options.ts";
-import type { Priority } from "./request-queue.ts";
+import { orderFailure, readFailure } from "./answers.ts";
+import { createRequestQueue, type Priority, type RequestQueue } from "./request-queue.ts";
 import type { Session } from "./session.ts";
 
 /** Keeps a URL under 4 KB, half of what proxies commonly allow. */
@@ -37,14 +37,12 @@ interface Paging {
  */
 export class Api {
   readonly #session: Session;
-  readonly #options: BuildbotOptions;
-  readonly #clock: Clock;
+
   readonly #priority: Priority;
 
-  constructor(session: Session, options: BuildbotOptions, clock: Clock, priority: Priority) {
+  constructor(session: Session, priority: Priority) {
     this.#session = session;
-    this.#options = options;
-    this.#clock = clock;
+
     this.#priority = priority;
   }
 
@@ -55,12 +53,12 @@ export class Api {
       this.#priority,
     );
     const rows = answer.status === 200 ? parseJson(answer.text, kind.rows) : undefined;
-    if (rows === undefined) throw readFailure(answer, this.#options, this.#clock.now());
+    if (rows === undefined) throw readFailure(answer, this.#session);
     return rows;
   }
 
   /** Pages by id, since an offset would skip rows when earlier ones leave the list. */
-  async listAll<Row extends { id: number }>(kind: Collection<Row>, path: string, paging: Paging): Promise<Row[]> {
+  async listAll<Row extends { id: Id }>(kind: Collection<Row>, path: string, paging: Paging): Promise<Row[]> {
     const { idField, pageSize, filters } = paging;
     let rows: Row[] = [];
     for (let pages = 0; pages < MAX_PAGES; pages += 1) {
@@ -77,8 +75,29 @@ export class Api {
     const body = { jsonrpc: "2.0", id: 1, method, params };
     const answer = await this.#session.order({ path: `api/v2/${path}`, body });
     const reply = answer.status === 200 ? parseJson(answer.text, z.object({ result })) : undefined;
-    if (reply === undefined) throw orderFailure(answer, this.#options, this.#clock.now());
+    if (reply === undefined) throw orderFailure(answer, this.#session);
     return reply.result;
+  }
+}
+
+/** For reads that news does not need. They take at most half of the places, so news never waits behind more than those. */
+export class BackgroundApi {
+  readonly #api: Api;
+  readonly #queue: RequestQueue;
+
+  constructor(api: Api, maxRequests: number) {
+    this.#api = api;
+    this.#queue = createRequestQueue(Math.max(1, Math.floor(maxRequests / 2)));
+  }
+
+  /** A short list, which goes ahead of the pages that wait. */
+  list<Row>(kind: Collection<Row>, path: string, query: Query): Promise<Row[]> {
+    return this.#queue("urgent", () => this.#api.list(kind, path, query));
+  }
+
+  /** One page of something long. */
+  page<Row>(kind: Collection<Row>, path: string, query: Query): Promise<Row[]> {
+    return this.#queue("routine", () => this.#api.list(kind, path, query));
   }
 }
 

@@ -1,13 +1,16 @@
+import { z } from "zod";
+import type { QueueItem } from "../../model/farm.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { BuildServer, LiveEvent } from "../build-server.ts";
-import { createAgents } from "./agents.ts";
-import { Api } from "./api.ts";
-import { Background } from "./background.ts";
+import type { LiveEvent, QueueOutcome } from "../abilities.ts";
+import type { BuildServer, Checkpoint } from "../build-server.ts";
+import { Api, BackgroundApi } from "./api.ts";
+import { BuildCursor } from "./build-cursor.ts";
+import { readRequests, readWaitingRequests, toQueueItem } from "./build-requests.ts";
 import { readBuilders } from "./builders.ts";
 import { Builds } from "./builds.ts";
-import { Commits } from "./commits.ts";
-import { createControl } from "./control.ts";
+import { CommitReader } from "./commits.ts";
 import { Extension } from "./extension.ts";
+import { force, queuedRequest } from "./force.ts";
 import { LinkedFiles } from "./linked-files.ts";
 import { takeEvent } from "./live-events.ts";
 import { runLiveFeed } from "./live-feed.ts";
@@ -17,79 +20,99 @@ import { Origins } from "./origins.ts";
 import { readOwners } from "./owners.ts";
 import { poll } from "./pollers.ts";
 import { readRecordedTests } from "./recorded-tests.ts";
-import { readRequests, readWaitingRequests, toRequest } from "./requests.ts";
 import { Session } from "./session.ts";
 import { Site } from "./site.ts";
 import { readSteps } from "./steps.ts";
 import { readWorkers } from "./workers.ts";
 
-/** A Buildbot master, 3.7 or later. Nothing is sent until something is asked. */
-export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): BuildServer {
-  const { clock } = runtime;
-  const agents = createAgents(options, runtime.signal);
-  const session = new Session(options, agents, runtime);
-  const api = new Api(session, options, clock, "routine");
-  const urgentApi = new Api(session, options, clock, "urgent");
-  const site = new Site({ session, api: urgentApi, options, clock });
+/** A Buildbot master, 3.7 or later, which has every ability. Nothing is sent until something is asked. */
+export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Required<BuildServer> {
+  const session = new Session(options, runtime);
+  const api = new Api(session, "routine");
+  const urgentApi = new Api(session, "urgent");
+  const background = new BackgroundApi(api, options.maxRequests);
+  const extension = new Extension(session);
+  const site = new Site(session);
   const builds = new Builds(api, site);
-  const background = new Background(api, options.maxRequests);
-  const files = new LinkedFiles({ options, runtime, session, site });
+  const files = new LinkedFiles(session, site);
   let origins = new Origins(api);
-  let commits = new Commits(api, site);
+  let commits = new CommitReader(api, site);
+  const feed = new BuildCursor(builds, (some) => origins.runsOf(some), runtime.clock);
 
   // While we were not looking, the master may have been given a new database, in which the ids mean other things.
   // The caches are replaced rather than emptied, so that an answer still under way cannot get into the new ones.
-  const forgetIds = (): void => {
+  function forgetIds(): void {
     origins = new Origins(api);
-    commits = new Commits(api, site);
-  };
+    commits = new CommitReader(api, site);
+  }
 
-  const listen = (listener: (event: LiveEvent) => void): void => {
+  function listen(listener: (event: LiveEvent) => void): void {
     if (!options.useWebSocket) return;
-    void runLiveFeed({
-      options,
-      runtime,
-      session,
-      site,
-      agent: agents.fresh,
-      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, origins, commits }),
-      listener: (event) => {
+    void runLiveFeed(session, site, {
+      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, origins, commits, feed }),
+      hear(event) {
         if (event.type === "disconnected") forgetIds();
         listener(event);
       },
     });
+  }
+
+  async function outcomeOf(item: QueueItem, checkpoint: Checkpoint): Promise<QueueOutcome | undefined> {
+    const build = await builds.lastOfRequest(item.id);
+    if (build && feed.isYetToReport(build, checkpoint)) return undefined;
+    const [run] = build?.end && build.end.result !== "retry" ? await origins.runsOf([build]) : [];
+    if (run) return { type: "built", run };
+    const by = item.result === "skipped" ? await origins.absorberOf(item) : undefined;
+    return by ? { type: "replaced", by } : { type: "not-built" };
+  }
+
+  const tell = async (path: string, method: string, reason: string): Promise<void> => {
+    await urgentApi.order(path, method, { reason }, z.null());
   };
 
   return {
-    ...createControl(urgentApi, new Extension(session, options, clock), runtime),
-    listen,
-    isSilent: () => session.stall.isStalled,
-    about: () => {
+    about() {
       forgetIds();
       return site.read();
     },
     builders: () => readBuilders(api),
-    workers: () => readWorkers(api),
-    newestBuild: () => builds.newest(),
-    runningBuilds: () => builds.running(),
-    buildsFrom: (firstId, limit) => builds.from(firstId, limit),
-    buildsById: (ids) => builds.byId(ids),
-    buildsOfBuilder: (builderId, lastId, limit) => builds.ofBuilder(builderId, lastId, limit),
-    buildByNumber: (builderId, number) => builds.byNumber(builderId, number),
-    buildsOfRequest: (requestId) => builds.ofRequest(requestId),
-    origins: (requestIds) => origins.of(requestIds),
-    waitingRequests: async (limit, builderId) => (await readWaitingRequests(api, limit, builderId)).map(toRequest),
-    requestsById: async (ids) => (await readRequests(api, ids)).map(toRequest),
-    absorberOf: (collapsed) => origins.absorberOf(collapsed),
-    recentCommits: (limit) => commits.recent(limit),
-    commitsBetween: (after, through, limit) => commits.between(after, through, limit),
-    newestChange: () => commits.newest(),
-    changesAfter: (id, limit) => commits.after(id, limit),
-    findChange: (revision) => commits.find(revision),
-    ownersOf: (build) => readOwners({ api, origins, commits }, build),
-    poll: (repository) => poll({ api: urgentApi, session, options, clock }, repository),
-    stepsOf: async (build) => readSteps(background, build, (await site.known()).publicUrl),
-    logsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
-    recordedTestsOf: (build) => readRecordedTests(background, build),
+    start: () => feed.start(),
+    buildsSince: (checkpoint) => feed.readSince(checkpoint),
+    history: (builderIds, query) => feed.history(builderIds, query),
+    build: (builderId, number) => builds.byNumber(builderId, number),
+    running: async (builderId) => (await builds.running()).filter((build) => build.builderId === builderId),
+    isStalled: () => session.stall.isStalled,
+    live: { listen, buildsSince: (checkpoint) => feed.heardSince(checkpoint) },
+    logs: {
+      stepsOf: async (build) => readSteps(background, build, (await site.known()).publicUrl),
+      logsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
+      recordedTestsOf: (build) => readRecordedTests(background, build),
+    },
+    commits: {
+      recent: (limit) => commits.recent(limit),
+      between: (after, through, limit) => commits.between(after, through, limit),
+      find: (revision) => commits.find(revision),
+      changesSince: (cursor, limit) => commits.since(cursor, limit),
+      ownersOf: (build) => readOwners({ api, origins, commits }, build),
+    },
+    control: {
+      force: (order) => force(order, { api: urgentApi, extension, session }),
+      rebuild: (build) => urgentApi.order(`builds/${build.id}`, "rebuild", {}, queuedRequest),
+      stop: (build, reason) => tell(`builds/${build.id}`, "stop", reason),
+    },
+    queue: {
+      waiting: async (limit, builderId) => (await readWaitingRequests(api, limit, builderId)).map(toQueueItem),
+      items: async (ids) => (await readRequests(api, ids)).map(toQueueItem),
+      outcomeOf,
+      cancel: (id, reason) => tell(`buildrequests/${id}`, "cancel", reason),
+    },
+    workers: {
+      list: () => readWorkers(api),
+      setPaused: (id, isPaused, reason) => tell(`workers/${id}`, isPaused ? "pause" : "unpause", reason),
+    },
+    admin: {
+      poll: (repository) => poll(urgentApi, session, repository),
+      shutdown: (action) => extension.shutdown(action),
+    },
   };
 }

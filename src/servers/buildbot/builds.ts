@@ -1,12 +1,15 @@
 import { z } from "zod";
-import type { Build } from "../../model/farm.ts";
+import type { Build, Id } from "../../model/farm.ts";
 import { type Api, collection, inChunks, type Query } from "./api.ts";
 import { causeFrom } from "./cause.ts";
 import { id, optionalNumber, optionalText, resultOf, timeOf } from "./fields.ts";
 import type { Site } from "./site.ts";
 
 const RUNNING_PAGE_SIZE = 5000;
-const MAX_BUILDS_OF_REQUEST = 100;
+export interface MasterBuild extends Build {
+  readonly id: number;
+  readonly builderId: number;
+}
 
 export const buildRow = z.object({
   buildid: id,
@@ -20,12 +23,12 @@ export const buildRow = z.object({
   state_string: optionalText,
 });
 
-export function toBuild(row: z.output<typeof buildRow>, publicUrl: string): Build {
+export function toBuild(row: z.output<typeof buildRow>, publicUrl: string): MasterBuild {
   const build = {
     id: row.buildid,
     builderId: row.builderid,
     number: row.number,
-    requestId: row.buildrequestid ?? 0,
+    queueId: row.buildrequestid ?? 0,
     url: `${publicUrl}#/builders/${row.builderid}/builds/${row.number}`,
     startedAt: timeOf(row.started_at ?? row.complete_at),
   };
@@ -36,8 +39,7 @@ export function toBuild(row: z.output<typeof buildRow>, publicUrl: string): Buil
     result,
     cause: causeFrom(row.state_string ?? "", result),
   };
-  // Node 20 makes a new hidden class for every object that adds a key after a spread, which slows all that reads it.
-  return { end, ...build };
+  return { ...build, end };
 }
 
 /** Every filter, order and limit here is one that Buildbot hands to its database. */
@@ -54,40 +56,39 @@ export class Builds {
     this.#site = site;
   }
 
-  async newest(): Promise<Build | undefined> {
+  async newest(): Promise<MasterBuild | undefined> {
     return (await this.#list("builds", { order: "-buildid", limit: 1 }))[0];
   }
 
-  async running(): Promise<Build[]> {
+  async running(): Promise<MasterBuild[]> {
     await this.#site.known();
     const paging = { idField: "buildid", pageSize: RUNNING_PAGE_SIZE, filters: { complete: "false" } };
     return this.#api.listAll(this.#kind, "builds", paging);
   }
 
-  from(firstId: number, limit: number): Promise<Build[]> {
+  from(firstId: number, limit: number): Promise<MasterBuild[]> {
     return this.#list("builds", { buildid__ge: firstId, order: "buildid", limit });
   }
 
-  byId(ids: readonly number[]): Promise<Build[]> {
+  byId(ids: readonly number[]): Promise<MasterBuild[]> {
     return inChunks(ids, (chunk) => this.#list("builds", { buildid__eq: chunk, limit: chunk.length }));
   }
 
-  ofBuilder(builderId: number, lastId: number, limit: number): Promise<Build[]> {
+  ofBuilder(builderId: Id, query: Query): Promise<MasterBuild[]> {
     // Numbers are in the same order as ids, and the database has an index on builder and number.
-    return this.#list(`builders/${builderId}/builds`, { buildid__le: lastId, order: "-number", limit });
+    return this.#list(`builders/${builderId}/builds`, { ...query, order: "-number" });
   }
 
-  async byNumber(builderId: number, number: number): Promise<Build | undefined> {
+  async byNumber(builderId: Id, number: number): Promise<MasterBuild | undefined> {
     return (await this.#list(`builders/${builderId}/builds`, { number__eq: number, limit: 1 }))[0];
   }
 
-  /** Of a request that was retried without end, the latest builds. */
-  async ofRequest(requestId: number): Promise<Build[]> {
-    const query = { order: "-buildid", limit: MAX_BUILDS_OF_REQUEST };
-    return (await this.#list(`buildrequests/${requestId}/builds`, query)).reverse();
+  /** A request has several builds when it was retried. */
+  async lastOfRequest(requestId: number): Promise<MasterBuild | undefined> {
+    return (await this.#list(`buildrequests/${requestId}/builds`, { order: "-buildid", limit: 1 }))[0];
   }
 
-  async #list(path: string, query: Query): Promise<Build[]> {
+  async #list(path: string, query: Query): Promise<MasterBuild[]> {
     await this.#site.known();
     return this.#api.list(this.#kind, path, query);
   }

@@ -15,7 +15,8 @@ const sourceStamp = z
   })
   .transform(
     (stamp): Source => ({
-      id: stamp.ssid,
+      // The ids of source stamps grow in the order in which the master first heard of each revision.
+      position: stamp.ssid,
       codebase: stamp.codebase ?? "",
       branch: stamp.branch ?? "",
       revision: stamp.revision ?? "",

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { Change } from "../../model/farm.ts";
+import { webLink } from "../../net/addresses.ts";
 import { type Api, collection, type Query } from "./api.ts";
 import { branchOf, kindOf, withTitleFirst } from "./change-kind.ts";
 import { id, optionalNumber, optionalText, timeOf } from "./fields.ts";
-import { webLink } from "./web-link.ts";
 
 const MAX_TEXT_CHARACTERS = 300;
 
@@ -22,10 +22,15 @@ const row = z.object({
   when_timestamp: optionalNumber,
 });
 
+export interface MasterChange extends Change {
+  /** Grows by one with each change, on any branch. */
+  readonly id: number;
+}
+
 export const changeRow = row.transform(
-  (change): Change => ({
+  (change): MasterChange => ({
     id: change.changeid,
-    sourceId: change.sourcestamp?.ssid,
+    position: change.sourcestamp?.ssid,
     codebase: change.codebase ?? "",
     project: change.project ?? "",
     repository: change.repository ?? "",
@@ -44,20 +49,20 @@ export const changeRow = row.transform(
 const CHANGES = collection("changes", changeRow, Object.keys(row.shape));
 
 /** Newest first. */
-export async function readChanges(api: Api, query: Query): Promise<Change[]> {
+export async function readChanges(api: Api, query: Query): Promise<MasterChange[]> {
   const changes = await api.list(CHANGES, "changes", { ...query, order: "-changeid" });
   // The master picks its rows in the order asked for, and then lists them backwards.
   return changes.sort((a, b) => b.id - a.id);
 }
 
 /** Oldest first. */
-export async function readChangesAfter(api: Api, changeId: number, limit: number): Promise<Change[]> {
+export async function readChangesAfter(api: Api, changeId: number, limit: number): Promise<MasterChange[]> {
   const changes = await api.list(CHANGES, "changes", { changeid__gt: changeId, order: "changeid", limit });
   return changes.sort((a, b) => a.id - b.id);
 }
 
 /** The change that brought this source stamp: one, or none if it was forced. */
-export function readChangesOfSource(api: Api, sourceId: number): Promise<Change[]> {
+export function readChangesOfSource(api: Api, sourceId: number): Promise<MasterChange[]> {
   return api.list(CHANGES, `sourcestamps/${sourceId}/changes`, { limit: 1 });
 }
 

@@ -1,15 +1,13 @@
 import { z } from "zod";
 import type { Check } from "../../model/checkup.ts";
 import { faultCheck } from "../../model/fault-check.ts";
-import { StallDetector } from "../../net/stall-detector.ts";
+import { isLoopback } from "../../net/addresses.ts";
 import { type Runtime, stoppable } from "../../runtime/runtime.ts";
 import type { About } from "../build-server.ts";
 import { RefusedError, ServerError } from "../errors.ts";
-import { createAgents } from "./agents.ts";
 import { Api, collection } from "./api.ts";
 import { readBuilders } from "./builders.ts";
 import { Extension, HOW_TO_INSTALL } from "./extension.ts";
-import { SUBSCRIPTIONS } from "./live-events.ts";
 import type { BuildbotOptions } from "./options.ts";
 import { Session } from "./session.ts";
 import { Site } from "./site.ts";
@@ -18,38 +16,28 @@ import { holdSocket } from "./socket.ts";
 const OLDEST = { major: 3, minor: 7 };
 const MOST_SCHEDULERS = 10_000;
 const NAMES_LISTED = 10;
-const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
 
 const scheduler = z.object({ enabled: z.boolean().nullish(), builder_names: z.array(z.string()) });
 const SCHEDULERS = collection("forceschedulers", scheduler, ["name", ...Object.keys(scheduler.shape)]);
-
-interface Parts {
-  readonly options: BuildbotOptions;
-  readonly runtime: Runtime;
-  readonly agents: ReturnType<typeof createAgents>;
-  readonly session: Session;
-  readonly api: Api;
-}
 
 const ok = (subject: string, finding: string): Check => ({ subject, state: "ok", finding });
 
 /** Logs in, reads, opens the WebSocket and asks the extension how things stand. It gives no order. */
 export async function checkBuildbot(options: BuildbotOptions, outer: Runtime): Promise<Check[]> {
   const { runtime, abort } = stoppable(outer);
-  const agents = createAgents(options, runtime.signal);
-  const session = new Session(options, agents, runtime);
-  const parts = { options, runtime, agents, session, api: new Api(session, options, runtime.clock, "urgent") };
+  const session = new Session(options, runtime);
+  const api = new Api(session, "urgent");
   const checks: Check[] = [];
   try {
-    const about = await new Site({ ...parts, clock: runtime.clock }).read();
+    const about = await new Site(session).read();
     checks.push(ok("connection", `The master answers at ${options.url}.`), checkVersion(about));
     checks.push(...checkLinks(about, options));
-    if (options.login) await session.pass("").renew();
-    const builders = (await readBuilders(parts.api)).filter(({ isConfigured }) => isConfigured).map(({ name }) => name);
+    if (options.login) await session.credentials("").renew();
+    const builders = (await readBuilders(api)).filter(({ isConfigured }) => isConfigured).map(({ name }) => name);
     checks.push(ok("login", options.login ? `Logged in as ${options.login.username}.` : "Reading needs none."));
-    const extension = await checkExtension(parts);
+    const extension = await checkExtension(new Extension(session));
     const hasExtension = options.extensionSecret !== undefined && extension.state === "ok";
-    checks.push(await checkSocket(parts), extension, await checkForcing(parts, builders, hasExtension));
+    checks.push(await checkSocket(session), extension, await checkForcing(api, builders, hasExtension));
   } catch (error) {
     checks.push(faultOf(error instanceof RefusedError ? "login" : "connection", error));
   } finally {
@@ -77,36 +65,25 @@ function checkVersion({ version }: About): Check {
 }
 
 function checkLinks({ publicUrl }: About, { url }: BuildbotOptions): Check[] {
-  if (!LOOPBACK.test(new URL(publicUrl).hostname) || publicUrl === url) return [];
+  if (!isLoopback(new URL(publicUrl).hostname) || publicUrl === url) return [];
   const finding = `Links will lead to ${publicUrl}, which others cannot open.`;
   return [{ subject: "links", state: "warning", finding, fix: "Set `publicUrl`, or the master's buildbotURL." }];
 }
 
-async function checkSocket({ options, runtime: outer, agents, session }: Parts): Promise<Check> {
+async function checkSocket(session: Session): Promise<Check> {
   const subject = "WebSocket";
-  if (!options.useWebSocket) return ok(subject, "Turned off, so news waits for the next poll.");
-  const { runtime, abort } = stoppable(outer);
-  const plan = {
-    url: `${options.url.replace(/^http/i, "ws")}ws`,
-    headers: session.pass("ws").headers,
-    agent: agents.fresh,
-    subscriptions: SUBSCRIPTIONS,
-    pingIntervalMs: options.timeoutMs,
-    stall: new StallDetector(runtime.clock),
-  };
-  const { wasSubscribed, cause } = await holdSocket(
-    { ...plan, onSubscribed: abort, onEvent() {}, onGarbled() {} },
-    runtime,
-  );
-  if (wasSubscribed) return ok(subject, "It opens, and the master takes subscriptions.");
-  const finding = `It does not open (${cause}), so news waits for the next poll.`;
+  if (!session.options.useWebSocket) return ok(subject, "Turned off, so news waits for the next poll.");
+  const { runtime, abort } = stoppable(session.runtime);
+  const listener = { onSubscribed: abort, onEvent() {}, onGarbled() {} };
+  const { wasOnline, reason } = await holdSocket(session, listener, runtime.signal);
+  if (wasOnline) return ok(subject, "It opens, and the master takes subscriptions.");
+  const finding = `It does not open (${reason}), so news waits for the next poll.`;
   const fix = "Let the proxy pass Upgrade requests on to /ws, or set `useWebSocket: false`.";
   return { subject, state: "fault", finding, fix };
 }
 
-async function checkExtension({ session, options, runtime }: Parts): Promise<Check> {
+async function checkExtension(extension: Extension): Promise<Check> {
   const subject = "extension";
-  const extension = new Extension(session, options, runtime.clock);
   if (!extension.isConfigured) return ok(subject, "Not configured, so `shutdown` will not work.");
   try {
     await extension.shutdown("check");
@@ -117,7 +94,7 @@ async function checkExtension({ session, options, runtime }: Parts): Promise<Che
   }
 }
 
-async function checkForcing({ api }: Parts, builders: readonly string[], hasExtension: boolean): Promise<Check> {
+async function checkForcing(api: Api, builders: readonly string[], hasExtension: boolean): Promise<Check> {
   const subject = "force";
   const schedulers = await api.list(SCHEDULERS, "forceschedulers", { limit: MOST_SCHEDULERS });
   const served = (some: typeof schedulers): Set<string> => new Set(some.flatMap((one) => one.builder_names));

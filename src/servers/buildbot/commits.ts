@@ -1,7 +1,9 @@
 import QuickLRU from "quick-lru";
-import type { Change, Commit, Source } from "../../model/farm.ts";
+import type { Commit, Source } from "../../model/farm.ts";
+import type { Commits } from "../abilities.ts";
+import type { Cursor } from "../build-server.ts";
 import type { Api } from "./api.ts";
-import { readChanges, readChangesAfter, readChangesOfSource } from "./changes.ts";
+import { type MasterChange, readChanges, readChangesAfter, readChangesOfSource } from "./changes.ts";
 import type { Site } from "./site.ts";
 
 const CHANGES_KEPT = 2000;
@@ -13,41 +15,44 @@ const CHANGES_SEARCHED = 500;
 const SEARCH_PAGE_CHANGES = 50;
 
 /** Finds the commits between two builds by change id. `builds/N/changes` would walk history without bound. */
-export class Commits {
+export class CommitReader {
   readonly #api: Api;
   readonly #site: Site;
-  readonly #byId = new QuickLRU<number, Change>({ maxSize: CHANGES_KEPT });
-  readonly #bySource = new QuickLRU<number, Change>({ maxSize: CHANGES_KEPT });
+  readonly #byId = new QuickLRU<number, MasterChange>({ maxSize: CHANGES_KEPT });
+  readonly #bySource = new QuickLRU<number, MasterChange>({ maxSize: CHANGES_KEPT });
   /** One commit that breaks many builders raises the same questions many times at once. */
-  readonly #readings = new QuickLRU<string, Promise<Change[]>>({ maxSize: READINGS_KEPT });
+  readonly #readings = new QuickLRU<string, Promise<MasterChange[]>>({ maxSize: READINGS_KEPT });
 
   constructor(api: Api, site: Site) {
     this.#api = api;
     this.#site = site;
   }
 
-  note(change: Change): void {
+  note(change: MasterChange): void {
     this.#byId.set(change.id, change);
-    if (change.sourceId !== undefined) this.#bySource.set(change.sourceId, change);
+    if (change.position !== undefined) this.#bySource.set(change.position, change);
   }
 
   async recent(limit: number): Promise<Commit[]> {
     return (await readChanges(this.#api, { limit })).map((change) => change.commit);
   }
 
-  async newest(): Promise<Change | undefined> {
-    return this.#noted(await readChanges(this.#api, { limit: 1 }))[0];
+  /** The cursor is the id of the last change that was read. */
+  async since(cursor: Cursor, limit: number): ReturnType<Commits["changesSince"]> {
+    if (typeof cursor !== "number") return { changes: [], cursor: await this.#newestId() };
+    const changes = this.#noted(await readChangesAfter(this.#api, cursor, limit));
+    return { changes, cursor: changes.at(-1)?.id ?? cursor };
   }
 
-  async after(changeId: number, limit: number): Promise<Change[]> {
-    return this.#noted(await readChangesAfter(this.#api, changeId, limit));
+  async #newestId(): Promise<number> {
+    return this.#noted(await readChanges(this.#api, { limit: 1 }))[0]?.id ?? 0;
   }
 
   /** Buildbot cannot search by the start of a hash, and 3.7 would load every change to search by a whole one. */
-  async find(revision: string): Promise<Change | undefined> {
-    const newestId = revision === "" ? 0 : ((await this.newest())?.id ?? 0);
+  async find(revision: string): Promise<MasterChange | undefined> {
+    const newestId = revision === "" ? 0 : await this.#newestId();
     const oldestId = Math.max(1, newestId - CHANGES_SEARCHED + 1);
-    let second: Change | undefined;
+    let second: MasterChange | undefined;
     for (let lastId = newestId; lastId >= oldestId; lastId -= SEARCH_PAGE_CHANGES) {
       const page = await this.#inside(Math.max(lastId - SEARCH_PAGE_CHANGES, 0), lastId + 1);
       const matches = page.filter(({ commit }) => isRevision(commit.revision, revision));
@@ -60,7 +65,7 @@ export class Commits {
   }
 
   async between(after: readonly Source[], through: readonly Source[], limit: number): Promise<Commit[]> {
-    const changes: Change[] = [];
+    const changes: MasterChange[] = [];
     for (const source of through) {
       const start = after.find(({ codebase }) => codebase === source.codebase);
       changes.push(...(await this.#ofCodebase(start, source)));
@@ -69,7 +74,7 @@ export class Commits {
     return changes.slice(0, limit).map((change) => change.commit);
   }
 
-  async #ofCodebase(after: Source | undefined, through: Source): Promise<Change[]> {
+  async #ofCodebase(after: Source | undefined, through: Source): Promise<MasterChange[]> {
     if (after?.revision === through.revision) return [];
     const last = await this.#changeOf(through);
     if (last === undefined) return [];
@@ -87,18 +92,20 @@ export class Commits {
     });
   }
 
-  async #changeOf(source: Source): Promise<Change | undefined> {
+  async #changeOf(source: Source): Promise<MasterChange | undefined> {
     if (source.revision === "") return undefined;
-    const known = this.#bySource.get(source.id);
+    const known = this.#bySource.get(source.position);
     if (known !== undefined) return known;
-    const [change] = await this.#once(`source ${source.id}`, () => readChangesOfSource(this.#api, source.id));
+    const [change] = await this.#once(`source ${source.position}`, () =>
+      readChangesOfSource(this.#api, source.position),
+    );
     if (change !== undefined) this.note(change);
     return change;
   }
 
   /** Undefined unless every change between the two is at hand. */
-  #knownInside(firstId: number, lastId: number): Change[] | undefined {
-    const changes: Change[] = [];
+  #knownInside(firstId: number, lastId: number): MasterChange[] | undefined {
+    const changes: MasterChange[] = [];
     for (let id = lastId - 1; id > firstId; id -= 1) {
       const change = this.#byId.get(id);
       if (change === undefined) return undefined;
@@ -108,17 +115,17 @@ export class Commits {
   }
 
   /** Newest first. */
-  async #inside(firstId: number, lastId: number): Promise<Change[]> {
+  async #inside(firstId: number, lastId: number): Promise<MasterChange[]> {
     const query = { changeid__gt: firstId, changeid__lt: lastId, limit: lastId - firstId };
     return this.#knownInside(firstId, lastId) ?? this.#noted(await readChanges(this.#api, query));
   }
 
-  #noted(changes: Change[]): Change[] {
+  #noted(changes: MasterChange[]): MasterChange[] {
     for (const change of changes) this.note(change);
     return changes;
   }
 
-  async #readInside(first: Change, last: Change): Promise<Change[]> {
+  async #readInside(first: MasterChange, last: MasterChange): Promise<MasterChange[]> {
     // Buildbot 3.7 hands only the id to its database: with any other filter it loads every change in the range.
     const canFilter = Number.parseInt((await this.#site.known()).version, 10) >= 4;
     const branch = canFilter && last.commit.branch !== "" ? last.commit.branch : undefined;
@@ -126,7 +133,7 @@ export class Commits {
     return this.#once(`inside ${first.id} ${last.id}`, () => readChanges(this.#api, query));
   }
 
-  #once(key: string, read: () => Promise<Change[]>): Promise<Change[]> {
+  #once(key: string, read: () => Promise<MasterChange[]>): Promise<MasterChange[]> {
     const earlier = this.#readings.get(key);
     if (earlier !== undefined) return earlier;
     const reading = read();
@@ -147,7 +154,7 @@ function isRevision(revision: string, wanted: string): boolean {
  * Farms with several repositories often leave them all in the default codebase. GitLab's hook files a merge request
  * under the branch that it is meant for.
  */
-function isSameLine(a: Change, b: Change): boolean {
+function isSameLine(a: MasterChange, b: MasterChange): boolean {
   return (
     a.kind === b.kind &&
     a.commit.branch === b.commit.branch &&

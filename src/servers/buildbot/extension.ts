@@ -1,12 +1,10 @@
 import { z } from "zod";
-import type { Clock } from "../../runtime/clock.ts";
-import type { ForceOrder, ServerControl, ShutdownAction } from "../build-server.ts";
+import { parseJson } from "../../runtime/json.ts";
+import type { ForceOrder, ShutdownAction, ShutdownState } from "../abilities.ts";
 import { RefusedError, UnconfirmedError, UnreachableError } from "../errors.ts";
-import { isDenial, orderFailure, parseJson, quoted } from "./answers.ts";
+import { isDenial, orderFailure, quoted, unconfirmed } from "./answers.ts";
 import { id } from "./fields.ts";
-import type { BuildbotOptions } from "./options.ts";
 import type { Session } from "./session.ts";
-import { unconfirmed } from "./transport.ts";
 
 export const HOW_TO_INSTALL =
   "Add config/buildbot/buildcrier_extension.py to the master and set `extensionSecret`: see docs/extension.md.";
@@ -18,20 +16,16 @@ const forced = z.object({ buildrequestid: id });
 /** Our optional change hook in the master, for what Buildbot has no route for. */
 export class Extension {
   readonly #session: Session;
-  readonly #options: BuildbotOptions;
-  readonly #clock: Clock;
 
-  constructor(session: Session, options: BuildbotOptions, clock: Clock) {
+  constructor(session: Session) {
     this.#session = session;
-    this.#options = options;
-    this.#clock = clock;
   }
 
   get isConfigured(): boolean {
-    return this.#options.extensionSecret !== undefined;
+    return this.#session.options.extensionSecret !== undefined;
   }
 
-  async shutdown(mode: ShutdownAction): ReturnType<ServerControl["shutdown"]> {
+  async shutdown(mode: ShutdownAction): Promise<ShutdownState> {
     try {
       return await this.#call({ action: "shutdown", mode }, shutdownState);
     } catch (error) {
@@ -58,7 +52,7 @@ export class Extension {
   }
 
   async #call<Reply>(body: object, shape: z.ZodType<Reply>): Promise<Reply> {
-    const secret = this.#options.extensionSecret;
+    const secret = this.#session.options.extensionSecret;
     if (secret === undefined) throw new RefusedError(`Buildbot cannot do that without an extension. ${HOW_TO_INSTALL}`);
     const headers = { "x-buildcrier-secret": secret.reveal() };
     const answer = await this.#session.orderWithoutLogin({ path: "change_hook/buildcrier", headers, body });
@@ -67,12 +61,12 @@ export class Extension {
     const header = answer.headers["x-buildcrier-answer"];
     if (typeof header !== "string") {
       const { status } = answer;
-      if (isDenial(status) || status === 429 || status > 501)
-        throw orderFailure(answer, this.#options, this.#clock.now());
+      if (isDenial(status) || status === 429 || status > 501) throw orderFailure(answer, this.#session);
       throw new RefusedError(`The master does not have the extension (HTTP ${status}). ${HOW_TO_INSTALL}`);
     }
     const error = parseJson(header, refusal)?.error;
-    if (error !== undefined) throw new RefusedError(`The master's extension refused: ${quoted(error, this.#options)}.`);
+    if (error !== undefined)
+      throw new RefusedError(`The master's extension refused: ${quoted(error, this.#session.options)}.`);
     const reply = parseJson(header, shape);
     if (reply === undefined) throw unconfirmed("the extension's answer could not be read");
     return reply;

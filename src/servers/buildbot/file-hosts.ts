@@ -1,8 +1,7 @@
-import type { Agent } from "node:http";
 import { posix } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
 import tls from "node:tls";
-import { createAgents } from "./agents.ts";
+import { HttpClient } from "../../net/http-client.ts";
 import type { BuildbotOptions } from "./options.ts";
 import type { Site } from "./site.ts";
 
@@ -20,7 +19,7 @@ export class FileHosts {
   readonly #options: BuildbotOptions;
   readonly #site: Site;
   readonly #signal: AbortSignal;
-  readonly #agents = new Map<string, Agent>();
+  readonly #clients = new Map<string, HttpClient>();
 
   constructor(options: BuildbotOptions, site: Site, signal: AbortSignal) {
     this.#options = options;
@@ -40,16 +39,16 @@ export class FileHosts {
     return isAllowed ? { url, isMaster: false } : undefined;
   }
 
-  agentFor({ url, isMaster }: FileRoute): Agent {
-    const known = this.#agents.get(url.origin);
+  clientFor({ url, isMaster }: FileRoute): HttpClient {
+    const known = this.#clients.get(url.origin);
     if (known) return known;
     const options = this.#options;
     const { proxy } = options.artifactHosts?.find(({ origin }) => origin === url.origin) ?? options;
     // A farm with a private CA may still keep its files with a public provider.
     const ca = options.ca && [options.ca, ...tls.rootCertificates].join("\n");
-    const { fresh } = createAgents(isMaster ? options : { ...options, url: url.href, proxy, ca }, this.#signal);
-    this.#agents.set(url.origin, fresh);
-    return fresh;
+    const client = new HttpClient(isMaster ? options : { ...options, proxy, ca }, this.#signal);
+    this.#clients.set(url.origin, client);
+    return client;
   }
 }
 

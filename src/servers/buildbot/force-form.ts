@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Id } from "../../model/farm.ts";
 import { type Api, collection } from "./api.ts";
 
 const MAX_SCHEDULERS = 100;
@@ -38,7 +39,7 @@ export interface ForceForm {
 const row = z.object({ name: z.string(), enabled: z.boolean().nullish(), all_fields: z.array(field) });
 const FORMS = collection("forceschedulers", row.transform(toForm), Object.keys(row.shape));
 
-export function readForceForms(api: Api, builderId: number): Promise<ForceForm[]> {
+export function readForceForms(api: Api, builderId: Id): Promise<ForceForm[]> {
   return api.list(FORMS, `builders/${builderId}/forceschedulers`, { limit: MAX_SCHEDULERS });
 }
 

@@ -1,6 +1,7 @@
 // Buildbot drops in silence whatever a form does not ask for, so an order is checked against the form first.
+
 import { didYouMean } from "../../model/suggestion.ts";
-import type { ForceOrder } from "../build-server.ts";
+import type { ForceOrder } from "../abilities.ts";
 import { type Field, type ForceForm, parameterOf } from "./force-form.ts";
 
 const NAMES_LISTED = 12;
@@ -9,13 +10,18 @@ const SOURCE_OPTIONS = ["branch", "revision", "project"] as const;
 const OVERWRITTEN_PROPERTIES = ["owner", "reason"];
 
 /** The order can be sent if there are no objections. Each is a sentence that follows the scheduler's name. */
-interface FilledForm {
+export interface FilledForm {
+  readonly scheduler: string;
   readonly parameters: Map<string, unknown>;
   readonly objections: string[];
 }
 
 export function fillForm(form: ForceForm, order: ForceOrder): FilledForm {
-  const filled: FilledForm = { parameters: new Map(), objections: form.isEnabled ? [] : ["is disabled."] };
+  const filled: FilledForm = {
+    scheduler: form.scheduler,
+    parameters: new Map(),
+    objections: form.isEnabled ? [] : ["is disabled."],
+  };
   if (form.reason !== undefined && form.reason.choices == null) {
     filled.parameters.set(parameterOf(form.reason), order.reason);
   }

@@ -1,38 +1,26 @@
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
-import { describeFault } from "../../net/network-faults.ts";
-import type { Runtime } from "../../runtime/runtime.ts";
+import { webLink } from "../../net/addresses.ts";
+import type { Download } from "../../net/http-client.ts";
+import type { LogSource, Step } from "../abilities.ts";
 import { RefusedError, ServerError, UnreachableError } from "../errors.ts";
-import type { LogSource, Step } from "../evidence.ts";
 import { isDenial } from "./answers.ts";
 import { FileHosts, type FileRoute } from "./file-hosts.ts";
-import type { BuildbotOptions } from "./options.ts";
 import { createRequestQueue, type RequestQueue } from "./request-queue.ts";
 import type { Session } from "./session.ts";
 import type { Site } from "./site.ts";
-import { webLink } from "./web-link.ts";
 
 const MAX_REDIRECTS = 5;
-/** A whole download may take this many times as long as a request. */
-const TIMEOUTS_PER_DOWNLOAD = 20;
-
-interface FileParts {
-  readonly options: BuildbotOptions;
-  readonly runtime: Runtime;
-  readonly session: Session;
-  readonly site: Site;
-}
 
 /** Streams the files that steps link to. Bytes are passed on as they are stored, so a gzipped file stays gzipped. */
 export class LinkedFiles {
-  readonly #parts: FileParts;
+  readonly #session: Session;
   readonly #hosts: FileHosts;
   readonly #downloads: RequestQueue;
 
-  constructor(parts: FileParts) {
-    this.#parts = parts;
-    this.#hosts = new FileHosts(parts.options, parts.site, parts.runtime.signal);
-    this.#downloads = createRequestQueue(Math.max(1, Math.floor(parts.options.maxRequests / 4)));
+  constructor(session: Session, site: Site) {
+    const { options, runtime } = session;
+    this.#session = session;
+    this.#hosts = new FileHosts(options, site, runtime.signal);
+    this.#downloads = createRequestQueue(Math.max(1, Math.floor(options.maxRequests / 4)));
   }
 
   of(step: Step): LogSource[] {
@@ -45,30 +33,23 @@ export class LinkedFiles {
 
   async *#read(route: FileRoute): AsyncGenerator<Uint8Array> {
     try {
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        const download = async (): Promise<void> => {
-          const opened = await this.#open(route);
-          resolve(opened);
-          await closing(opened);
-        };
-        this.#downloads("routine", download).catch(reject);
-      });
-      yield* response;
+      const inTurn: Queue = (work) => this.#downloads("routine", work);
+      yield* (await holdingPlace(inTurn, () => this.#open(route))).body;
     } catch (error) {
       if (error instanceof ServerError) throw error;
-      const cause = this.#parts.runtime.signal.aborted ? "the bot is stopping" : describeFault(error);
-      throw new UnreachableError(`The linked file could not be read: ${cause}.`);
+      throw new UnreachableError(`The linked file could not be read: ${this.#session.http.describe(error)}.`);
     }
   }
 
-  async #open(start: FileRoute): Promise<IncomingMessage> {
+  /** Follows redirects only to the hosts that may be read from, each with its own headers. */
+  async #open(start: FileRoute): Promise<Download> {
     let route = start;
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects += 1) {
-      const response = await (route.isMaster ? this.#askMaster(route) : this.#ask(route, {}));
-      const { statusCode: status = 0, headers } = response;
-      if (status === 200) return response;
-      response.destroy();
-      const target = status >= 300 && status < 400 ? webLink(headers.location ?? "", route.url.href) : undefined;
+      const download = await (route.isMaster ? this.#askMaster(route) : this.#ask(route, {}));
+      const { status, headers, body } = download;
+      if (status === 200) return download;
+      body.destroy();
+      const target = status >= 300 && status < 400 ? webLink(headers.location, route.url.href) : undefined;
       if (target === undefined) throw failureWith(status);
       const next = this.#hosts.routeTo(target);
       if (next === undefined) throw forbiddenRedirect(target, route);
@@ -77,62 +58,41 @@ export class LinkedFiles {
     throw new RefusedError(`The linked file redirects more than ${MAX_REDIRECTS} times.`);
   }
 
-  async #askMaster(route: FileRoute): Promise<IncomingMessage> {
-    const { session, options } = this.#parts;
-    const pass = session.pass("");
-    const response = await this.#askInTurn(route, pass.headers);
-    if (!isDenial(response.statusCode ?? 0) || options.login === undefined) return response;
-    response.destroy();
-    await pass.renew();
-    return this.#askInTurn(route, session.pass("").headers);
+  async #askMaster(route: FileRoute): Promise<Download> {
+    const session = this.#session;
+    const { headers, renew } = session.credentials("");
+    const download = await this.#askInTurn(route, headers);
+    if (!isDenial(download.status) || session.options.login === undefined) return download;
+    download.body.destroy();
+    await renew();
+    return this.#askInTurn(route, session.credentials("").headers);
   }
 
   /** A download keeps its place among the master's requests to its end, unless news would be left with none. */
-  #askInTurn(route: FileRoute, headers: Record<string, string>): Promise<IncomingMessage> {
-    const { session, options } = this.#parts;
-    return new Promise((resolve, reject) => {
-      const request = async (): Promise<void> => {
-        const response = await this.#ask(route, headers);
-        resolve(response);
-        if (options.maxRequests > 1) await closing(response);
-      };
-      session.inTurn(request).catch(reject);
-    });
+  #askInTurn(route: FileRoute, headers: Record<string, string>): Promise<Download> {
+    const session = this.#session;
+    const ask = (): Promise<Download> => this.#ask(route, headers);
+    return session.options.maxRequests > 1 ? holdingPlace((work) => session.inTurn(work), ask) : session.inTurn(ask);
   }
 
-  #ask(route: FileRoute, headers: Record<string, string>): Promise<IncomingMessage> {
-    const { options, runtime } = this.#parts;
-    return new Promise((resolve, reject) => {
-      let response: IncomingMessage | undefined;
-      const request = (route.url.protocol === "https:" ? https : http).get(route.url, {
-        agent: this.#hosts.agentFor(route),
-        headers: { "user-agent": "buildcrier", ...headers },
-        signal: runtime.signal,
-        timeout: options.timeoutMs,
-      });
-      const giveUp = (why: string): void => {
-        const error = new UnreachableError(`The linked file could not be read: ${why}.`);
-        reject(error);
-        (response ?? request).destroy(error);
-      };
-      const deadline = setTimeout(giveUp, TIMEOUTS_PER_DOWNLOAD * options.timeoutMs, "it took too long");
-      request.on("timeout", () => giveUp("the transfer stalled"));
-      request.on("error", (error) => {
-        clearTimeout(deadline);
-        reject(error);
-      });
-      request.once("response", (received) => {
-        response = received;
-        received.once("close", () => clearTimeout(deadline));
-        resolve(received);
-      });
-    });
+  #ask(route: FileRoute, headers: Record<string, string>): Promise<Download> {
+    return this.#hosts
+      .clientFor(route)
+      .download({ url: route.url, headers: { "user-agent": "buildcrier", ...headers } });
   }
 }
 
-/** Whoever reads the response hears of its errors. */
-function closing(response: IncomingMessage): Promise<void> {
-  return new Promise((resolve) => (response.closed ? resolve() : response.once("close", resolve)));
+type Queue = (work: () => Promise<void>) => Promise<void>;
+
+/** Resolves when the download begins, and gives up its place in the queue only when it ends. */
+function holdingPlace(queue: Queue, begin: () => Promise<Download>): Promise<Download> {
+  return new Promise((resolve, reject) => {
+    queue(async () => {
+      const download = await begin();
+      resolve(download);
+      if (!download.body.closed) await new Promise((closed) => download.body.once("close", closed));
+    }).catch(reject);
+  });
 }
 
 function failureWith(status: number): ServerError {

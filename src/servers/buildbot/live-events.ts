@@ -1,12 +1,13 @@
 import { z } from "zod";
-import type { LiveEvent } from "../build-server.ts";
+import type { LiveEvent } from "../abilities.ts";
+import type { BuildCursor } from "./build-cursor.ts";
+import { requestRow } from "./build-requests.ts";
 import { buildRow, toBuild } from "./builds.ts";
 import { buildsetRow } from "./buildsets.ts";
 import { changeRow } from "./changes.ts";
-import type { Commits } from "./commits.ts";
+import type { CommitReader } from "./commits.ts";
 import { id } from "./fields.ts";
 import type { Origins } from "./origins.ts";
-import { requestRow } from "./requests.ts";
 import { workerRow } from "./workers.ts";
 
 export const SUBSCRIPTIONS = [
@@ -26,7 +27,8 @@ const missingWorker = z.object({ workerid: id });
 interface EventContext {
   readonly publicUrl: string;
   readonly origins: Origins;
-  readonly commits: Commits;
+  readonly commits: CommitReader;
+  readonly feed: BuildCursor;
 }
 
 /** Undefined for an event that only saves a request later. The key is such as `builds/7/finished`. */
@@ -39,11 +41,16 @@ export function takeEvent(key: string, body: unknown, context: EventContext): Li
   }
 }
 
-function decode(key: string, body: unknown, { publicUrl, origins, commits }: EventContext): LiveEvent | undefined {
+function decode(
+  key: string,
+  body: unknown,
+  { publicUrl, origins, commits, feed }: EventContext,
+): LiveEvent | undefined {
   const [subject, , happening] = key.split("/");
   switch (subject) {
     case "builds":
-      return { type: "build", build: toBuild(buildRow.parse(body), publicUrl) };
+      feed.hear(toBuild(buildRow.parse(body), publicUrl));
+      return { type: "builds-changed" };
     case "builders":
       return { type: "builders-changed" };
     case "workers":
@@ -51,7 +58,7 @@ function decode(key: string, body: unknown, { publicUrl, origins, commits }: Eve
       return { type: "worker-changed", worker: workerRow.parse(body) };
     case "buildrequests":
       if (happening !== "new")
-        return { type: "request-completed", requestId: completedRequest.parse(body).buildrequestid };
+        return { type: "queue-item-ended", queueId: completedRequest.parse(body).buildrequestid };
       origins.noteRequest(requestRow.parse(body));
       return undefined;
     case "buildsets":
@@ -61,7 +68,7 @@ function decode(key: string, body: unknown, { publicUrl, origins, commits }: Eve
       const change = changeRow.parse(body);
       commits.note(change);
       origins.noteChange(change);
-      return { type: "change", change };
+      return { type: "change", cursor: change.id - 1 };
     }
     default:
       return undefined;

@@ -1,20 +1,21 @@
-import type { CookieJar } from "tough-cookie";
+import { CookieJar } from "tough-cookie";
+import { type BackOff, backOffMs } from "../../net/back-off.ts";
+import type { HttpAnswer } from "../../net/http-client.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { RefusedError } from "../errors.ts";
 import { isDenial, readFailure } from "./answers.ts";
 import type { BuildbotOptions } from "./options.ts";
-import type { Answer, Call } from "./transport.ts";
+import type { Call } from "./session.ts";
 
-const FIRST_PAUSE_MS = MINUTE_MS;
-const LONGEST_PAUSE_MS = 15 * MINUTE_MS;
+const AFTER_REFUSAL: BackOff = { firstMs: MINUTE_MS, longestMs: 15 * MINUTE_MS };
 
 type Credentials = NonNullable<BuildbotOptions["login"]>;
 
 interface LoginParts {
   readonly options: BuildbotOptions;
   readonly runtime: Runtime;
-  readonly send: (call: Call) => Promise<Answer>;
+  readonly send: (call: Call) => Promise<HttpAnswer>;
 }
 
 /** Trades a password for a session cookie, one attempt at a time. */
@@ -23,7 +24,7 @@ export class Login {
   readonly #parts: LoginParts;
   #jar: CookieJar | undefined;
   #attempt: Promise<void> | undefined;
-  #refusal: { readonly error: RefusedError; readonly until: number; readonly pauseMs: number } | undefined;
+  #refusal: { readonly error: RefusedError; readonly until: number; readonly retries: number } | undefined;
   #count = 0;
 
   constructor(credentials: Credentials, parts: LoginParts) {
@@ -64,10 +65,10 @@ export class Login {
     if (answer.status === 501 || (answer.status < 400 && answer.status >= 300 && cookies.length === 0)) {
       throw this.#refuse("The master has no password login. Take out `username`, and use `headers` if it needs any.");
     }
-    if (answer.status >= 400 || cookies.length === 0) throw readFailure(answer, options, runtime.clock.now());
+    if (answer.status >= 400 || cookies.length === 0) throw readFailure(answer, this.#parts);
 
     // Only the login's cookies are kept: a late answer to an earlier request would bring an anonymous session.
-    const jar = new (await import("tough-cookie")).CookieJar();
+    const jar = new CookieJar();
     for (const cookie of cookies) jar.setCookieSync(cookie, `${options.url}auth/login`, { ignoreError: true });
     this.#jar = jar;
     this.#refusal = undefined;
@@ -76,11 +77,9 @@ export class Login {
   }
 
   #refuse(message: string): RefusedError {
-    const pauseMs = Math.min(
-      this.#refusal === undefined ? FIRST_PAUSE_MS : this.#refusal.pauseMs * 2,
-      LONGEST_PAUSE_MS,
-    );
-    this.#refusal = { error: new RefusedError(message), until: this.#parts.runtime.clock.now() + pauseMs, pauseMs };
+    const retries = this.#refusal ? this.#refusal.retries + 1 : 0;
+    const until = this.#parts.runtime.clock.now() + backOffMs(AFTER_REFUSAL, retries);
+    this.#refusal = { error: new RefusedError(message), until, retries };
     return this.#refusal.error;
   }
 }

@@ -1,8 +1,7 @@
 import { z } from "zod";
+import type { LogSource, Step } from "../abilities.ts";
 import { UnreachableError } from "../errors.ts";
-import type { LogSource, Step } from "../evidence.ts";
-import { collection } from "./api.ts";
-import type { Background } from "./background.ts";
+import { type BackgroundApi, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
 import { id, optionalNumber, optionalText } from "./fields.ts";
 
@@ -30,7 +29,7 @@ const LOGS = collection("logs", logRow);
 const CHUNKS = collection("logchunks", z.object({ content: z.string() }));
 
 /** The step's logs that hold any text. */
-export async function readLogs(background: Background, step: Step): Promise<LogSource[]> {
+export async function readLogs(background: BackgroundApi, step: Step): Promise<LogSource[]> {
   const logs = await background.list(LOGS, `steps/${step.id}/logs`, { limit: MAX_LOGS });
   return logs
     .filter((log) => (log.type === "s" || log.type === "t") && log.num_lines)
@@ -44,7 +43,7 @@ export async function readLogs(background: Background, step: Step): Promise<LogS
 }
 
 /** For `logs/N/raw`, Buildbot 3 would hold the whole log in memory several times over, and do nothing else meanwhile. */
-async function* pagesOf(background: Background, log: LogRow): AsyncGenerator<Uint8Array> {
+async function* pagesOf(background: BackgroundApi, log: LogRow): AsyncGenerator<Uint8Array> {
   const lineCount = log.num_lines ?? 0;
   let pageLines = FIRST_PAGE_LINES;
   for (let offset = 0; offset < lineCount; ) {

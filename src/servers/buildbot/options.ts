@@ -15,6 +15,8 @@ export interface BuildbotOptions {
   readonly useWebSocket: boolean;
   /** Shared with the master's extension. Without it, the extension is never called. */
   readonly extensionSecret?: Secret;
+  /** The ForceScheduler to use where several fit an order. */
+  readonly forceScheduler?: string;
   /** Where linked files may be read from, besides the master. */
   readonly artifactHosts?: readonly ArtifactHost[];
   /** How many requests may be under way at once. */

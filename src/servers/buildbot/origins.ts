@@ -1,19 +1,22 @@
 import QuickLRU from "quick-lru";
-import type { BuildRequest, Change, Origin, Source } from "../../model/farm.ts";
+import type { Build, Change, Origin, QueueItem, Run, Source } from "../../model/farm.ts";
 import type { Api } from "./api.ts";
+import { type RequestRow, readLaterRequests, readRequests, toQueueItem } from "./build-requests.ts";
 import { type BuildsetRow, readBuildsets, toOrigin } from "./buildsets.ts";
-import { type RequestRow, readLaterRequests, readRequests, toRequest } from "./requests.ts";
 
 /** Each cache holds at least this many of the latest entries, and at most twice as many. */
 const REQUESTS_KEPT = 20_000;
 const BUILDSETS_KEPT = 5000;
+
+/** Stands for the origin of a build whose request the master has lost. */
+const UNKNOWN_ORIGIN: Origin = { sources: [], isScheduled: true };
 
 /** Joins requests to their buildsets, from live events where it can and over REST where it must. */
 export class Origins {
   readonly #api: Api;
   readonly #buildsetIds = new QuickLRU<number, number>({ maxSize: REQUESTS_KEPT });
   readonly #origins = new QuickLRU<number, Origin>({ maxSize: BUILDSETS_KEPT });
-  /** By source: the ref of a pull request, which its source stamp may not have. Known only from live events. */
+  /** By the id of a source stamp: the ref of a pull request, which its source stamp may not have. Known only from live events. */
   readonly #requestRefs = new QuickLRU<number, string>({ maxSize: BUILDSETS_KEPT });
 
   constructor(api: Api) {
@@ -28,12 +31,18 @@ export class Origins {
     this.#origins.set(row.bsid, this.#originOf(row));
   }
 
-  noteChange({ sourceId, kind, commit }: Change): void {
-    if (sourceId === undefined) return;
-    if (kind === "pull-request") this.#requestRefs.set(sourceId, commit.branch);
-    else this.#requestRefs.delete(sourceId);
+  noteChange({ position, kind, commit }: Change): void {
+    if (position === undefined) return;
+    if (kind === "pull-request") this.#requestRefs.set(position, commit.branch);
+    else this.#requestRefs.delete(position);
   }
 
+  async runsOf(builds: readonly Build[]): Promise<Run[]> {
+    const origins = await this.of([...new Set(builds.map(({ queueId }) => queueId))]);
+    return builds.map((build) => ({ build, origin: origins.get(build.queueId) ?? UNKNOWN_ORIGIN }));
+  }
+
+  /** By the id of the request. One that the master does not know is left out. */
   async of(requestIds: readonly number[]): Promise<Map<number, Origin>> {
     const buildsetIds = await lookUp(this.#buildsetIds, requestIds, async (missing) =>
       (await readRequests(this.#api, missing)).map((row) => [row.buildrequestid, row.buildsetid]),
@@ -50,7 +59,7 @@ export class Origins {
   }
 
   /** Buildbot keeps no record of which request absorbed another, so this goes by its rule for collapsing them. */
-  async absorberOf(collapsed: BuildRequest): Promise<BuildRequest | undefined> {
+  async absorberOf(collapsed: QueueItem): Promise<QueueItem | undefined> {
     const later = await readLaterRequests(this.#api, collapsed.builderId, collapsed.id);
     for (const row of later) this.noteRequest(row);
     const origins = await this.of([collapsed.id, ...later.map((row) => row.buildrequestid)]);
@@ -61,15 +70,15 @@ export class Origins {
       });
     // A master may have a looser rule of its own.
     const row = firstThat(collapsesByDefault) ?? firstThat((a, b) => agreeOn(a, b, ["codebase", "branch"]));
-    return row && toRequest(row);
+    return row && toQueueItem(row);
   }
 
   #originOf(row: BuildsetRow): Origin {
     const origin = toOrigin(row);
-    if (!origin.sources.some(({ id }) => this.#requestRefs.has(id))) return origin;
+    if (!origin.sources.some(({ position }) => this.#requestRefs.has(position))) return origin;
     const sources = origin.sources.map((source) => ({
       ...source,
-      branch: this.#requestRefs.get(source.id) ?? source.branch,
+      branch: this.#requestRefs.get(source.position) ?? source.branch,
     }));
     return { ...origin, sources };
   }

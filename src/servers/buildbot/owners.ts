@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Build, Source } from "../../model/farm.ts";
 import { type Api, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
-import type { Commits } from "./commits.ts";
+import type { CommitReader } from "./commits.ts";
 import { optionalText } from "./fields.ts";
 import type { Origins } from "./origins.ts";
 
@@ -20,7 +20,7 @@ const STAMPS = collection("sourcestamps", z.object({ patch: z.object({ author: o
 interface OwnerParts {
   readonly api: Api;
   readonly origins: Origins;
-  readonly commits: Commits;
+  readonly commits: CommitReader;
 }
 
 /** One request as a rule: a master fills `owners` with the authors of the build's changes and patches. */
@@ -30,7 +30,7 @@ export async function readOwners(parts: OwnerParts, build: Build): Promise<strin
   const named = distinct([...(row?.properties?.owner ?? []), ...(row?.properties?.owners ?? [])]);
   if (named.length > 0) return named;
 
-  const sources = (await parts.origins.of([build.requestId])).get(build.requestId)?.sources ?? [];
+  const sources = (await parts.origins.of([build.queueId])).get(build.queueId)?.sources ?? [];
   const patched = sources.filter(({ hasPatch }) => hasPatch);
   // Whoever wrote the commit under a patch did not ask for the build.
   if (patched.length > 0) return distinct(await Promise.all(patched.map((source) => patchAuthor(parts.api, source))));
@@ -39,7 +39,7 @@ export async function readOwners(parts: OwnerParts, build: Build): Promise<strin
 }
 
 async function patchAuthor(api: Api, source: Source): Promise<string> {
-  const [stamp] = await api.list(STAMPS, `sourcestamps/${source.id}`, { limit: 1 });
+  const [stamp] = await api.list(STAMPS, `sourcestamps/${source.position}`, { limit: 1 });
   return stamp?.patch?.author ?? "";
 }
 

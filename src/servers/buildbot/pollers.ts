@@ -1,5 +1,4 @@
 import { z } from "zod";
-import type { Clock } from "../../runtime/clock.ts";
 import { RefusedError } from "../errors.ts";
 import { isDenial, orderFailure, quoted } from "./answers.ts";
 import { type Api, collection } from "./api.ts";
@@ -12,15 +11,9 @@ const SOURCES_NAMED = 5;
 /** A source that was taken out of the config stays listed, with no master. */
 const SOURCES = collection("changesources", z.object({ name: z.string(), master: z.unknown().optional() }));
 
-interface PollerParts {
-  readonly api: Api;
-  readonly session: Session;
-  readonly options: BuildbotOptions;
-  readonly clock: Clock;
-}
-
-/** Knocks at the master's poller hook, for one repository or for all. */
-export async function poll({ api, session, options, clock }: PollerParts, repository?: string): Promise<void> {
+/** Calls the master's poller hook, for one repository or for all. */
+export async function poll(api: Api, session: Session, repository?: string): Promise<void> {
+  const { options } = session;
   const sources = await api.list(SOURCES, "changesources", { limit: MAX_SOURCES });
   const names = sources.filter(({ master }) => master).map(({ name }) => name);
   if (names.length === 0) throw new RefusedError("The master has no poller. Add one to its `change_source`.");
@@ -39,7 +32,7 @@ export async function poll({ api, session, options, clock }: PollerParts, reposi
   if ([400, 404, 405].includes(status)) {
     throw new RefusedError("The master's poller hook is off. Add `'poller': True` to its `change_hook_dialects`.");
   }
-  throw orderFailure(answer, options, clock.now());
+  throw orderFailure(answer, session);
 }
 
 /** By default a poller is named after its repository's address, of which the end will do. */

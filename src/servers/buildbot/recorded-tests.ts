@@ -1,8 +1,7 @@
 import { z } from "zod";
 import type { Build } from "../../model/farm.ts";
 import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
-import { collection } from "./api.ts";
-import type { Background } from "./background.ts";
+import { type BackgroundApi, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
 import { id, optionalNumber, optionalText } from "./fields.ts";
 
@@ -37,7 +36,7 @@ const SETS = collection("test_result_sets", setRow);
 const RESULTS = collection("test_results", resultRow);
 
 /** One request if the build has no results. Sets with one description are one suite. */
-export async function readRecordedTests(background: Background, build: Build): Promise<TestRun | undefined> {
+export async function readRecordedTests(background: BackgroundApi, build: Build): Promise<TestRun | undefined> {
   const listed = await background.list(SETS, `builds/${build.id}/test_result_sets`, { limit: MAX_SETS + 1 });
   const sets = listed
     .filter(({ category }) => TEST_CATEGORIES.includes(category ?? ""))
@@ -55,7 +54,7 @@ interface Results {
 }
 
 /** By offset and in no stated order: given an order or a filter, the master would load the whole set for each page. */
-async function readResults(background: Background, set: SetRow, room: number): Promise<Results> {
+async function readResults(background: BackgroundApi, set: SetRow, room: number): Promise<Results> {
   const path = `test_result_sets/${set.test_result_setid}/results`;
   const rows: ResultRow[] = [];
   while (rows.length < room) {

@@ -28,6 +28,7 @@ interface BuildbotValues {
   publicUrl: string | undefined;
   useWebSocket: boolean;
   extensionSecret: Secret | undefined;
+  forceScheduler: string | undefined;
   artifactHosts: string[] | undefined;
   maxRequests: number;
   timeout: number;
@@ -96,6 +97,7 @@ export function buildbotKeys(context: SchemaContext): KeysOf<BuildbotValues> {
     publicUrl: publicAddress.optional(),
     useWebSocket: flag.default(true),
     extensionSecret: secret(context, extensionSecretProblem).optional(),
+    forceScheduler: text.optional(),
     artifactHosts: listOf(origin).optional(),
     maxRequests: wholeNumber(1, 64).default(DEFAULT_MAX_REQUESTS),
     timeout: duration(SHORTEST_WAIT_MS, HOUR_MS).default(DEFAULT_TIMEOUT_MS),
@@ -126,6 +128,7 @@ export function buildbotOptions(values: BuildbotValues, { env }: SchemaContext, 
     proxy: proxyTo(url),
     useWebSocket: values.useWebSocket,
     extensionSecret: values.extensionSecret,
+    forceScheduler: values.forceScheduler,
     artifactHosts: values.artifactHosts?.map((host) => ({ origin: host, proxy: proxyTo(host) })),
     maxRequests: values.maxRequests,
     timeoutMs: values.timeout,

@@ -1,35 +1,28 @@
 import { z } from "zod";
-import type { Clock } from "../../runtime/clock.ts";
+import { webLink } from "../../net/addresses.ts";
+import type { HttpAnswer } from "../../net/http-client.ts";
+import { parseJson } from "../../runtime/json.ts";
 import type { About } from "../build-server.ts";
-import { isPage, parseJson, readFailure } from "./answers.ts";
-import { type Api, collection } from "./api.ts";
-import type { BuildbotOptions } from "./options.ts";
+import { isPage, readFailure } from "./answers.ts";
+import { Api, collection } from "./api.ts";
 import type { Session } from "./session.ts";
-import type { Answer } from "./transport.ts";
 
 const siteConfig = z.object({ buildbotURL: z.string(), versions: z.array(z.array(z.unknown())) });
 const MASTERS = collection("masters", z.unknown());
 
-interface SiteParts {
-  readonly session: Session;
-  readonly api: Api;
-  readonly options: BuildbotOptions;
-  readonly clock: Clock;
-}
-
 /** What the master says of itself: its version and its public address. */
 export class Site {
-  readonly #parts: SiteParts;
+  readonly #session: Session;
   #known: About | undefined;
   #reading: Promise<About> | undefined;
 
-  constructor(parts: SiteParts) {
-    this.#parts = parts;
+  constructor(session: Session) {
+    this.#session = session;
   }
 
-  /** The best that is known now. */
+  /** Where people see the master, as far as that is known yet. */
   get publicUrl(): string {
-    const { publicUrl, url } = this.#parts.options;
+    const { publicUrl, url } = this.#session.options;
     return this.#known?.publicUrl ?? webAddress(publicUrl) ?? url;
   }
 
@@ -46,32 +39,31 @@ export class Site {
   }
 
   async #ask(): Promise<About> {
-    const { session, api, options, clock } = this.#parts;
+    const session = this.#session;
     const answer = await session.read("config", "urgent");
     const config = answer.status === 200 ? parseJson(answer.text, siteConfig) : undefined;
     if (config === undefined) {
-      if (!isNotServed(answer)) throw readFailure(answer, options, clock.now());
+      if (!isNotServed(answer)) throw readFailure(answer, session);
       // Some proxies pass on only the API. If that does not answer either, the master is away.
-      await api.list(MASTERS, "masters", { limit: 1 });
+      await new Api(session, "urgent").list(MASTERS, "masters", { limit: 1 });
     }
     const version = config?.versions.find(([name]) => name === "Buildbot")?.[1];
     this.#known = {
       product: "Buildbot",
       homePage: "https://buildbot.net/",
       version: typeof version === "string" ? version.slice(0, 40) : (this.#known?.version ?? "unknown"),
-      publicUrl: webAddress(options.publicUrl) ?? webAddress(config?.buildbotURL) ?? this.publicUrl,
+      publicUrl: webAddress(session.options.publicUrl) ?? webAddress(config?.buildbotURL) ?? this.publicUrl,
     };
     return this.#known;
   }
 }
 
-function isNotServed(answer: Answer): boolean {
+function isNotServed(answer: HttpAnswer): boolean {
   return answer.status === 200 ? isPage(answer) : answer.status < 500 && answer.status !== 429;
 }
 
 /** With a trailing slash, and without credentials, which would end up in every link. */
 function webAddress(text: string | undefined): string | undefined {
-  const url = URL.parse(text ?? "");
-  if (url === null || !["http:", "https:"].includes(url.protocol)) return undefined;
-  return url.origin + url.pathname.replace(/\/?$/, "/");
+  const url = webLink(text);
+  return url && url.origin + url.pathname.replace(/\/?$/, "/");
 }

@@ -1,11 +1,10 @@
 import { z } from "zod";
 import type { Build } from "../../model/farm.ts";
-import type { Step } from "../evidence.ts";
-import { collection } from "./api.ts";
-import type { Background } from "./background.ts";
+import { webLink } from "../../net/addresses.ts";
+import type { Step } from "../abilities.ts";
+import { type BackgroundApi, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
 import { id, optionalNumber, optionalText, resultOf } from "./fields.ts";
-import { webLink } from "./web-link.ts";
 
 const MAX_STEPS = 1000;
 const MAX_LINKS = 100;
@@ -23,7 +22,7 @@ type StepRow = z.output<typeof stepRow>;
 
 const STEPS = collection("steps", stepRow);
 
-export async function readSteps(background: Background, build: Build, publicUrl: string): Promise<Step[]> {
+export async function readSteps(background: BackgroundApi, build: Build, publicUrl: string): Promise<Step[]> {
   // Of a build with more steps than that, the last ones are kept, since a failure ends it.
   const rows = await background.list(STEPS, `builds/${build.id}/steps`, { order: "-number", limit: MAX_STEPS });
   return rows.reverse().map((row) => ({

@@ -62,7 +62,7 @@ test("a key that comes again after its last post begins a new message", async ()
 test("a name of two words, and a key in camel case, go to Discord and come back", async () => {
   const parameters = { forBuilders: { kind: "clause", keyword: "for" }, test: { kind: "text" } } as const;
   const { discord, nextHeard } = await startChat({
-    forms: [{ name: "flaky add", summary: "Long. ".repeat(30), parameters }],
+    commands: [{ name: "flaky add", summary: "Long. ".repeat(30), parameters }],
   });
   expect(only(discord.world.commands).options?.map(({ name }) => name)).toEqual(["test", "for-builders"]);
   discord.slash("flaky-add", { test: "a b", "for-builders": "arm*" });

@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import { PermissionFlagsBits } from "discord.js";
 import { expect, onTestFinished, test } from "vitest";
 import { Undeliverable } from "../../../src/chats/chat.ts";
-import { checkDiscord } from "../../../src/chats/discord/checkup.ts";
+import { discord as discordKind } from "../../../src/chats/discord/index.ts";
 import { discordBot } from "../../../src/chats/discord/settings.ts";
 import { link, mention } from "../../../src/model/message.ts";
 import { reading } from "../../support/discord/stand-in.ts";
@@ -145,7 +145,7 @@ test("a checkup names each fault and its fix, and only reads", async () => {
   discord.deny(RANDOM, EmbedLinks | SendMessagesInThreads);
   discord.deny(ELSEWHERE, ViewChannel);
   const options = optionsFor(discord, { guilds: [nothing], channels: [DEV, thread.id, ELSEWHERE, forum.id, nothing] });
-  const findings = async () => (await checkDiscord(options, runtime)).map((one) => `${one.state}: ${one.finding}`);
+  const findings = async () => (await discordKind.check(options, runtime)).map((one) => `${one.state}: ${one.finding}`);
 
   expect(await findings()).toEqual([
     "ok: It is the token of crier.",
@@ -168,13 +168,13 @@ test("a checkup names each fault and its fix, and only reads", async () => {
 
 test.each([
   ["a web page", "<html>", /does not answer as Discord does/],
-  ["too much", "x".repeat(5 * 2 ** 20), /too large/],
+  ["too much", "x".repeat(5 * 2 ** 20), /sent over 4 MB/],
 ])("an API that answers with %s is a fault of the connection", async (_, body, finding) => {
   const server = createServer((_request, response) => response.end(body));
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   const api = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const options = discordBot(context).parse({ token: TOKEN, api, channels: [] });
-  const checks = await checkDiscord(options, testRuntime().runtime);
+  const checks = await discordKind.check(options, testRuntime().runtime);
   expect(checks).toMatchObject([{ subject: "connection", finding: expect.stringMatching(finding) }]);
 });

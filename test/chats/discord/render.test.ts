@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Buttons } from "../../../src/chats/discord/buttons.ts";
+import { z } from "zod";
+import { ButtonTokens } from "../../../src/chats/button-tokens.ts";
+import { buttonRows, LONGEST_BUTTON_ID } from "../../../src/chats/discord/buttons.ts";
 import { markdown, markdownWithin } from "../../../src/chats/discord/markdown.ts";
-import { Notebook } from "../../../src/chats/discord/notebook.ts";
 import { render } from "../../../src/chats/discord/render.ts";
+import { Notes } from "../../../src/chats/notes.ts";
 import { code, type Line, link, linkedTo, mention, named, person } from "../../../src/model/message.ts";
 import { systemClock } from "../../../src/runtime/clock.ts";
 import { messageBody } from "../../support/discord/limits.ts";
@@ -49,7 +51,7 @@ test("any post is within Discord's limits, keeps its link, and pings only whom i
   const actions = fc.array(fc.record({ label: text.map((label) => `x${label}`), invocation }), { maxLength: 30 });
 
   const property = fc.property(lines, fc.option(card, { nil: undefined, freq: 2 }), actions, (said, laidOut, given) => {
-    const rows = new Buttons(new Map(), systemClock).rowsFor(given);
+    const rows = buttonRows(new ButtonTokens(LONGEST_BUTTON_ID, new Map(), systemClock), given);
     const payload = render({ lines: [...said, [mention("bob", BOB.id), link(url)]], card: laidOut }, rows);
     expect(messageBody.safeParse(payload).error).toBeUndefined();
     expect(JSON.stringify(payload)).toContain(url);
@@ -61,7 +63,7 @@ test("any post is within Discord's limits, keeps its link, and pings only whom i
 test("notes are bounded, oldest first, also across a restart", () => {
   const memory = new Map<string, string>();
   let now = 0;
-  const open = () => new Notebook<number>({ kind: "n", most: 2 }, memory, { ...systemClock, now: () => now++ });
+  const open = () => new Notes({ name: "n", shape: z.number(), most: 2 }, memory, { ...systemClock, now: () => now++ });
   for (const [value, key] of ["a", "b", "a", "c"].entries()) open().set(key, value);
   expect([...memory.keys()].sort()).toEqual(["n a", "n c"]);
 });

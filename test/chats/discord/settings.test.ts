@@ -34,7 +34,7 @@ test.each([
   ["token: Bot hunter2, channels: []", /token is not a bot token(?!.*hunter2)/],
   ["token: t, channels: [dev]", /channels\[0\] is not an id.*Copy Channel ID/],
   ["token: t, channels: [9.2e17]", /is not an id/],
-  ["token: t, channels: [920000000000000001, 920000000000000001]", /channels\[1\] repeats/],
+  ["token: t, channels: [920000000000000001, 920000000000000001]", /channels\[1\] lists \d+ a second time/],
   ["token: t, channels: [], authz: {force: [alice]}", /lists "alice", which is not an id/],
   ['token: t, channels: [], authz: {force: ["role:admins"]}', /lists "role:admins"/],
   ['token: t, channels: [], api: "http://discord.example/api"', /unencrypted/],

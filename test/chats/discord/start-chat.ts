@@ -3,7 +3,7 @@ import type { Incoming } from "../../../src/chats/chat.ts";
 import { createDiscordChat } from "../../../src/chats/discord/discord-chat.ts";
 import { discordBot } from "../../../src/chats/discord/settings.ts";
 import { COMMAND_NAMES, COMMANDS } from "../../../src/commands/catalogue.ts";
-import type { Form } from "../../../src/config/form.ts";
+import type { CommandSpec } from "../../../src/model/command-spec.ts";
 import type { Post } from "../../../src/model/post.ts";
 import type { DiscordStandIn } from "../../support/discord/stand-in.ts";
 import { DEV } from "../../support/discord/world.ts";
@@ -13,7 +13,7 @@ import { startRoomyDiscord } from "./scene.ts";
 
 interface Options {
   keys?: object;
-  forms?: readonly Form[];
+  commands?: readonly CommandSpec[];
   before?: (discord: DiscordStandIn) => unknown;
 }
 
@@ -25,15 +25,20 @@ export const optionsFor = (discord: DiscordStandIn, keys: object = {}) =>
 export const saying = (text: string, more: Partial<Post> = {}): Post => ({ lines: [[text]], ...more });
 
 /** The chat alone, with a handler that leaves the answering to the test. */
-export async function launchChat({ keys, forms = COMMANDS, before }: Options = {}) {
+export async function launchChat({ keys, commands = COMMANDS, before }: Options = {}) {
   const { discord, clock } = await startRoomyDiscord();
   const { runtime, logged } = testRuntime(clock);
   const memory = new Map<string, string>();
-  const chat = createDiscordChat("discord/team", optionsFor(discord, keys), memory, runtime);
+  const chat = createDiscordChat(optionsFor(discord, keys), {
+    name: "discord/team",
+    memory,
+    runtime,
+    dangerousCommands: [],
+  });
   const heard: Incoming[] = [];
   onTestFinished(() => chat.stop());
   await before?.(discord);
-  chat.start({ forms, hear: (incoming) => heard.push(incoming), suggest: () => [] });
+  chat.start({ commands, hear: (incoming) => heard.push(incoming), suggest: () => [] });
 
   async function nextHeard() {
     await until(() => heard.length > 0);

@@ -76,7 +76,10 @@ export function startChat(options: Partial<IrcOptions> & { port: number }, memor
     audience: DEFAULT_AUDIENCE,
     authz: new Map(),
   };
-  const chat = createIrcChat("irc/test", { ...defaults, ...options }, memory, runtime, ["force"]);
+  const chat = createIrcChat(
+    { ...defaults, ...options },
+    { name: "irc/test", memory, runtime, dangerousCommands: ["force"] },
+  );
   const commands: Incoming[] = [];
   chat.start({ forms: [], hear: (incoming) => commands.push(incoming), suggest: () => [] });
   const stop = () => {

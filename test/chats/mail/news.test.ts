@@ -117,7 +117,9 @@ test("news waits for a login to work, and the password is never logged", async (
 
 test("an event that is taken out of the config is no longer mailed", async () => {
   const { farm, smtp, settings, restart, subjects } = await startMailScene({ notifyEvents: ["finished"] });
-  await restart(() => Object.assign(settings.mail, { relay: mailOptions(smtp.port, { notifyEvents: ["problem"] }) }));
+  await restart(() =>
+    Object.assign(settings.chats[0] ?? {}, { options: mailOptions(smtp.port, { notifyEvents: ["problem"] }) }),
+  );
   await farm.finish("linux", "success", "failure");
   expect(await subjects()).toEqual(["linux #3 broke"]);
 });

@@ -34,7 +34,7 @@ test.each([
   [{ to: null }, "to is missing"],
   [{ to: null, authors: false }, "to is missing"],
   [{ to: "a@x.org, b@x.org" }, "to has a comma"],
-  [{ to: ["a@x.org", "A@x.org"] }, "to[1] lists a@x.org a second time"],
+  [{ to: ["a@x.org", "A@x.org"] }, "to[1] lists A@x.org a second time"],
   [{ to: ["Dev <a@x.org>"] }, "to[0] is not a plain mail address"],
   [{ username: "crier" }, "username has no password"],
   [{ password: "hunter2" }, "password has no username"],

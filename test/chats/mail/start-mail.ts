@@ -31,7 +31,7 @@ export async function startMail(keys: object = {}, server?: SmtpStandInOptions) 
   const clock = new StoppedClock();
   const { runtime } = testRuntime(clock);
   const options = mailOptions(smtp.port, keys);
-  const chat = createMailChat("mail/test", options, new Map(), runtime);
+  const chat = createMailChat(options, { name: "mail/test", memory: new Map(), runtime, dangerousCommands: [] });
   return { smtp, clock, runtime, options, chat };
 }
 

@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { webhook } from "../../../src/chats/webhook/settings.ts";
+import { webhookEntry } from "../../../src/chats/webhook/settings.ts";
 import { createWebhookChat } from "../../../src/chats/webhook/webhook-chat.ts";
 import type { Post } from "../../../src/model/post.ts";
 import { testRuntime } from "../../support/runtime.ts";
@@ -8,7 +8,7 @@ import { StoppedClock } from "../../support/stopped-clock.ts";
 import { startWebhookReceiver } from "../../support/webhook-receiver.ts";
 
 export function webhookOptions(url: string, keys: object = {}) {
-  return webhook({ env: {}, directory: ".", commandNames: [], serverNames: [] }).parse({
+  return webhookEntry({ env: {}, directory: ".", commandNames: [], serverNames: [] }).parse({
     url,
     format: "slack",
     ...keys,
@@ -22,7 +22,7 @@ export async function startWebhook(keys: object = {}, tls?: { cert: string; key:
   const clock = new StoppedClock();
   const { runtime } = testRuntime(clock);
   const options = webhookOptions(receiver.url, keys);
-  const chat = createWebhookChat("webhook/test", options, new Map(), runtime);
+  const chat = createWebhookChat(options, { name: "webhook/test", memory: new Map(), runtime, dangerousCommands: [] });
   const [address = ""] = chat.standingAddresses();
   return {
     receiver,

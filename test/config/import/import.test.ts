@@ -7,6 +7,7 @@ import { COMMAND_NAMES } from "../../../src/commands/catalogue.ts";
 import { importConfig } from "../../../src/config/import/import-config.ts";
 import { loadSettings, rootKeys } from "../../../src/settings.ts";
 import { folderWith } from "../../support/run-command.ts";
+import { bySection } from "../support.ts";
 
 const URL_LINE = "c['buildbotURL'] = 'https://ci.example.org/'";
 const schemas = rootKeys({ env: {}, commandNames: COMMAND_NAMES, directory: ".", serverNames: [] });
@@ -18,7 +19,7 @@ function imported(python: string, folder = folderWith()) {
   const { yaml, marks, variables } = importConfig([file], schemas);
   writeFileSync(config, yaml);
   const env = Object.fromEntries(variables.map((name) => [name, /PORT/.test(name) ? "1" : "word"]));
-  const settings = loadSettings(config, { env, commandNames: COMMAND_NAMES });
+  const settings = bySection(loadSettings(config, { env, commandNames: COMMAND_NAMES }));
   const plain = parse(yaml);
   const [network] = Object.values<Record<string, unknown>>(plain.irc ?? {});
   return { yaml, plain, network, settings, variables, marks: marks.map((mark) => mark.replace(`${file}:`, "").trim()) };

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { Secret } from "../../../src/runtime/secret.ts";
-import { MAX_ANSWER_BYTES } from "../../../src/servers/buildbot/transport.ts";
+import { MAX_ANSWER_BYTES } from "../../../src/servers/buildbot/session.ts";
 import { RefusedError, UnreachableError } from "../../../src/servers/errors.ts";
 import { freePort } from "../../support/free-port.ts";
 import { connect, failureOf } from "../client.ts";
@@ -27,7 +27,7 @@ test.for<[string, Route, RegExp]>([
   ["a hang-up", hangUp, /connection was cut/],
 ])("%s is no answer, and is never taken for an empty one", async ([, route, message]) => {
   const { server } = connect((await startStandIn({ "*": route })).url);
-  for (const read of [() => server.buildByNumber(1, 1), () => server.buildsById([1]), () => server.runningBuilds()]) {
+  for (const read of [() => server.build(1, 1), () => server.history([1], { limit: 1 }), () => server.running(1)]) {
     const error = await failureOf(read());
     expect(error).toBeInstanceOf(UnreachableError);
     expect(error.message).toMatch(message);
@@ -41,7 +41,9 @@ test.for([
   ["999999999", 3_600_000],
   ["soon", undefined],
 ] as const)("passes on Retry-After: %s", async ([header, retryAfterMs]) => {
-  const { url } = await startStandIn({ "*": reply(429, "", { "retry-after": header }) });
+  const { url } = await startStandIn({
+    "*": reply(429, "", { "retry-after": header, date: new Date(0).toUTCString() }),
+  });
   expect(await failureOf(connect(url, {}, hastyClock()).server.builders())).toHaveProperty(
     "retryAfterMs",
     retryAfterMs,
@@ -78,7 +80,7 @@ test("follows no redirect, and says where it leads", async () => {
   const elsewhere = await startStandIn({});
   const { url } = await startStandIn({ "*": reply(307, "", { location: `${elsewhere.url}login?token=hush` }) });
   const { server } = connect(url);
-  for (const error of [await failureOf(server.builders()), await failureOf(server.stop(1, "why"))]) {
+  for (const error of [await failureOf(server.builders()), await failureOf(server.control.stop({ id: 1 }, "why"))]) {
     expect(error.message).toContain(`redirects to ${elsewhere.url}login. Set \`url\``);
   }
   expect(elsewhere.asked).toEqual([]);
@@ -88,16 +90,16 @@ test("one odd row does not hold up the others", async () => {
   const odd = [buildJson(1, { state_string: null, results: 2 }), buildJson(2, { results: null, started_at: null })];
   const stamp = { ssid: 4, codebase: "", branch: null, revision: null, patch: { body: "" } };
   const { url } = await startStandIn({
-    builds: () => ({ builds: odd }),
+    "builders/1/builds": () => ({ builds: odd }),
     buildrequests: () => ({ buildrequests: [{ buildrequestid: 1, buildsetid: 3, builderid: 1, complete: true }] }),
     buildsets: () => ({ buildsets: [{ bsid: 3, reason: null, sourcestamps: [stamp, null] }] }),
   });
-  const { server, originOf } = connect(url);
-  expect(await server.buildsFrom(1, 10)).toMatchObject([
+  const runs = await connect(url).server.history([1], { limit: 10 });
+  expect(runs.map(({ build }) => build)).toMatchObject([
     { end: { result: "failure", cause: "" } },
     { startedAt: 160_000, end: { result: "cancelled" } },
   ]);
-  expect((await originOf(1)).sources).toMatchObject([{ branch: "", revision: "", hasPatch: true }]);
+  expect(runs[0]?.origin.sources).toMatchObject([{ branch: "", revision: "", hasPatch: true }]);
 });
 
 test("no secret reaches an error or the log, even when the master echoes it", async () => {
@@ -118,10 +120,10 @@ test("no secret reaches an error or the log, even when the master echoes it", as
   const proxied = connect(master.url, { proxy: new Secret(`http://me:hush-proxy@127.0.0.1:${await freePort()}`) });
   const errors: Error[] = [];
   for (const { server, logged } of [direct, proxied]) {
-    server.listen(() => {});
-    errors.push(await failureOf(server.builders()), await failureOf(server.stop(1, "why")));
-    errors.push(await failureOf(server.shutdown("check")));
-    await expect.poll(() => logged.join()).toContain("No live events");
+    server.live.listen(() => {});
+    errors.push(await failureOf(server.builders()), await failureOf(server.control.stop({ id: 1 }, "why")));
+    errors.push(await failureOf(server.admin.shutdown("check")));
+    await expect.poll(() => logged.join()).toContain("Cannot connect to the master's WebSocket");
   }
   expect(errors[0]).toBeInstanceOf(RefusedError);
   expect(errors[0]?.message).toContain("bad [secret]");

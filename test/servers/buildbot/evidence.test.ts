@@ -13,15 +13,15 @@ async function begin() {
   return { farm, ...connect(farm.url) };
 }
 
-async function exhibitsOfNewest({ server }: Pick<ReturnType<typeof connect>, "server">) {
-  const build = present(await server.newestBuild());
-  return server.logsOf(build, present((await server.stepsOf(build)).at(-1)));
+async function logsOfNewest({ server }: Pick<ReturnType<typeof connect>, "server">) {
+  const build = present(await server.build(1, 1));
+  return server.logs.logsOf(build, present((await server.logs.stepsOf(build)).at(-1)));
 }
 
 async function standIn(routes: Record<string, Route>) {
-  const master = await startStandIn({ builds: () => ({ builds: [buildJson(1)] }), ...routes });
+  const master = await startStandIn({ "builders/1/builds": () => ({ builds: [buildJson(1)] }), ...routes });
   const { server } = connect(master.url);
-  return { server, build: present(await server.newestBuild()) };
+  return { server, build: present(await server.build(1, 1)) };
 }
 
 describe("logs", () => {
@@ -29,7 +29,7 @@ describe("logs", () => {
     const client = await begin();
     runWithLog(client.farm, "linux", "failure", { log: `${"x".repeat(999)}\n`.repeat(5000) });
     const sizes = [];
-    for await (const page of present((await exhibitsOfNewest(client))[0]).read()) sizes.push(page.length);
+    for await (const page of present((await logsOfNewest(client))[0]).read()) sizes.push(page.length);
     expect(sizes.reduce((sum, size) => sum + size)).toBe(5_000_000);
     expect(Math.max(...sizes.slice(1))).toBeLessThan(1_100_000);
   });
@@ -37,9 +37,9 @@ describe("logs", () => {
   test("many at once take half of the places", async () => {
     const client = await begin();
     runWithLog(client.farm, "linux", "failure", { log: "line\n" });
-    const exhibit = present((await exhibitsOfNewest(client))[0]);
+    const source = present((await logsOfNewest(client))[0]);
     client.farm.delayRequests(10);
-    await Promise.all(Array.from({ length: 10 }, () => text(exhibit.read())));
+    await Promise.all(Array.from({ length: 10 }, () => text(source.read())));
     expect(client.farm.requests.mostAtATime).toBeLessThanOrEqual(2);
   });
 
@@ -49,9 +49,9 @@ describe("logs", () => {
       "steps/1/logs": () => ({ logs: [..."hds"].map((type, logid) => ({ logid, type, name: type, num_lines: 9 })) }),
       "logs/2/contents": () => ({ logchunks: [{ content: "" }] }),
     });
-    const exhibits = await exhibitsOfNewest(client);
-    expect(exhibits).toMatchObject([{ name: "s" }]);
-    expect((await failureOf(text(present(exhibits[0]).read()))).message).toContain("no longer has all of the log");
+    const sources = await logsOfNewest(client);
+    expect(sources).toMatchObject([{ name: "s" }]);
+    expect((await failureOf(text(present(sources[0]).read()))).message).toContain("no longer has all of the log");
   });
 });
 
@@ -70,7 +70,7 @@ describe("test result sets", () => {
       }),
       "test_result_sets/1/results": ({ query }) => ({ test_results: pageAt(Number(query.get("offset"))) }),
     });
-    const run = await server.recordedTestsOf(build);
+    const run = await server.logs.recordedTestsOf(build);
     expect(run?.incomplete).toContain(why);
     expect(run?.suites.get("buildbot: tests")?.isComplete).toBe(false);
   });
@@ -79,9 +79,9 @@ describe("test result sets", () => {
 test("a revision is looked for among the latest 500 changes, which are read once", async () => {
   const { farm, server } = await begin();
   const [tooOld = "", oldest = ""] = Array.from({ length: 501 }, () => pushChange(farm));
-  expect(await server.findChange(tooOld)).toBeUndefined();
+  expect(await server.commits.find(tooOld)).toBeUndefined();
   farm.requests.clear();
-  expect(await server.findChange(oldest)).toMatchObject({ id: 2 });
+  expect(await server.commits.find(oldest)).toMatchObject({ id: 2 });
   expect(farm.requests.count).toBe(1);
 });
 
@@ -99,7 +99,7 @@ describe("owners", () => {
       buildsets: () => ({ buildsets: [{ bsid: 1, sourcestamps: [{ ssid: 1, revision: "abc" }] }] }),
       "sourcestamps/1/changes": () => ({ changes: [{ changeid: 1, author: "Cy <cy@example.org>" }] }),
     });
-    expect(await server.ownersOf(build)).toEqual(owners);
+    expect(await server.commits.ownersOf(build)).toEqual(owners);
   });
 });
 
@@ -109,21 +109,21 @@ describe("poll", () => {
     const pollers = ["https://bot:hunter2@example.org/a/app.git", "git@example.org:b/app.git"].map((name) =>
       addPoller(farm, name),
     );
-    await server.poll("b/app");
-    await server.poll("https://example.org/a/app.git");
-    await server.poll("b/app");
+    await server.admin.poll("b/app");
+    await server.admin.poll("https://example.org/a/app.git");
+    await server.admin.poll("b/app");
     expect(pollers.map(({ polls }) => polls)).toEqual([1, 2]);
-    expect((await failureOf(server.poll("app"))).message).toBe(
+    expect((await failureOf(server.admin.poll("app"))).message).toBe(
       "Several pollers match. Name one of git@example.org:b/app.git, https://example.org/a/app.git.",
     );
   });
 
   test("says when there is no poller, and when the hook is off", async () => {
     const { farm, server } = await begin();
-    expect((await failureOf(server.poll())).message).toContain("has no poller");
+    expect((await failureOf(server.admin.poll())).message).toContain("has no poller");
     addPoller(farm, "app");
     farm.rules.hasPollerHook = false;
-    expect((await failureOf(server.poll())).message).toContain("poller hook is off");
+    expect((await failureOf(server.admin.poll())).message).toContain("poller hook is off");
   });
 
   test.each([
@@ -135,7 +135,7 @@ describe("poll", () => {
       changesources: () => ({ changesources: [{ name: "app", master: {} }] }),
       "change_hook/poller": reply(status, body),
     });
-    const error = await failureOf(server.poll("app"));
+    const error = await failureOf(server.admin.poll("app"));
     expect(error).toBeInstanceOf(RefusedError);
     expect(error.message).toContain(why);
   });
@@ -143,7 +143,7 @@ describe("poll", () => {
 
 describe("artifactHosts", () => {
   test("are origins, https unless they say otherwise", () => {
-    expect(serverSettings("artifactHosts: [Files.example.org, 'http://store:8080/']").buildbot.artifactHosts).toEqual([
+    expect(serverSettings("artifactHosts: [Files.example.org, 'http://store:8080/']").options.artifactHosts).toEqual([
       { origin: "https://files.example.org" },
       { origin: "http://store:8080" },
     ]);

@@ -14,7 +14,7 @@ const SECRETS = { login: LOGIN, headers: { "x-key": new Secret("hunter2") } };
 async function begin(routes: Record<string, Route>, options: Partial<BuildbotOptions> = {}) {
   let urls: { name: string; url: string }[] = [];
   const master = await startStandIn({
-    builds: () => ({ builds: [buildJson(1)] }),
+    "builders/1/builds": () => ({ builds: [buildJson(1)] }),
     "builds/1/steps": () => ({ steps: [{ stepid: 1, number: 0, complete: true, results: 2, urls }] }),
     "steps/1/logs": () => ({ logs: [] }),
     "auth/login": reply(302, "", { "set-cookie": "session=abc; Path=/" }),
@@ -23,8 +23,8 @@ async function begin(routes: Record<string, Route>, options: Partial<BuildbotOpt
   const { server, stop } = connect(master.url, options);
   async function exhibitsFor(...links: string[]) {
     urls = links.map((url) => ({ name: url, url }));
-    const build = present(await server.newestBuild());
-    return server.logsOf(build, present((await server.stepsOf(build))[0]));
+    const build = present(await server.build(1, 1));
+    return server.logs.logsOf(build, present((await server.logs.stepsOf(build))[0]));
   }
   const open = async (link: string) => present((await exhibitsFor(link))[0]).read();
   return { master, server, stop, exhibitsFor, open, read: async (link: string) => text(await open(link)) };
@@ -41,8 +41,8 @@ test("offers only files, and only on the master or a listed host", async () => {
   const pages = ["#/builders/1", "results/", "api/v2/builds", "auth/logout", "change_hook/base?author=x"];
   const disguised = ["%61uth/logout", "x%2F..%2Fchange_hook/base", `${master.url}/auth/logout`];
   const elsewhere = [`${other.url}a.sum`, `${listed.url.replace("http:", "https:")}a.sum`];
-  const exhibits = await exhibitsFor(...files, ...pages, ...disguised, ...elsewhere);
-  expect(exhibits.map(({ name }) => name)).toEqual(files);
+  const sources = await exhibitsFor(...files, ...pages, ...disguised, ...elsewhere);
+  expect(sources.map(({ name }) => name)).toEqual(files);
 });
 
 test("logs in for a file on the master, and takes no secret along to a listed host", async () => {
@@ -100,10 +100,10 @@ test.each([1, 2, 4])(
     const sending: ServerResponse[] = [];
     const held: Route = (asked, response) => void (sending.push(response) && halfway(asked, response));
     const { server, exhibitsFor } = await begin({ "*": held }, { maxRequests });
-    const downloads = (await exhibitsFor("a", "b", "c", "d")).map((exhibit) => text(exhibit.read()));
+    const downloads = (await exhibitsFor("a", "b", "c", "d")).map((source) => text(source.read()));
     for (const [index, download] of downloads.entries()) {
       await expect.poll(() => sending[index]).toBeDefined();
-      expect(await server.newestBuild()).toMatchObject({ id: 1 });
+      expect(await server.build(1, 1)).toMatchObject({ id: 1 });
       expect(sending).toHaveLength(index + 1);
       sending[index]?.end("done");
       expect(await download).toBe("halfdone");

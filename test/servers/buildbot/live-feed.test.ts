@@ -7,7 +7,10 @@ import { buildJson, reply, startStandIn } from "./stand-in.ts";
 
 /** A master with only a socket, which acknowledges the commands that `answers` lets through. */
 async function startTalker(answers: (command: { cmd: string; path?: string }) => boolean = () => true) {
-  const master = await startStandIn({ buildrequests: () => ({ buildrequests: [] }) });
+  const master = await startStandIn({
+    buildrequests: () => ({ buildrequests: [] }),
+    "builders/1/builds": () => ({ builds: [buildJson(2), buildJson(1)] }),
+  });
   const sockets: WebSocket[] = [];
   new WebSocketServer({ server: master.server }).on("connection", (socket) => {
     sockets.push(socket);
@@ -33,8 +36,8 @@ test("keeps events in order, and tells of those that it cannot read", async () =
   master.emit("builds/2/finished", { buildid: "two" });
   master.emit("builds/3/finished", buildJson(3));
   await expect
-    .poll(() => events.map((event) => (event.type === "build" ? event.build.id : event.type)))
-    .toEqual(["connected", 1, "garbled", "garbled", 3]);
+    .poll(() => events.map(({ type }) => type))
+    .toEqual(["connected", "builds-changed", "garbled", "garbled", "builds-changed"]);
 });
 
 test("joins a request and its buildset in either order, and forgets them with the connection", async () => {
@@ -43,16 +46,17 @@ test("joins a request and its buildset in either order, and forgets them with th
   await listen();
   const request = (id: number) => ({ buildrequestid: id, buildsetid: id, builderid: 1, complete: false });
   master.emit("buildrequests/1/new", request(1));
-  master.emit("buildsets/1/new", { bsid: 1, sourcestamps: [] });
-  master.emit("buildsets/2/new", { bsid: 2, sourcestamps: [] });
+  master.emit("buildsets/1/new", { bsid: 1, sourcestamps: [{ ssid: 1 }] });
+  master.emit("buildsets/2/new", { bsid: 2, sourcestamps: [{ ssid: 1 }] });
   master.emit("buildrequests/2/new", request(2));
   master.emit("builders/1/update", {});
   await expect.poll(() => events).toContainEqual({ type: "builders-changed" });
-  expect([...(await server.origins([1, 2])).keys()]).toEqual([1, 2]);
+  const sourcesKnown = async () => (await server.history([1], { limit: 2 })).map(({ origin }) => origin.sources.length);
+  expect(await sourcesKnown()).toEqual([1, 1]);
 
   master.sockets[0]?.close();
   await expect.poll(() => events).toContainEqual({ type: "disconnected" });
-  expect((await server.origins([1, 2])).size).toBe(0);
+  expect(await sourcesKnown()).toEqual([0, 0]);
 });
 
 test("drops a socket that stops answering pings, and opens another", async () => {
@@ -67,7 +71,7 @@ test("drops a socket that stops answering pings, and opens another", async () =>
 test("is not connected until every subscription is acknowledged", async () => {
   const master = await startTalker(({ path }) => path !== "builds/*/finished");
   const { server, events } = connect(master.url, { timeoutMs: 300 });
-  server.listen((event) => events.push(event));
+  server.live.listen((event) => events.push(event));
   await expect.poll(() => master.sockets.length).toBeGreaterThan(1);
   expect(events).toEqual([]);
 });
@@ -83,7 +87,7 @@ test("an event that is too large costs the connection, not the memory", async ()
 test("outlives a listener that throws", async () => {
   const master = await startTalker();
   const { server, logged } = connect(master.url);
-  server.listen(() => {
+  server.live.listen(() => {
     throw new Error("disk full");
   });
   const errors = () => logged.filter((line) => line.includes("disk full"));
@@ -104,7 +108,7 @@ test("where the socket is blocked, warns once and tries ever more rarely", async
     },
   };
   const { server, logged } = connect(master.url, {}, clock);
-  server.listen(() => {});
+  server.live.listen(() => {});
   await expect.poll(() => delays).toHaveLength(15);
   expect(delays).toEqual(delays.toSorted((a, b) => a - b));
   expect(delays.at(-1)).toSatisfy((delayMs) => delayMs > 3 * MINUTE_MS && delayMs <= 5 * MINUTE_MS);
@@ -113,7 +117,7 @@ test("where the socket is blocked, warns once and tries ever more rarely", async
 
 test("opens no socket when told not to, and closes its own when the bot stops", async () => {
   const master = await startTalker();
-  connect(master.url, { useWebSocket: false }).server.listen(() => {});
+  connect(master.url, { useWebSocket: false }).server.live.listen(() => {});
   const { listen, stop, events } = connect(master.url);
   await listen();
   stop();

@@ -33,7 +33,7 @@ test("many denied requests share one login, and keep the configured cookie", asy
   await readMany();
   expect(logins()).toBe(2);
   session = "three";
-  await server.stop(1, "why");
+  await server.control.stop({ id: 1 }, "why");
   expect(logins()).toBe(3);
   const withPassword = master.asked.filter(({ headers }) => headers.authorization !== undefined);
   expect(withPassword).toEqual(master.askedFor("auth/login"));

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Secret } from "../../../src/runtime/secret.ts";
-import type { ForceOrder } from "../../../src/servers/build-server.ts";
+import type { ForceOrder } from "../../../src/servers/abilities.ts";
 import { RefusedError, UnconfirmedError, UnreachableError } from "../../../src/servers/errors.ts";
 import { freePort } from "../../support/free-port.ts";
 import { connect, FORCE_ORDER, failureOf, present } from "../client.ts";
@@ -39,7 +39,7 @@ async function startForceable(answer: Route, reasons: string[], forms = [form("f
 
 async function sentFor(forms: ReturnType<typeof form>[], order: Partial<ForceOrder> = {}) {
   const { server, orders } = await startForceable(() => ({ result: [111, { 1: 11 }] }), [], forms);
-  await server.force({ ...FORCE_ORDER, ...order });
+  await server.control.force({ ...FORCE_ORDER, ...order });
   const { path, body } = present(orders()[0]);
   return { path, ...JSON.parse(body).params };
 }
@@ -55,14 +55,14 @@ const NO_ANSWERS: [string, Route][] = [
 test.for(NO_ANSWERS)("after %s, a force is looked for and not sent again", async ([, answer]) => {
   const reasons = ["A build was forced by 'bob': mine", `A build was forced by '': ${FORCE_ORDER.reason}`];
   const { server, orders } = await startForceable(answer, reasons);
-  expect(await server.force(FORCE_ORDER)).toBe(12);
+  expect(await server.control.force(FORCE_ORDER)).toEqual({ queueId: 12 });
   expect(orders()).toHaveLength(1);
 });
 
 test.for(NO_ANSWERS.slice(1))("after %s, an order that left no trace is unconfirmed", async ([, answer]) => {
   const { server, orders } = await startForceable(answer, ["somebody else's"]);
-  expect(await failureOf(server.force(FORCE_ORDER))).toBeInstanceOf(UnconfirmedError);
-  expect(await failureOf(server.stop(1, "why"))).toBeInstanceOf(UnconfirmedError);
+  expect(await failureOf(server.control.force(FORCE_ORDER))).toBeInstanceOf(UnconfirmedError);
+  expect(await failureOf(server.control.stop({ id: 1 }, "why"))).toBeInstanceOf(UnconfirmedError);
   expect(orders()).toHaveLength(2);
 });
 
@@ -78,13 +78,13 @@ test("the search for a force outlasts a short outage", async () => {
     buildsets: () => ({ buildsets: [{ bsid: 1, reason: FORCE_ORDER.reason, sourcestamps: [] }] }),
     "*": reply(502),
   });
-  expect(await connect(url, {}, hastyClock()).server.force(FORCE_ORDER)).toBe(1);
+  expect(await connect(url, {}, hastyClock()).server.control.force(FORCE_ORDER)).toEqual({ queueId: 1 });
 });
 
 test("an order that cannot have arrived is not unconfirmed", async () => {
   const plain = await startStandIn({ "*": reply(503) });
   for (const url of [`http://127.0.0.1:${await freePort()}/`, plain.url.replace("http", "https"), plain.url]) {
-    expect(await failureOf(connect(url).server.stop(1, "why"))).toBeInstanceOf(UnreachableError);
+    expect(await failureOf(connect(url).server.control.stop({ id: 1 }, "why"))).toBeInstanceOf(UnreachableError);
   }
 });
 
@@ -92,8 +92,8 @@ test("each order has a connection of its own", async () => {
   const master = await startStandIn({ "*": () => ({ builders: [], result: null }) });
   const { server } = connect(master.url);
   await server.builders();
-  await server.stop(1, "why");
-  await server.cancel(1, "why");
+  await server.control.stop({ id: 1 }, "why");
+  await server.queue.cancel(1, "why");
   expect(new Set(master.asked.map(({ connection }) => connection)).size).toBe(3);
 });
 
@@ -137,7 +137,7 @@ test.for([200, 400, 404, 500])(
   "an HTTP %i without the extension's header means that it is not installed",
   async (status) => {
     const { url } = await startStandIn({ "change_hook/buildcrier": reply(status) });
-    const error = await failureOf(connect(url, { extensionSecret: new Secret("hush") }).server.shutdown("start"));
+    const error = await failureOf(connect(url, { extensionSecret: new Secret("hush") }).server.admin.shutdown("start"));
     expect(error).toBeInstanceOf(RefusedError);
     expect(error.message).toMatch(/does not have the extension.*docs\/extension\.md/);
   },
@@ -146,6 +146,6 @@ test.for([200, 400, 404, 500])(
 test("a shutdown that got no answer is unconfirmed, and a mere check is not", async () => {
   const { url } = await startStandIn({ "change_hook/buildcrier": reply(504) });
   const { server } = connect(url, { extensionSecret: new Secret("hush") });
-  expect(await failureOf(server.shutdown("now"))).toBeInstanceOf(UnconfirmedError);
-  expect(await failureOf(server.shutdown("check"))).toBeInstanceOf(UnreachableError);
+  expect(await failureOf(server.admin.shutdown("now"))).toBeInstanceOf(UnconfirmedError);
+  expect(await failureOf(server.admin.shutdown("check"))).toBeInstanceOf(UnreachableError);
 });

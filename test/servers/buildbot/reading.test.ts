@@ -5,6 +5,7 @@ import { type Asked, buildJson, hangUp, type Route, reply, silence, startStandIn
 
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 const idsIn = ({ query }: Asked, name: string) => query.getAll(name).map(Number);
+const FIRST = { builderId: 1, number: 1 };
 const oneBuild: Route = () => ({ builds: [buildJson(7)] });
 
 function pagesOfBuilders(count: number): Route {
@@ -18,7 +19,9 @@ function pagesOfBuilders(count: number): Route {
 
 function buildsetRoutes(buildset: () => object): Record<string, Route> {
   const request = (id: number) => ({ buildrequestid: id, buildsetid: id, builderid: 1, complete: true });
+  const builds = (count: number) => upTo(count).map((id) => buildJson(id, { buildrequestid: id + 100_000_000 }));
   return {
+    "builders/1/builds": ({ query }) => ({ builds: builds(Number(query.get("limit"))) }),
     buildrequests: (asked) => ({ buildrequests: idsIn(asked, "buildrequestid__eq").map(request) }),
     buildsets: (asked) => ({
       buildsets: idsIn(asked, "bsid__eq").map((bsid) => ({ bsid, sourcestamps: [], ...buildset() })),
@@ -37,10 +40,10 @@ test.for([
 
 test("reads origins by the hundred, with short URLs and a limit on each", async () => {
   const master = await startStandIn(buildsetRoutes(() => ({})));
-  const origins = await connect(master.url).server.origins(upTo(250).map((id) => id + 100_000_000));
-  expect(origins.size).toBe(250);
-  expect(master.asked).toHaveLength(6);
-  expect(master.asked.filter(({ url, query }) => url.length > 4000 || !query.has("limit"))).toEqual([]);
+  expect(await connect(master.url).server.history([1], { limit: 250 })).toHaveLength(250);
+  const asked = master.asked.filter(({ path }) => /^build(requests|sets)$/.test(path));
+  expect(asked).toHaveLength(6);
+  expect(asked.filter(({ url, query }) => url.length > 4000 || !query.has("limit"))).toEqual([]);
 });
 
 test.for([
@@ -54,18 +57,18 @@ test.for([
   [{ reason: "'try' job by user ada" }, false],
 ] as const)("%j is scheduled: %s", async ([buildset, isScheduled]) => {
   const { url } = await startStandIn(buildsetRoutes(() => buildset));
-  expect(await connect(url).originOf(1)).toMatchObject({ isScheduled });
+  expect(await connect(url).originOf(FIRST)).toMatchObject({ isScheduled });
 });
 
 test("forgets what ids meant when it asks about the master again", async () => {
   let branch = "old";
   const { url } = await startStandIn(buildsetRoutes(() => ({ sourcestamps: [{ ssid: 1, branch }] })));
   const { server, originOf } = connect(url);
-  await originOf(1);
+  await originOf(FIRST);
   branch = "new";
-  expect((await originOf(1)).sources).toMatchObject([{ branch: "old" }]);
+  expect((await originOf(FIRST)).sources).toMatchObject([{ branch: "old" }]);
   await server.about();
-  expect((await originOf(1)).sources).toMatchObject([{ branch: "new" }]);
+  expect((await originOf(FIRST)).sources).toMatchObject([{ branch: "new" }]);
 });
 
 test.for([
@@ -82,21 +85,21 @@ test.for([
     }),
   });
   const common = { codebase: "", branch: "main", project: "", repository: "", hasPatch: false };
-  const source = (id: number) => [{ ...common, id, revision: `r${id}` }];
-  const commits = await connect(master.url).server.commitsBetween(source(1), source(6), 10);
+  const source = (id: number) => [{ ...common, position: id, revision: `r${id}` }];
+  const commits = await connect(master.url).server.commits.between(source(1), source(6), 10);
   expect(commits.map(({ revision }) => revision)).toEqual(["r6", "r5", "r2"]);
   expect(master.askedFor("changes").map(({ query }) => query.get("branch__eq"))).toEqual([branch]);
 });
 
 test("reads the public address once, and prefers the configured one", async () => {
-  const master = await startStandIn({ builds: oneBuild });
+  const master = await startStandIn({ "builders/1/builds": oneBuild });
   const { server } = connect(master.url);
-  const [build] = await Promise.all([server.newestBuild(), server.newestBuild()]);
-  await server.newestBuild();
+  const [build] = await Promise.all([server.build(1, 7), server.build(1, 7)]);
+  await server.build(1, 7);
   expect(build?.url).toBe("https://ci.example.org/#/builders/1/builds/7");
   expect(master.askedFor("config")).toHaveLength(1);
   const configured = connect(master.url, { publicUrl: "https://example.org/ci/" });
-  expect((await configured.server.newestBuild())?.url).toBe("https://example.org/ci/#/builders/1/builds/7");
+  expect((await configured.server.build(1, 7))?.url).toBe("https://example.org/ci/#/builders/1/builds/7");
 });
 
 test("does without `config` where only the API is served, but not where neither is", async () => {
@@ -136,7 +139,7 @@ test("keeps to its number of requests at a time, and lets an order pass the read
   const { server } = connect(master.url, { maxRequests: 3 });
   const reads = upTo(60).map(() => server.builders());
   await expect.poll(() => held).toHaveLength(3);
-  const order = server.stop(1, "why");
+  const order = server.control.stop({ id: 1 }, "why");
   held[0]?.();
   await expect.poll(() => master.asked[3]?.method).toBe("POST");
   isHolding = false;

@@ -26,7 +26,7 @@ export function commitContract(stage: Stage) {
     await farm.push({ comments: "Older" });
     const commit = { revision: "c0ffee", branch: "topic", author: "Zoë <zoe@example.org>" };
     await farm.push({ ...commit, comments: "Fix the résumé\n\nAt length." });
-    expect(await server.recentCommits(2)).toEqual([
+    expect(await server.commits.recent(2)).toEqual([
       { ...commit, subject: "Fix the résumé", at: expect.closeTo(Date.now(), -6) },
       expect.objectContaining({ subject: "Older" }),
     ]);
@@ -35,7 +35,7 @@ export function commitContract(stage: Stage) {
   test("gives the commits of a branch between two builds", async () => {
     const client = stage();
     const { before, through } = await twoBuilds(client);
-    const { commitsBetween } = client.server;
+    const { between: commitsBetween } = client.server.commits;
     expect(subjects(await commitsBetween(before, through, 10))).toEqual(["Third", "Second", "First"]);
     expect(subjects(await commitsBetween(before, through, 2))).toEqual(["Third", "Second"]);
     expect(subjects(await commitsBetween([], through, 10))).toEqual(["Third"]);
@@ -47,7 +47,7 @@ export function commitContract(stage: Stage) {
     const client = stage();
     const { before, through } = await twoBuilds(client);
     const requests = recordRequests();
-    await Promise.all(Array.from({ length: 50 }, () => client.server.commitsBetween(before, through, 10)));
+    await Promise.all(Array.from({ length: 50 }, () => client.server.commits.between(before, through, 10)));
     expect(requests).toHaveLength(3);
   });
 
@@ -55,19 +55,20 @@ export function commitContract(stage: Stage) {
     const client = stage();
     await client.listen();
     const { before, through } = await twoBuilds(client);
-    const builds = () => client.events.filter((event) => event.type === "build");
+    const builds = () => client.events.filter((event) => event.type === "builds-changed");
     await expect.poll(builds).toHaveLength(4);
     const requests = recordRequests();
-    expect(subjects(await client.server.commitsBetween(before, through, 10))).toEqual(["Third", "Second", "First"]);
+    expect(subjects(await client.server.commits.between(before, through, 10))).toEqual(["Third", "Second", "First"]);
     expect(requests).toEqual([]);
   });
 
   test("a build forced at no revision has no commits, and places none", async () => {
     const client = stage();
     const { through } = await twoBuilds(client);
-    const { sources } = await client.originOf(await client.force("blamed", { branch: "main" }));
+    const queueId = await client.force("blamed", { branch: "main" });
     await (await client.farm.nextBuild("blamed")).end("success");
-    expect(await client.server.commitsBetween(through, sources, 10)).toEqual([]);
-    expect(subjects(await client.server.commitsBetween(sources, through, 10))).toEqual(["Third"]);
+    const { sources } = await client.originOfItem("blamed", queueId);
+    expect(await client.server.commits.between(through, sources, 10)).toEqual([]);
+    expect(subjects(await client.server.commits.between(sources, through, 10))).toEqual(["Third"]);
   });
 }

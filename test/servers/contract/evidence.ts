@@ -10,8 +10,8 @@ export function evidenceContract(stage: EvidenceStage) {
   async function failedWith(evidence: BuildEvidence) {
     const { server, built } = stage();
     const build = await built("failure", evidence);
-    const step = present((await server.stepsOf(build)).at(-1));
-    return { server, build, step, exhibits: await server.logsOf(build, step) };
+    const step = present((await server.logs.stepsOf(build)).at(-1));
+    return { server, build, step, sources: await server.logs.logsOf(build, step) };
   }
 
   test("lists the steps in order, and a build that left nothing costs three requests", async () => {
@@ -22,40 +22,40 @@ export function evidenceContract(stage: EvidenceStage) {
       after: [{ step: "tidy" }],
     });
     const requests = recordRequests();
-    const steps = await server.stepsOf(build);
+    const steps = await server.logs.stepsOf(build);
     expect(steps.map(({ name, result, url }) => [name, result, url])).toEqual([
       ["worker_preparation", "success", `${build.url}/steps/0`],
       ["compile", "success", `${build.url}/steps/1`],
       ["check all", "failure", `${build.url}/steps/2`],
       ["tidy", "success", `${build.url}/steps/3`],
     ]);
-    expect(await server.logsOf(build, present(steps[2]))).toEqual([]);
-    expect(await server.recordedTestsOf(build)).toBeUndefined();
+    expect(await server.logs.logsOf(build, present(steps[2]))).toEqual([]);
+    expect(await server.logs.recordedTestsOf(build)).toBeUndefined();
     expect(requests).toHaveLength(3);
   });
 
   test("gives a command's output without its header, and a text log as it is", async () => {
     const log = "hello\n\n  naïve ✓ \u2028 😀\nother line\n";
-    const { step, exhibits } = await failedWith({ log, logs: { "gdb.sum": "here\nout\n", empty: "" } });
-    expect(exhibits).toMatchObject([
+    const { step, sources } = await failedWith({ log, logs: { "gdb.sum": "here\nout\n", empty: "" } });
+    expect(sources).toMatchObject([
       { kind: "log", name: "stdio", url: `${step.url}/logs/stdio` },
       { kind: "log", name: "gdb.sum", url: `${step.url}/logs/gdb_sum` },
     ]);
-    expect(await Promise.all(exhibits.map((exhibit) => text(exhibit.read())))).toEqual([log, "here\nout\n"]);
+    expect(await Promise.all(sources.map((source) => text(source.read())))).toEqual([log, "here\nout\n"]);
   });
 
   test("keeps the header line that tells of a timeout", async () => {
-    const { exhibits } = await failedWith({ log: "so far\n", timesOut: true });
-    expect(await text(present(exhibits[0]).read())).toMatch(/^so far\ncommand timed out: \d+ seconds without output/);
+    const { sources } = await failedWith({ log: "so far\n", timesOut: true });
+    expect(await text(present(sources[0]).read())).toMatch(/^so far\ncommand timed out: \d+ seconds without output/);
   });
 
   test("reads a long log whole, and no more of it than is pulled", async () => {
     const log = Array.from({ length: 20_000 }, (_, index) => `PASS: test ${index}\n`).join("");
-    const exhibit = present((await failedWith({ log })).exhibits[0]);
+    const source = present((await failedWith({ log })).sources[0]);
     const requests = recordRequests();
-    for await (const _ of exhibit.read()) break;
+    for await (const _ of source.read()) break;
     expect(requests).toHaveLength(1);
-    expect(await text(exhibit.read())).toBe(log);
+    expect(await text(source.read())).toBe(log);
     expect(requests.length).toBeGreaterThan(2);
   });
 
@@ -66,15 +66,15 @@ export function evidenceContract(stage: EvidenceStage) {
       child: "#/builders/1",
       odd: "file:///x",
     };
-    const { build, step, exhibits } = await failedWith({ files: { "a b.sum.gz": packed }, links });
+    const { build, step, sources } = await failedWith({ files: { "a b.sum.gz": packed }, links });
     const url = `${PUBLIC_URL}files/${build.id}/a%20b.sum.gz`;
     expect(step.links).toEqual([
       { name: "a b.sum.gz", url },
       { name: "coverage", url: "https://coverage.example.org/1.txt" },
       { name: "child", url: `${PUBLIC_URL}#/builders/1` },
     ]);
-    expect(exhibits).toMatchObject([{ kind: "file", name: "a b.sum.gz", url }]);
-    expect(await buffer(present(exhibits[0]).read())).toEqual(packed);
+    expect(sources).toMatchObject([{ kind: "file", name: "a b.sum.gz", url }]);
+    expect(await buffer(present(sources[0]).read())).toEqual(packed);
   });
 
   test("makes a run of the test result sets, leaving out what is no test", async () => {
@@ -87,7 +87,7 @@ export function evidenceContract(stage: EvidenceStage) {
         { description: "speed", category: "performance", unit: "ms", results: [{ name: "adds", value: "0" }] },
       ],
     });
-    const run = present(await server.recordedTestsOf(build));
+    const run = present(await server.logs.recordedTestsOf(build));
     const suites = [...run.suites].map(([name, suite]) => [
       name,
       Object.fromEntries(suite.outcomes),
@@ -108,7 +108,7 @@ export function evidenceContract(stage: EvidenceStage) {
   test("reads a set of several pages", async () => {
     const results = Object.fromEntries(Array.from({ length: 2500 }, (_, index) => [`t${index}`, index !== 2400]));
     const { server, build } = await failedWith({ results });
-    const run = present(await server.recordedTestsOf(build));
+    const run = present(await server.logs.recordedTestsOf(build));
     expect([...run.suites.values()]).toMatchObject([{ isComplete: true, outcomes: { size: 2500 } }]);
     expect([...run.failures.keys()]).toEqual(["t2400"]);
   });

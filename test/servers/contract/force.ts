@@ -8,9 +8,9 @@ export function forceContract(stage: Stage) {
   const properties = (values: Record<string, string>) => ({ properties: new Map(Object.entries(values)) });
 
   /** What the master recorded for a request, read behind the back of the client under test. */
-  async function recorded(url: string, requestId: number) {
+  async function recorded(url: string, queueId: number) {
     const read = async (path: string) => JSON.parse(await (await fetch(`${url}api/v2/${path}`)).text());
-    const { buildsetid } = (await read(`buildrequests/${requestId}`)).buildrequests[0];
+    const { buildsetid } = (await read(`buildrequests/${queueId}`)).buildrequests[0];
     const sourced: Record<string, unknown[]> = (await read(`buildsets/${buildsetid}/properties`)).properties[0];
     return {
       reason: (await read(`buildsets/${buildsetid}`)).buildsets[0].reason,
@@ -19,16 +19,16 @@ export function forceContract(stage: Stage) {
   }
 
   test("builds exactly one builder, from the source and for the reason given", async () => {
-    const { farm, server, force, builder, originOf } = stage();
+    const { farm, server, force, builder, originOfItem, runningBuilds } = stage();
     const reason = `alice: 100% "sure" it's %(owner)s %s naïve 日本 🎉`;
     const source = { branch: "release/2", revision: "abc123", project: "tools" };
-    const requestId = await force("linux", { reason, ...source });
+    const queueId = await force("linux", { reason, ...source });
     const build = await farm.nextBuild("linux");
-    expect(await server.runningBuilds()).toMatchObject([{ requestId, builderId: (await builder("linux")).id }]);
-    expect(await server.waitingRequests(10)).toEqual([]);
+    expect(await runningBuilds()).toMatchObject([{ queueId, builderId: (await builder("linux")).id }]);
+    expect(await server.queue.waiting(10)).toEqual([]);
     await build.end("success");
-    expect(await originOf(requestId)).toMatchObject({ isScheduled: false, sources: [source] });
-    expect((await recorded(farm.url, requestId)).reason).toContain(reason);
+    expect(await originOfItem("linux", queueId)).toMatchObject({ isScheduled: false, sources: [source] });
+    expect((await recorded(farm.url, queueId)).reason).toContain(reason);
   });
 
   test("gives each property the type that the form wants", async () => {
@@ -42,16 +42,16 @@ export function forceContract(stage: Stage) {
       colour: "red",
       shape: "round",
     };
-    const requestId = await force("tuned", properties(given));
+    const queueId = await force("tuned", properties(given));
     await (await farm.nextBuild("tuned")).end("success");
-    expect((await recorded(farm.url, requestId)).properties).toMatchObject({ ...given, clean: true, jobs: 8 });
+    expect((await recorded(farm.url, queueId)).properties).toMatchObject({ ...given, clean: true, jobs: 8 });
   });
 
   test("sets the branch of one codebase", async () => {
-    const { farm, force, originOf } = stage();
-    const requestId = await force("split", { codebase: "lib", branch: "next" });
+    const { farm, force, originOfItem } = stage();
+    const queueId = await force("split", { codebase: "lib", branch: "next" });
     await (await farm.nextBuild("split")).end("success");
-    expect((await originOf(requestId)).sources).toMatchObject([
+    expect((await originOfItem("split", queueId)).sources).toMatchObject([
       { codebase: "app", branch: "" },
       { codebase: "lib", branch: "next" },
     ]);
@@ -69,23 +69,26 @@ export function forceContract(stage: Stage) {
     ["linux", { codebase: "lib" }, /no codebase "lib"/],
     ["split", { branch: "next" }, /needs to be told the codebase. It has app, lib/],
   ] as const)("refuses what the form of %s would not take: %$", async ([name, order, message]) => {
-    const { server, force } = stage();
+    const { server, force, runningBuilds } = stage();
     const error = await failureOf(force(name, order));
     expect(error).toBeInstanceOf(RefusedError);
     expect(error.message).toMatch(message);
-    expect([...(await server.waitingRequests(10)), ...(await server.runningBuilds())]).toEqual([]);
+    expect([...(await server.queue.waiting(10)), ...(await runningBuilds())]).toEqual([]);
   });
 
   test("forces a builder that has no form through the extension", async () => {
-    const { farm, force, originOf } = stage();
-    const requestId = await force("formless", {
+    const { farm, force, originOfItem } = stage();
+    const queueId = await force("formless", {
       branch: "next",
       reason: "alice: é 5%",
       ...properties({ colour: "red" }),
     });
     await (await farm.nextBuild("formless")).end("success");
-    expect(await originOf(requestId)).toMatchObject({ isScheduled: false, sources: [{ branch: "next" }] });
-    expect(await recorded(farm.url, requestId)).toMatchObject({
+    expect(await originOfItem("formless", queueId)).toMatchObject({
+      isScheduled: false,
+      sources: [{ branch: "next" }],
+    });
+    expect(await recorded(farm.url, queueId)).toMatchObject({
       reason: expect.stringContaining("alice: é 5%"),
       properties: { colour: "red" },
     });
@@ -93,7 +96,7 @@ export function forceContract(stage: Stage) {
 
   test("says what to install when the extension is not configured", async () => {
     const { server, force } = stage({ extensionSecret: undefined });
-    for (const error of [await failureOf(force("formless")), await failureOf(server.shutdown("check"))]) {
+    for (const error of [await failureOf(force("formless")), await failureOf(server.admin.shutdown("check"))]) {
       expect(error).toBeInstanceOf(RefusedError);
       expect(error.message).toMatch(/buildcrier_extension\.py.*extensionSecret.*docs\/extension\.md/);
     }

@@ -4,34 +4,32 @@ import type { Stage } from "./stage.ts";
 
 export function liveContract(stage: Stage) {
   test("tells of a build's start and end as REST does, and knows its origin without asking", async () => {
-    const { farm, events, listen, build, originOf } = stage();
+    const { farm, server, events, listen, build, checkpoint } = stage();
     await listen();
+    const before = await checkpoint();
     const scripted = await farm.start("live", { branch: "topic" });
     const started = await build("live", 1);
     await scripted.end("failure");
     const finished = await build("live", 1);
-    await expect.poll(() => events).toContainEqual({ type: "request-completed", requestId: started.requestId });
+    await expect.poll(() => events).toContainEqual({ type: "queue-item-ended", queueId: started.queueId });
     await expect
-      .poll(() => events.filter(({ type }) => type === "build" || type === "garbled"))
-      .toEqual([
-        { type: "build", build: started },
-        { type: "build", build: finished },
-      ]);
+      .poll(() => events.filter(({ type }) => type === "builds-changed" || type === "garbled"))
+      .toEqual([{ type: "builds-changed" }, { type: "builds-changed" }]);
 
     const requests = recordRequests();
-    const origin = await originOf(started.requestId);
+    const heard = await server.live.buildsSince(before);
     expect(requests).toEqual([]);
-    expect(origin).toEqual(await stage().originOf(started.requestId));
-    expect(requests).toHaveLength(2);
+    expect(heard?.runs).toMatchObject([{ build: started }, { build: finished }]);
+    expect(await stage().server.buildsSince(before)).toMatchObject({ runs: heard?.runs });
   });
 
   test("tells of a request that was cancelled while it waited", async () => {
     const { farm, server, events, listen, force } = stage();
     await listen();
     const busy = await farm.start("linux");
-    const requestId = await force("linux");
-    await server.cancel(requestId, "alice: not needed");
-    await expect.poll(() => events).toContainEqual({ type: "request-completed", requestId });
+    const queueId = await force("linux");
+    await server.queue.cancel(queueId, "alice: not needed");
+    await expect.poll(() => events).toContainEqual({ type: "queue-item-ended", queueId });
     await busy.end("success");
   });
 
@@ -71,7 +69,7 @@ export function liveContract(stage: Stage) {
       .poll(() => types().filter((type) => type.endsWith("connected")))
       .toEqual(["connected", "disconnected", "connected"]);
     await farm.finish("linux", "success");
-    await expect.poll(types).toContain("build");
+    await expect.poll(types).toContain("builds-changed");
     expect(types()).not.toContain("garbled");
   });
 }

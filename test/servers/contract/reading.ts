@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import type { HistoryQuery } from "../../../src/servers/build-server.ts";
 import { present } from "../client.ts";
 import { PUBLIC_URL, type Stage } from "./stage.ts";
 
@@ -31,7 +32,7 @@ export function readingContract(stage: Stage) {
   test("gives each result with its cause, newest first", async () => {
     const { farm, server, builder } = stage();
     await farm.finish("results", "success", "warnings", "failure", "exception", "cancelled", "skipped");
-    const builds = await server.buildsOfBuilder((await builder("results")).id, NO_SUCH_ID, 10);
+    const builds = (await server.history([(await builder("results")).id], { limit: 10 })).map(({ build }) => build);
     expect(builds.map(({ number, end }) => [number, end?.result, end?.cause])).toEqual([
       [6, "skipped", ""],
       [5, "cancelled", ""],
@@ -51,59 +52,80 @@ export function readingContract(stage: Stage) {
       id: expect.any(Number),
       builderId,
       number: 1,
-      requestId: expect.any(Number),
+      queueId: expect.any(Number),
       url: `${PUBLIC_URL}#/builders/${builderId}/builds/1`,
       startedAt: expect.closeTo(Date.now(), -6),
     });
-    expect(await server.newestBuild()).toEqual(running);
-    expect(await server.runningBuilds()).toEqual([running]);
-    const [request] = await server.requestsById([running.requestId, NO_SUCH_ID]);
+    expect((await server.start()).running).toMatchObject([{ build: running }]);
+    expect(await server.running(builderId)).toEqual([running]);
+    const [request] = await server.queue.items([running.queueId, NO_SUCH_ID]);
     expect(request).toEqual({
-      id: running.requestId,
+      id: running.queueId,
       builderId,
       submittedAt: expect.closeTo(Date.now(), -6),
-      isClaimed: true,
+      isTaken: true,
     });
 
     await scripted.end("failure");
-    expect(await server.runningBuilds()).toEqual([]);
+    expect(await server.running(builderId)).toEqual([]);
     expect((await build("running", 1)).end?.at).toBeGreaterThanOrEqual(running.startedAt);
-    await expect.poll(() => server.requestsById([running.requestId])).toMatchObject([{ result: "failure" }]);
+    await expect.poll(() => server.queue.items([running.queueId])).toMatchObject([{ result: "failure" }]);
   });
 
-  test("finds builds by range, id and number", async () => {
-    const { farm, server, build } = stage();
-    await farm.finish("paging", "success", "success", "success", "success");
+  test("reports each start and finish since a cursor once, in order, and keeps history apart from them", async () => {
+    const { farm, server, build, checkpoint } = stage();
+    await farm.finish("paging", "success", "success", "success");
+    const before = await checkpoint();
+    await farm.finish("paging", "failure");
     const [second, third, fourth] = [await build("paging", 2), await build("paging", 3), await build("paging", 4)];
-    expect(await server.buildsFrom(second.id, 2)).toEqual([second, third]);
-    expect(await server.buildsFrom(fourth.id + 1, 2)).toEqual([]);
-    expect(await server.buildsOfBuilder(third.builderId, third.id, 2)).toEqual([third, second]);
-    expect(await server.buildByNumber(third.builderId, 5)).toBeUndefined();
+    const history = async (query: HistoryQuery) =>
+      (await server.history([third.builderId], query)).map((run) => run.build);
+    expect(await history({ limit: 2 })).toEqual([fourth, third]);
+    expect(await history({ limit: 2, passedBy: before.cursor })).toEqual([third, second]);
+    expect(await history({ limit: 1, belowNumber: 3 })).toEqual([second]);
+    expect(await server.build(third.builderId, 5)).toBeUndefined();
 
-    const unknownIds = Array.from({ length: 250 }, (_, index) => NO_SUCH_ID + index);
-    const found = await server.buildsById([fourth.id, ...unknownIds, second.id]);
-    expect(found.toSorted((a, b) => a.id - b.id)).toEqual([second, fourth]);
+    const page = await server.buildsSince(before);
+    expect(page).toMatchObject({
+      runs: [{ build: { number: 4 } }, { build: fourth }],
+      vanishedIds: [],
+      hasMore: false,
+    });
+    expect(await server.buildsSince({ ...before, cursor: Object(page).cursor })).toMatchObject({ runs: [] });
+    expect(await server.buildsSince({ ...before, cursor: "another server's" })).toBe("reset");
   });
 
-  test("gives a retried request a second build", async () => {
-    const { farm, server, build } = stage();
+  test("says which of the builds that were running it no longer has", async () => {
+    const { server, build, originOf, checkpoint } = stage();
+    const model = await build("paging", 1);
+    const origin = await originOf(model);
+    const lost = Array.from({ length: 250 }, (_, index) => ({ build: { ...model, id: NO_SUCH_ID + index }, origin }));
+    const page = await server.buildsSince({
+      ...(await checkpoint()),
+      running: { get: () => undefined, all: () => lost },
+    });
+    expect(page).toMatchObject({ vanishedIds: lost.map(({ build }) => build.id) });
+  });
+
+  test("gives a retried queue item a second build, which is its outcome once that has been reported", async () => {
+    const { farm, server, build, checkpoint } = stage();
+    const before = await checkpoint();
     await farm.finish("retried", "retry", "success");
-    const builds = await server.buildsOfRequest((await build("retried", 1)).requestId);
-    expect(builds.map(({ number, end }) => [number, end?.result])).toEqual([
-      [1, "retry"],
-      [2, "success"],
-    ]);
-    expect(await server.buildsOfRequest(NO_SUCH_ID)).toEqual([]);
+    const { queueId } = await build("retried", 1);
+    await expect.poll(() => server.queue.items([queueId])).toMatchObject([{ result: "success" }]);
+    const item = present((await server.queue.items([queueId]))[0]);
+    expect(await server.queue.outcomeOf(item, before)).toBeUndefined();
+    expect(await server.queue.outcomeOf(item, await checkpoint())).toMatchObject({
+      type: "built",
+      run: { build: { number: 2, queueId } },
+    });
   });
 
-  test("tells what a request asked for, and leaves out one it does not know", async () => {
-    const { farm, server, build } = stage();
+  test("tells what a build was asked to build", async () => {
+    const { farm, build, originOf } = stage();
     const scripted = await farm.start("linux", { branch: "release/1.0" });
     await scripted.end("success");
-    const { requestId } = await build("linux", scripted.number);
-    const origins = await server.origins([requestId, NO_SUCH_ID]);
-    expect([...origins.keys()]).toEqual([requestId]);
-    expect(present(origins.get(requestId))).toMatchObject({
+    expect(await originOf(await build("linux", scripted.number))).toMatchObject({
       isScheduled: true,
       sources: [{ codebase: "", branch: "release/1.0", revision: scripted.revision, hasPatch: false }],
     });

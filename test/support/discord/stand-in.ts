@@ -17,7 +17,7 @@ import { channelJson, DEV, type Message, messageJson, type Person, Refusal, TOKE
 export type DiscordStandIn = Awaited<ReturnType<typeof startDiscord>>;
 
 /** "unanswered" carries the request out, and drops the connection in place of the answer. */
-type Outage = "unanswered" | 500 | undefined;
+type Mishap = "unanswered" | 500 | undefined;
 
 /** Discord's REST API and gateway on loopback, behind a link that can be broken. */
 export async function startDiscord(clock: Clock = systemClock) {
@@ -36,7 +36,7 @@ export async function startDiscord(clock: Clock = systemClock) {
   const routes = routesOf({ world, gateway, messages, interactions });
   /** Such as "POST /channels/1/messages 200". */
   const requests: string[] = [];
-  let interfere: (request: string) => Outage | Promise<Outage> = () => undefined;
+  let interfere: (request: string) => Mishap | Promise<Mishap> = () => undefined;
 
   function outcomeOf(line: string, authorization: string | undefined, body: string): [number, unknown] {
     try {

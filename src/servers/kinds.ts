@@ -1,0 +1,5 @@
+import type { ServerKind } from "./build-server.ts";
+import { buildbot } from "./buildbot/index.ts";
+
+/** The first is the default. */
+export const SERVER_KINDS: readonly [ServerKind, ...ServerKind[]] = [buildbot];

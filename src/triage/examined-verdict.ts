@@ -1,0 +1,40 @@
+import type { BuildEnd } from "../model/farm.ts";
+import type { Findings } from "../model/findings.ts";
+import type { LaneId } from "../model/lane.ts";
+import type { BuildNews } from "../model/news.ts";
+import type { LaneState } from "../model/test-history.ts";
+import type { TriageRecords } from "../store/store.ts";
+import type { Verdicts } from "../store/verdicts.ts";
+import type { Flakiness } from "./flakiness.ts";
+import { type Evidence, looksLikeTests } from "./gather.ts";
+
+/** A verdict that moved its lane, with what its logs say and what was known of the lane before. */
+export interface ExaminedVerdict {
+  readonly news: BuildNews;
+  readonly end: BuildEnd;
+  readonly lane: LaneId;
+  readonly earlier: LaneState | undefined;
+  readonly evidence: Evidence;
+}
+
+/** What is known of one server's past builds and tests. */
+export interface TestHistory extends Pick<TriageRecords, "periods" | "laneStates" | "reports"> {
+  readonly verdicts: Verdicts;
+  readonly flakiness: Flakiness;
+}
+
+/** The verdict to compare with: the previous one, unless that is known not to have run its tests. */
+export function referenceOf({ news: { previous }, earlier }: ExaminedVerdict): LaneState["tested"] {
+  return earlier?.tested ?? (previous && { number: previous.number, head: previous.head });
+}
+
+export function hasBuildError({ error }: Evidence): boolean {
+  return error !== undefined && error.kind !== "timeout";
+}
+
+export function breakageOf({ news: { previous }, end, earlier, evidence }: ExaminedVerdict): Findings["breakage"] {
+  if (end.result !== "failure" || evidence.run.formats.length > 0) return undefined;
+  if (!hasBuildError(evidence) && looksLikeTests(evidence.step?.name ?? end.cause)) return undefined;
+  const wasBreakage = earlier ? earlier.isBreakage : previous?.verdict === "failure" && previous.cause === end.cause;
+  return wasBreakage || !previous ? "still" : "new";
+}

@@ -1,0 +1,63 @@
+// Records what a verdict did to its lane's failing periods and state.
+
+import { headAfter } from "../model/lane.ts";
+import { isRed } from "../model/result.ts";
+import type { FailingPeriod, LaneState } from "../model/test-history.ts";
+import type { FailingPeriods } from "../store/failing-periods.ts";
+import { breakageOf, type ExaminedVerdict, referenceOf } from "./examined-verdict.ts";
+import { namesOf } from "./findings.ts";
+import { hasWholeRun } from "./gather.ts";
+import type { KnownTest } from "./runs/test-status.ts";
+import type { Sorted } from "./sort-tests.ts";
+
+/** Beyond this many on one lane, failures are told from old ones by the previous build's logs alone. */
+const MOST_PERIODS = 20_000;
+const MOST_STEPS = 10;
+/** A test that has not been seen for this many green builds has been removed. */
+const MOST_SILENT_GREENS = 25;
+
+/** Returns the periods that are open afterwards. */
+export function movePeriods(periods: FailingPeriods, verdict: ExaminedVerdict, sorted: Sorted): FailingPeriod[] {
+  const { news, end, lane, earlier } = verdict;
+  const { number } = news.build;
+  const isGivenUp = end.result === "success" && (earlier?.silentGreens ?? 0) + 1 >= MOST_SILENT_GREENS;
+  const gone = [...sorted.gone, ...(isGivenUp ? sorted.untested : [])];
+  periods.end(lane, namesOf(sorted.fixed), { number, at: end.at, hasPassed: true });
+  periods.end(lane, namesOf(gone), { number, at: end.at, hasPassed: false });
+
+  const periodOf = (test: KnownTest, isOld: boolean): FailingPeriod => ({
+    ...lane,
+    ...test,
+    firstNumber: isOld ? (referenceOf(verdict)?.number ?? number) : number,
+    since: end.at,
+    isOpenEnded: isOld,
+    isInBaseline: isOld,
+  });
+  const lasting = [...sorted.lasting, ...(isGivenUp ? [] : sorted.untested)];
+  // An exception blames nobody, so its failures are still new in the next build that has them.
+  const room = end.result === "exception" ? 0 : Math.max(MOST_PERIODS - lasting.length, 0);
+  const begun = [
+    ...[...sorted.regressed, ...sorted.added].map((test) => periodOf(test, false)),
+    ...sorted.inherited.map((test) => periodOf(test, true)),
+  ].slice(0, room);
+  for (const period of begun) periods.begin(period);
+  return [...begun, ...lasting];
+}
+
+/** Undefined once nothing is wrong on the lane. */
+export function laneStateAfter(verdict: ExaminedVerdict, sorted: Sorted, hasFailures: boolean): LaneState | undefined {
+  const { news, end, lane, earlier, evidence } = verdict;
+  if (end.result === "success" && !hasFailures) return undefined;
+  const hasRunTests = !isRed(end.result) || (end.result === "failure" && hasWholeRun(evidence));
+  const own = { number: news.build.number, head: headAfter(news.previous?.head, news.sources) };
+  const wasGreen = news.previous !== undefined && !isRed(news.previous.verdict);
+  const isSilentGreen = end.result === "success" && sorted.lasting.length === 0;
+  return {
+    ...lane,
+    tested: hasRunTests ? own : wasGreen ? referenceOf(verdict) : earlier?.tested,
+    isBreakage: end.result === "exception" ? (earlier?.isBreakage ?? false) : breakageOf(verdict) !== undefined,
+    hasFailures,
+    steps: [...new Set([...evidence.stepsWithFailures, ...(earlier?.steps ?? [])])].slice(0, MOST_STEPS),
+    silentGreens: isSilentGreen ? (earlier?.silentGreens ?? 0) + 1 : 0,
+  };
+}

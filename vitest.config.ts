@@ -10,13 +10,21 @@ export default defineConfig({
         test: {
           name: "quick",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/real/**"],
+          exclude: ["test/real/**", "test/releases/upgrade.test.ts"],
           maxWorkers: cores + 1,
           // Files share a process, which saves loading every library again for each.
           isolate: false,
           sequence: { groupOrder: 0 },
           testTimeout: 30_000,
           expect: { requireAssertions: true, poll: { timeout: 15_000, interval: 10 } },
+        },
+      },
+      {
+        test: {
+          name: "upgrade",
+          include: ["test/releases/upgrade.test.ts"],
+          testTimeout: 120_000,
+          expect: { requireAssertions: true, poll: { timeout: 15_000 } },
         },
       },
       {

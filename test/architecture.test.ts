@@ -36,7 +36,7 @@ test("each folder imports only what its row allows", () => {
   expect(imports.filter((one) => !isAllowed(one))).toEqual([]);
 });
 
-test("only the wiring and the command line reach into a kind of server or chat", () => {
+test("only the command line reaches into a kind of server or chat", () => {
   const outsiders = imports.filter(({ file }) => !/^(cli|servers|chats)\//.test(file));
   expect(outsiders.filter(({ target }) => /^(servers|chats)\/.+\//.test(target))).toEqual([]);
 });

@@ -227,8 +227,8 @@ export class Announcer {
     const { address, activeAt, mutes } = destination;
     const chat = chats.chatOf(destination);
     if (!chat?.directory?.isPrivate?.(address) || chat.standingAddresses().includes(address)) return;
-    if (activeAt === undefined) return destinations.noteActivity(key, now);
-    if (now - activeAt < PRIVATE_IDLE_MS) return;
+    if (activeAt === undefined) destinations.noteActivity(key, now);
+    if (now - (activeAt ?? now) < PRIVATE_IDLE_MS) return;
     destinations.update(destination, {
       events: [],
       scopes: [],
@@ -245,8 +245,8 @@ export class Announcer {
 
   #wake(key: string): void {
     const working = this.#senders.get(key);
-    if (working) return working.wake();
-    if (!this.#setup.chats.chatOf(addressOfKey(key))) return;
+    working?.wake();
+    if (working || !this.#setup.chats.chatOf(addressOfKey(key))) return;
     const sender = new Sender(key, this.#senderParts, this.#runtime);
     this.#senders.set(key, sender);
     queueMicrotask(() => void sender.run(() => this.#senders.delete(key)));

@@ -154,14 +154,15 @@ export class Outbox {
 
   /** Who waits is listed only when the entry is written, which is once for a hundred confirmations. */
   #save(queued: Queued): void {
-    if (queued.waiting.size === 0) return this.#records.delete(queued.id);
-    this.#records.put({
+    const entry = {
       id: queued.id,
       news: queued.news,
       get waiting() {
         return [...queued.waiting];
       },
-    });
+    };
+    if (queued.waiting.size > 0) this.#records.put(entry);
+    else this.#records.delete(queued.id);
   }
 }
 

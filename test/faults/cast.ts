@@ -14,15 +14,14 @@ export const BRANCHES = ["main", "main", "main", "stable", "next"];
 const builders = (tag: string, count: number, workers: string[]) =>
   Array.from({ length: count }, (_, index) => ({ name: `${tag}-${index + 1}`, tags: [tag], workers }));
 
-/** Only these run several builds at once. They are few, so that a merged line about them has room for every name. */
+/** Only these run several builds at once. */
 export const WIDE_BUILDERS = builders("wide", 4, WORKERS);
 export const BUILDERS = [...WIDE_BUILDERS, ...builders("narrow", 20, ["w1"])];
 
-/** Shows in which order the bot took the builds that overlap. */
-export const WITNESS: Destination = { name: "wide", audience: { notifyEvents: ["finished"], tags: ["wide"] } };
+export const FLAPPING = { flips: 4, within: 6, settleAfter: 3 };
 
 export const DESTINATIONS: readonly Destination[] = [
-  WITNESS,
+  { name: "wide", audience: { notifyEvents: ["finished"], tags: ["wide"] } },
   { name: "all", audience: { notifyEvents: ["started", "finished"] } },
   { name: "dev", audience: { notifyEvents: ["problem", "recovery", "worker"] } },
   { name: "stable", audience: { notifyEvents: ["worse", "better", "cancelled"], branches: ["stable"] } },

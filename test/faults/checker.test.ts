@@ -18,6 +18,7 @@ const [A, B, C, A_MENDED] = ["a #2 broke: test failed", "b #2 broke", "c #2 brok
 const ALL_THREE = "0000002 broke 3 builders (a #2, +2), all with test failed";
 const [DOWN, BACK] = ["master main has been unreachable for 2 min.", "master main is back after 3 min"];
 const A_EXPLAINED = "a #2: 1 new (x)";
+const SUMMARY = "Summary of the news that I could not tell in time:";
 const inFlight = (text: string): Heard => ({ text, inFlightAt: "kill -9" });
 
 function findings(transcript: (string | Heard)[], rules?: Partial<Rules>, notifyEvents = ["problem", "recovery"]) {
@@ -39,6 +40,7 @@ describe("the checker", () => {
       "follow-ups",
       [A, B, C, inFlight(A_EXPLAINED), A_EXPLAINED, "2 builders have been looked into (b #2, +1)", A_MENDED],
     ],
+    ["a summary", [A, `${SUMMARY} 2 broke (b #2, c #2), 1 recovered (a #4)`, "no worker is missing"]],
     ["an outage", [A, DOWN, inFlight(BACK), BACK, B, C, A_MENDED]],
   ])("accepts %s", (_, transcript) => {
     expect(findings(transcript)).toEqual([]);
@@ -46,6 +48,8 @@ describe("the checker", () => {
 
   test.each<[(string | Heard)[], ...string[]]>([
     [[A, C, A_MENDED], "lost: b #2 broke"],
+    [[A, C, A_MENDED, `${SUMMARY} nothing broke or recovered`], "lost: b #2 broke, in its summary"],
+    [[B, C, A_MENDED, `${SUMMARY} 1 broke (a #2)`], "lost: a #2 broke"],
     [["2 builders broke (a #2, +1)", A_MENDED], "lost: c #2 broke"],
     [[A, B, C, A_MENDED, DOWN], "lost: the master's return"],
     [[A, "b #2 failed again", C, A_MENDED], "lost: b #2 broke", "undue: b #2 failure"],
@@ -68,6 +72,12 @@ describe("the checker", () => {
   test("does not let a count stand for a build that was due earlier, or for other news", () => {
     expect(findings([A_MENDED, "3 builders broke (b #2, c #2, +1)"])).toContain("lost: a #2 broke");
     expect(findings([A, B, "2 builders recovered (a #4, +1)"])).toContain("lost: c #2 broke");
+  });
+
+  test("finds a summary that counts too few results", () => {
+    expect(findings([`${SUMMARY} 1 broke (b #2)`, "4 builds ended (failure: 4)"], {}, ["finished"])).toEqual([
+      "lost: 1 of the results that summaries stood in for",
+    ]);
   });
 
   test("finds a result that comes before its start", () => {
@@ -102,11 +112,23 @@ test("a regression is due when a test newly fails, and a breakage when the tests
   ]);
 });
 
+test("a lane that flaps is quiet, but for when it begins and when it settles", () => {
+  const results = [..."grgrgrrrg"].map((colour) => (colour === "g" ? "success" : "failure"));
+  const builds = results.map((result, index) => played("a", index + 1, result));
+  const due = dueAt({ name: "dev", audience: { notifyEvents: ["problem"] } }, builds);
+  expect(due.map(({ build, headline }) => `${build} ${headline}`).slice(0, 4)).toEqual([
+    "a #2 broke",
+    "a #4 broke",
+    "a #5 flapping",
+    "a #8 settled",
+  ]);
+});
+
 test("overlapping builds count in the order in which they finished, or by number, and in no other", () => {
   const taken = (finished: number[], told: number[]) =>
     orderTaken(
       finished.map((number) => played("a", number, "failure")),
-      told.map((number) => ({ text: `a #${number} failed` })),
+      told.map((number) => `a #${number}`),
     ).builds.map(({ number }) => number);
   expect(taken([3, 2], [3, 2])).toEqual([3, 2]);
   expect(taken([3, 2], [2, 3])).toEqual([2, 3]);

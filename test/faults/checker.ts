@@ -1,3 +1,5 @@
+import { checkSummaries } from "./summaries.ts";
+import { withSummariesWhole } from "./summaries.ts";
 import type { Heard } from "./chat.ts";
 import { matchCounts, type Opening } from "./counts.ts";
 import type { Due } from "./due.ts";
@@ -22,7 +24,7 @@ const wordsFor = ({ build, headline }: Mention) => `${build} ${headline}`;
 
 /** Compares what one destination heard with what was due there. */
 export function check(due: readonly Due[], transcript: readonly Heard[], rules: Rules) {
-  const heard = rules.mayRepeatInFlight ? transcript : transcript.map(({ text }): Heard => ({ text }));
+  const heard = withSummariesWhole(rules.mayRepeatInFlight ? transcript : transcript.map(({ text }) => ({ text })));
   const entries = due.map((item): Entry => ({ ...item, namedIn: [] }));
   const names = checkNames(entries, heard);
   const counts = matchCounts(openingsOf(entries, heard), heard);
@@ -30,12 +32,13 @@ export function check(due: readonly Due[], transcript: readonly Heard[], rules: 
     ...counts.unmatched.map(({ item }): Finding => ({ kind: "lost", what: wordsFor(item) })),
     ...names.findings,
     ...counts.surplus.map((text): Finding => ({ kind: "undue", what: `a build counted in "${text}"` })),
+    ...checkSummaries(counts.summarised, heard),
     ...checkOrder(entries),
     ...checkFollowUps(entries, heard),
     ...checkOtherMessages(heard, rules),
   ];
   /** For each build that was named again with good reason, the fault that was the reason. */
-  return { findings, repeats: names.repeats };
+  return { findings, repeats: names.repeats, summarised: counts.summarised.length };
 }
 
 function checkNames(entries: readonly Entry[], heard: readonly Heard[]) {
@@ -85,7 +88,7 @@ function openingsOf(entries: readonly Entry[], heard: readonly Heard[]): Opening
       const isNamed = ({ namedIn }: Entry) => namedIn.length > 0;
       const after = lastNamed ?? sequence.slice(0, index).findLast(isNamed)?.namedIn.at(-1) ?? -1;
       const before = sequence.slice(index + 1).find(isNamed)?.namedIn[0] ?? heard.length;
-      return [{ item, after, before, isRepeat: lastNamed !== undefined }];
+      return [{ item, after, before, isRepeat: lastNamed !== undefined, isLast: index === sequence.length - 1 }];
     }),
   );
 }
@@ -115,7 +118,9 @@ function checkOtherMessages(heard: readonly Heard[], { mayMerge }: Rules): Findi
     if (reading.about === "master") {
       if (reading.isBack === last.isBack && !last.mayRepeat) findings.push({ kind: "repeated", what: text });
       last = { isBack: reading.isBack, mayRepeat: inFlightAt !== undefined };
-    } else if (reading.about === "something else" || (!mayMerge && reading.named.length + reading.unnamed > 1)) {
+    } else if (
+      "named" in reading ? !mayMerge && reading.named.length + reading.unnamed > 1 : reading.about !== "summary"
+    ) {
       findings.push({ kind: "undue", what: text });
     }
   }

@@ -9,6 +9,7 @@ import type { Fault } from "./fault.ts";
 /** An embed in the words of a line: its title, and in brackets the builds that it lists. */
 function asLine(message: Message) {
   const [title = "", ...rows] = reading(message).replace(/^\S+ /, "").split("\n");
+  if (title.startsWith("Summary")) return [title, ...rows].join("\n");
   const names = rows.flatMap(
     (row) => /^[\w-]+ #\d+/.exec(row) ?? /^and (\d+) more$/.exec(row)?.[1]?.replace(/^/, "+") ?? [],
   );

@@ -1,7 +1,7 @@
+import { FLAPPING } from "./cast.ts";
 import { type PlainBuild, referenceEvents } from "../support/reference.ts";
 import type { Destination } from "./cast.ts";
-import type { Heard } from "./chat.ts";
-import { type Mention, mentionsIn } from "./reading.ts";
+import type { Mention } from "./reading.ts";
 
 export interface PlayedBuild extends PlainBuild {
   readonly tags: readonly string[];
@@ -21,6 +21,8 @@ export interface Due extends Mention {
 const VERDICTS = ["success", "warnings", "failure", "exception"];
 const TRANSITIONS = Object.entries({ problem: "broke", recovery: "recovered", worse: "worse", better: "better" });
 
+const NEEDS_PREVIOUS = /^(problem|recovery|worse|better|regression|breakage)$|To/;
+
 const nameOf = ({ builder, number }: PlayedBuild) => `${builder} #${number}`;
 const laneOf = ({ builder, branch }: PlayedBuild) => `${builder} ${branch}`;
 
@@ -36,14 +38,34 @@ export function dueAt({ audience }: Destination, finished: readonly PlayedBuild[
     .sort((one, other) => one.number - other.number)
     .map((build) => ({ build: nameOf(build), headline: "started", sequence: `${laneOf(build)} starts` }));
   const eventsOfAll = withFindings(finished, referenceEvents(finished));
+  const phases = flappingPhases(finished, eventsOfAll);
   const results = finished.flatMap((build, index) => {
-    const events = eventsOfAll[index] ?? [];
+    const phase = phases[index];
+    const events = phase ? ["finished", build.result] : (eventsOfAll[index] ?? []);
     const wanted = events.filter((event) => notifyEvents.includes(event));
-    if (!isCovered(build) || wanted.length === 0) return [];
-    const headline = TRANSITIONS.find(([event]) => events.includes(event))?.[1] ?? build.result;
+    const notice = phase === "quiet" ? undefined : phase;
+    const isNoticeWanted = notice && notifyEvents.some((event) => NEEDS_PREVIOUS.test(event));
+    if (!isCovered(build) || (wanted.length === 0 && !isNoticeWanted)) return [];
+    const headline = notice ?? TRANSITIONS.find(([event]) => events.includes(event))?.[1] ?? build.result;
     return [{ build: nameOf(build), headline, sequence: `${laneOf(build)} results`, events: wanted }];
   });
   return [...starts, ...results];
+}
+
+/** For each build, whether its lane begins to flap with it, stays quiet, or settles. */
+function flappingPhases(finished: readonly PlayedBuild[], eventsOfAll: readonly string[][]) {
+  const lanes = new Map<string, { colours: string; isFlapping: boolean }>();
+  const flipsIn = (colours: string) => colours.match(/r(?=g)|g(?=r)/g)?.length ?? 0;
+  return finished.map((build, index) => {
+    const lane = lanes.get(laneOf(build));
+    if (!(lane ? eventsOfAll[index]?.some((event) => event.includes("To")) : VERDICTS.includes(build.result))) return undefined;
+    const colours = (lane?.colours.slice(-FLAPPING.within) ?? "") + (VERDICTS.indexOf(build.result) < 2 ? "g" : "r");
+    const begins = flipsIn(colours.slice(-2)) > 0 && flipsIn(colours.slice(-FLAPPING.within)) >= FLAPPING.flips;
+    const isFlapping = lane?.isFlapping ? flipsIn(colours.slice(-FLAPPING.settleAfter)) > 0 : begins;
+    lanes.set(laneOf(build), { colours, isFlapping });
+    if (lane?.isFlapping) return isFlapping ? "quiet" : "settled";
+    return isFlapping ? "flapping" : undefined;
+  });
 }
 
 /** Adds `regression` and `breakage` to each build's events. */
@@ -65,11 +87,10 @@ function withFindings(finished: readonly PlayedBuild[], eventsOfAll: readonly st
 /**
  * The order in which builds count as finished. It is the true one, with one freedom: a master's times are whole
  * seconds and its answers are no snapshot, so a build that was overtaken may be taken in its turn by number. The
- * witness shows where the bot did so. Any other order in the witness is not adopted, and so is reported as wrong.
+ * order that the bot recorded shows where it did so. Any other order there is not adopted, and so is reported as wrong.
  */
-export function orderTaken(finished: readonly PlayedBuild[], witness: readonly Heard[]) {
-  const told = [...new Set(witness.flatMap(({ text }) => mentionsIn(text)).map(({ build }) => build))];
-  const places = new Map(told.map((build, place) => [build, place]));
+export function orderTaken(finished: readonly PlayedBuild[], recorded: readonly string[]) {
+  const places = new Map([...new Set(recorded)].map((build, place) => [build, place]));
   const goesBefore = (build: PlayedBuild, other: PlayedBuild) =>
     build.number < other.number && (places.get(nameOf(build)) ?? Infinity) < (places.get(nameOf(other)) ?? -1);
 

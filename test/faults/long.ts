@@ -55,7 +55,10 @@ print("destinations", sum("destinations") / outcomes.length);
 print("announcements due", sum("due"));
 print("  as regressions", sum("regressions"));
 print("  as breakages", sum("breakages"));
+print("  as flapping or settling", sum("flapping"));
+print("  left to a summary", sum("summarised"));
 print("messages heard", sum("messages"));
+print("  summaries", sum("summaries"));
 print("  merged", sum("merged"));
 print("  follow-ups", sum("followUps"));
 printByKind(

@@ -12,6 +12,7 @@ const addressOf = ({ name }: Destination) => `${name}@example.org`;
 
 /** A mail's text in the shape of a chat's line, which is what the checker reads. */
 function asLine(text: string) {
+  if (text.startsWith("Summary")) return text;
   const [title = ""] = text.split("\n");
   if (!/\d+ (more )?builders/.test(title)) return title;
   const unnamed = /^and (\d+) more$/m.exec(text)?.[1];

@@ -14,7 +14,7 @@ test.concurrent.for([
     const outcome = await runTrial({ seed: 1, isMerging, builds: 150, faults });
     expect(outcome.findings).toEqual([]);
     expect(outcome.due).toBeGreaterThan(1000);
-    expect(Math.min(outcome.regressions, outcome.breakages)).toBeGreaterThan(0);
+    expect(Math.min(outcome.regressions, outcome.breakages, outcome.flapping, outcome.summarised)).toBeGreaterThan(0);
     expect(outcome.merged > 0).toBe(isMerging);
   },
 );

@@ -11,12 +11,14 @@ type Reading =
   | { readonly about: "builds"; readonly headline: string; readonly named: string[]; readonly unnamed: number }
   | { readonly about: "findings"; readonly named: string[]; readonly unnamed: number }
   | { readonly about: "master"; readonly isBack: boolean }
-  | { readonly about: "something else" };
+  | { readonly about: "summary" | "something else" };
 
 const HEADLINES = Object.entries({
   started: /^started/,
   broke: /^broke/,
   recovered: /^recovered/,
+  flapping: /^(is|are) flapping/,
+  settled: /^(has settled|have stopped flapping)/,
   worse: /^got worse/,
   better: /^got better/,
   success: /^completed successfully/,
@@ -35,6 +37,7 @@ const MERGED_BY_COMMIT = /^\w{7} (?<words>broke) (?<count>\d+) (more )?builders 
 const MASTER = /^master \S+ (?<state>is back|has been unreachable)/;
 
 export function read(text: string): Reading {
+  if (text.startsWith("Summary of the news")) return { about: "summary" };
   const state = MASTER.exec(text)?.groups?.state;
   if (state) return { about: "master", isBack: state === "is back" };
 

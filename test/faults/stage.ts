@@ -1,3 +1,4 @@
+import { FLAPPING } from "./cast.ts";
 import { startCuttableLink } from "../support/cuttable-link.ts";
 import { peek } from "../support/peek.ts";
 import { DESTINATIONS } from "./cast.ts";
@@ -43,11 +44,11 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
     pollInterval: "250ms",
     unreachableAfter: "1s",
   };
-  // With no flapping and no summaries, every announcement is due by itself.
-  const everyAnnouncement = { flapping: false, summaryAfter: "7d", queueLimit: 1_000_000 };
+  // Both are set off far sooner than by default, so that they meet faults often.
+  const quieting = { flapping: FLAPPING, summaryAfter: "5s" };
   // Findings miss so short a wait often enough for follow-up lines to meet faults too.
   const pacing = { mergeWindow: isMerging ? "150ms" : 0, triage: { wait: "200ms" } };
-  const config = { servers: { main: server }, ...pacing, ...everyAnnouncement, ...sections };
+  const config = { servers: { main: server }, ...pacing, ...quieting, ...sections };
   const bot = superviseBot(config, disk, chats);
 
   const dead = DESTINATIONS.filter(({ isDead }) => isDead);
@@ -68,11 +69,14 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
     const database = peek(disk.database);
     const untold = `SELECT 1 FROM outbox, json_each(record, '$.waiting')
       WHERE value NOT IN (SELECT value FROM json_each(?)) LIMIT 1`;
+    const owesSummary = `SELECT 1 FROM destinations
+      WHERE record ->> '$.behindSince' AND record ->> '$.key' NOT IN (SELECT value FROM json_each(?))`;
     const owesReturn = "SELECT 1 FROM contact WHERE record ->> '$.toldDownSince' IS NOT NULL";
     const isDone = () =>
       database.hasTakenIn(history.farm) &&
       database.hasExaminedAll() &&
       !database.value(owesReturn) &&
+      !database.value(owesSummary, JSON.stringify(excused)) &&
       !database.value(untold, JSON.stringify(excused));
     const left = () =>
       JSON.stringify([
@@ -101,6 +105,14 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
       ...chats.flatMap(({ faults }) => faults),
     ],
     caughtUp,
+    /** The builds in the order in which the bot recorded them. No transcript shows that for those in a summary. */
+    orderRecorded() {
+      const database = peek(disk.database);
+      const rows = database.rows(`SELECT (record ->> '$.name') || ' #' || number AS build
+        FROM deliveries JOIN builders ON key = '' || builder_id ORDER BY deliveries.rowid`);
+      database.close();
+      return rows.map(({ build }) => String(build));
+    },
     joined: () => waitUntil("join its chats", () => chats.every((chat) => chat.hasBot())),
     reviveDeadDestinations() {
       excused = [];

@@ -1,4 +1,4 @@
-import { DESTINATIONS, WITNESS } from "./cast.ts";
+import { DESTINATIONS } from "./cast.ts";
 import { check, type Finding } from "./checker.ts";
 import { createDice } from "./dice.ts";
 import { type Disk, diskWithSizeLimit } from "./disk.ts";
@@ -44,9 +44,10 @@ function deal(pack: readonly Fault[], { faults, seed }: Trial, ownSeed: string):
   return packs.flat().slice(0, faults);
 }
 
-function judge({ history, chats, bot }: Stage, mayMerge: boolean) {
-  const { builds, takenByNumber } = orderTaken(history.finished, chats[0]?.heard(WITNESS) ?? []);
+function judge({ history, chats, bot, orderRecorded }: Stage, mayMerge: boolean) {
+  const { builds, takenByNumber } = orderTaken(history.finished, orderRecorded());
   const totals = { destinations: 0, due: 0, regressions: 0, breakages: 0, messages: 0, merged: 0, followUps: 0 };
+  const quieted = { flapping: 0, summaries: 0, summarised: 0 };
   const findings: Finding[] = [];
   const repeats: string[] = [];
   for (const destination of DESTINATIONS) {
@@ -59,6 +60,9 @@ function judge({ history, chats, bot }: Stage, mayMerge: boolean) {
       totals.regressions += due.filter(({ events }) => events?.includes("regression")).length;
       totals.breakages += due.filter(({ events }) => events?.includes("breakage")).length;
       totals.messages += heard.length;
+      quieted.flapping += due.filter(({ headline }) => headline === "flapping" || headline === "settled").length;
+      quieted.summaries += heard.filter(({ text }) => read(text).about === "summary").length;
+      quieted.summarised += result.summarised;
       totals.merged += heard.filter(({ text }) => mentionsIn(text).length > 1).length;
       totals.followUps += heard.filter(({ text }) => read(text).about === "findings").length;
       for (const { kind, what } of result.findings)
@@ -66,5 +70,5 @@ function judge({ history, chats, bot }: Stage, mayMerge: boolean) {
       repeats.push(...result.repeats);
     }
   }
-  return { ...totals, takenByNumber, timesUnableToSave: bot.timesUnableToSave(), findings, repeats };
+  return { ...totals, ...quieted, takenByNumber, timesUnableToSave: bot.timesUnableToSave(), findings, repeats };
 }

@@ -27,6 +27,7 @@ describe.each(BUILDBOT_VERSIONS)("forcing builds on Buildbot %s", (version) => {
       { name: "tuned", force: "properties" },
       { name: "multi", force: "codebases" },
       { name: "formless", force: "none" },
+      { name: "site", force: "plain+deploy" },
     ],
   });
   const { farm } = stage;
@@ -151,6 +152,18 @@ describe.each(BUILDBOT_VERSIONS)("forcing builds on Buildbot %s", (version) => {
       reason: expect.stringContaining("asked by alice"),
       sourcestamps: [{ branch: "next" }],
     });
+  });
+
+  test("of two ForceSchedulers that fit, none is picked in silence", async () => {
+    await scene.asks("force site", /Several ForceSchedulers can build site: "deploy", "force".*--scheduler=/);
+    await scene.asks("force --scheduler=deplyo site", /no ForceScheduler "deplyo"/);
+    await scene.asks("force --scheduler=deploy site", /^Forced site .*through the scheduler deploy/);
+    await finishForced("site");
+    const withDefault = await startScene(stage, { server: { forceScheduler: "force" }, network });
+    await withDefault.asks("force site", /^Forced site .*through the scheduler force/);
+    await (await farm.nextBuild("site")).end("success");
+    const { builds } = await farm.get("builders/site/builds?property=scheduler&order=number");
+    expect(builds.map(({ properties }) => properties.scheduler[0])).toEqual(["deploy", "force"]);
   });
 
   test("a force whose answer never comes is found on the master, and not sent again", async () => {

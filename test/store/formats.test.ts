@@ -1,9 +1,13 @@
 // What a released version stored must open, whole, in every later one. The file of a format is added to formats/ before another follows it.
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
 import Libsql from "libsql";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { MIGRATIONS } from "../../src/store/migrations.ts";
+import { runBuiltBot } from "../support/built-bot.ts";
+import { freePort } from "../support/free-port.ts";
 import { peek } from "../support/peek.ts";
+import { folderWith } from "../support/run-command.ts";
 import { startScene } from "../support/scene.ts";
 import { plain } from "../support/triage-scene.ts";
 
@@ -58,4 +62,39 @@ test.each(FORMATS)("the database in %s opens whole", async (file) => {
   );
   database.close();
   expect(kept).toEqual([1, 1, 1, 1, 1]);
+});
+
+test("a kill in the middle of a migration leaves the old format whole, and the next start migrates it", async () => {
+  const folder = folderWith();
+  const file = join(folder, "bot.sqlite");
+  const change = (sql: string) => new Libsql(file).exec(`${sql}; PRAGMA wal_checkpoint(TRUNCATE)`).close();
+  const contentOf = (path: string) => {
+    const database = peek(path);
+    const tables = database.rows("SELECT name FROM sqlite_schema WHERE type = 'table'");
+    const rows = tables.map(({ name }) => [name, database.rows(`SELECT * FROM ${name}`)]);
+    const format = database.value("PRAGMA user_version");
+    database.close();
+    return { format, rows };
+  };
+  change(readFileSync(new URL("1.sql", FOLDER), "utf8"));
+  const before = contentOf(file);
+  // The migration changes this table late. The trigger then writes more than SQLite keeps in memory, and never ends.
+  change(`CREATE TRIGGER stall AFTER UPDATE ON destinations BEGIN
+    INSERT INTO chat_notes VALUES ('', '', zeroblob(20000000));
+    SELECT count(*) FROM (WITH RECURSIVE endless AS (SELECT 1 UNION ALL SELECT 1 FROM endless) SELECT * FROM endless);
+  END`);
+
+  const bot = runBuiltBot({ database: file, servers: { main: { url: `http://127.0.0.1:${await freePort()}/` } } });
+  onTestFinished(bot.close);
+  const unfinishedBytes = () => statSync(`${file}-wal`, { throwIfNoEntry: false })?.size ?? 0;
+  await bot.process().until("it was migrating", () => unfinishedBytes() > 10_000_000);
+  await bot.process().stop("SIGKILL");
+  expect(contentOf(file)).toEqual(before);
+
+  change("DROP TRIGGER stall");
+  await bot.restart();
+  await bot.process().until("it started", () => bot.process().output().includes("has started"));
+  await bot.process().stop();
+  expect(contentOf(file).format).toBe(MIGRATIONS.length);
+  expect(contentOf(`${file}.format-1`)).toEqual(before);
 });

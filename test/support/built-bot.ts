@@ -7,16 +7,16 @@ import { startChild } from "./child.ts";
 export const EXECUTABLE = process.env.BUILDCRIER ?? fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 /** Runs `buildcrier run` on a config, in a folder of its own. */
-export function runBuiltBot(config: object | string, env: NodeJS.ProcessEnv = {}) {
+export function runBuiltBot(config: object | string, env: NodeJS.ProcessEnv = {}, firstExecutable = EXECUTABLE) {
   const folder = mkdtempSync(join(tmpdir(), "buildcrier-bot-"));
   const configFile = join(folder, "buildcrier.yaml");
-  const launch = (given: object | string) => {
+  const launch = (given: object | string, executable = EXECUTABLE) => {
     writeFileSync(configFile, typeof given === "string" ? given : JSON.stringify(given));
-    return startChild(process.execPath, [EXECUTABLE, "run", "--config", configFile], {
+    return startChild(process.execPath, [executable, "run", "--config", configFile], {
       env: { ...process.env, ...env },
     });
   };
-  let child = launch(config);
+  let child = launch(config, firstExecutable);
 
   return {
     configFile,

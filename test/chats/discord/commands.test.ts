@@ -70,7 +70,7 @@ test("a refusal of a text command goes by DM, or to the channel if DMs are close
   await expect.poll(() => discord.messagesIn()).toMatchObject([{ pinged: [CAROL.id] }]);
 });
 
-test.each(["linux", "a-long-name-".repeat(9)])(
+test.each(["linux", "all", "a-long-name-".repeat(9)])(
   "buttons on %s act for whoever presses, after a restart",
   async (name) => {
     const { farm, told, press, restart } = await startScene({

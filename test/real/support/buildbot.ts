@@ -20,8 +20,9 @@ export interface BuilderOptions {
    * - "properties": "force-properties", with a string `target`, a boolean `clean`, a list `size` (small or large),
    *   an int `jobs`, a fixed `site`, and the free properties p1 and p2.
    * - "codebases": "force-codebases", with the codebases `app` and `lib`.
+   * - "plain+deploy": "force" and "deploy", both with the default form.
    */
-  force?: "plain" | "none" | "properties" | "codebases";
+  force?: "plain" | "none" | "properties" | "codebases" | "plain+deploy";
 }
 
 /** What the simulated master and the real ones both take. */

@@ -10,7 +10,7 @@ from script_hook import ScriptHook
 from scripted_step import ScriptedStep
 from scripted_worker import ScriptedWorker
 
-Form = Literal["plain", "none", "properties", "codebases"]
+Form = Literal["plain", "none", "properties", "codebases", "deploy", "plain+deploy"]
 
 
 class Builder(TypedDict):
@@ -93,11 +93,12 @@ def force_schedulers(builders: list[Builder]) -> list[object]:
         "plain": {"name": "force"},
         "properties": {"name": "force-properties", "properties": properties},
         "codebases": {"name": "force-codebases", "codebases": ["app", "lib"]},
+        "deploy": {"name": "deploy"},
     }
     return [
         schedulers.ForceScheduler(builderNames=names, **arguments)
         for form, arguments in forms.items()
-        if (names := [builder["name"] for builder in builders if builder["force"] == form])
+        if (names := [builder["name"] for builder in builders if form in builder["force"].split("+")])
     ]
 
 

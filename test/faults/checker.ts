@@ -1,9 +1,8 @@
-import { checkSummaries } from "./summaries.ts";
-import { withSummariesWhole } from "./summaries.ts";
 import type { Heard } from "./chat.ts";
 import { matchCounts, type Opening } from "./counts.ts";
 import type { Due } from "./due.ts";
 import { type Mention, mentionsIn, read } from "./reading.ts";
+import { checkSummaries, withSummariesWhole } from "./summaries.ts";
 
 export interface Finding {
   readonly kind: "lost" | "undue" | "out of order" | "repeated";

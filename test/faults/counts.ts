@@ -1,7 +1,7 @@
-import { summariesIn } from "./summaries.ts";
-import type { Due } from "./due.ts";
 import type { Heard } from "./chat.ts";
+import type { Due } from "./due.ts";
 import { read } from "./reading.ts";
+import { summariesIn } from "./summaries.ts";
 
 /** A build that may be among the "+12" of a message whose index lies strictly between two others. */
 export interface Opening {

@@ -1,6 +1,6 @@
-import { FLAPPING } from "./cast.ts";
 import { type PlainBuild, referenceEvents } from "../support/reference.ts";
 import type { Destination } from "./cast.ts";
+import { FLAPPING } from "./cast.ts";
 import type { Mention } from "./reading.ts";
 
 export interface PlayedBuild extends PlainBuild {
@@ -21,6 +21,7 @@ export interface Due extends Mention {
 const VERDICTS = ["success", "warnings", "failure", "exception"];
 const TRANSITIONS = Object.entries({ problem: "broke", recovery: "recovered", worse: "worse", better: "better" });
 
+const NEEDS_LOGS = /^(regression|breakage)$/;
 const NEEDS_PREVIOUS = /^(problem|recovery|worse|better|regression|breakage)$|To/;
 
 const nameOf = ({ builder, number }: PlayedBuild) => `${builder} #${number}`;
@@ -47,7 +48,9 @@ export function dueAt({ audience }: Destination, finished: readonly PlayedBuild[
     const isNoticeWanted = notice && notifyEvents.some((event) => NEEDS_PREVIOUS.test(event));
     if (!isCovered(build) || (wanted.length === 0 && !isNoticeWanted)) return [];
     const headline = notice ?? TRANSITIONS.find(([event]) => events.includes(event))?.[1] ?? build.result;
-    return [{ build: nameOf(build), headline, sequence: `${laneOf(build)} results`, events: wanted }];
+    // A notice needs no log, so where only findings are heard it can overtake a build whose logs are slow.
+    const kind = notice && notifyEvents.every((event) => NEEDS_LOGS.test(event)) ? "notices" : "results";
+    return [{ build: nameOf(build), headline, sequence: `${laneOf(build)} ${kind}`, events: wanted }];
   });
   return [...starts, ...results];
 }
@@ -58,7 +61,8 @@ function flappingPhases(finished: readonly PlayedBuild[], eventsOfAll: readonly 
   const flipsIn = (colours: string) => colours.match(/r(?=g)|g(?=r)/g)?.length ?? 0;
   return finished.map((build, index) => {
     const lane = lanes.get(laneOf(build));
-    if (!(lane ? eventsOfAll[index]?.some((event) => event.includes("To")) : VERDICTS.includes(build.result))) return undefined;
+    if (!(lane ? eventsOfAll[index]?.some((event) => event.includes("To")) : VERDICTS.includes(build.result)))
+      return undefined;
     const colours = (lane?.colours.slice(-FLAPPING.within) ?? "") + (VERDICTS.indexOf(build.result) < 2 ? "g" : "r");
     const begins = flipsIn(colours.slice(-2)) > 0 && flipsIn(colours.slice(-FLAPPING.within)) >= FLAPPING.flips;
     const isFlapping = lane?.isFlapping ? flipsIn(colours.slice(-FLAPPING.settleAfter)) > 0 : begins;

@@ -1,7 +1,6 @@
-import { FLAPPING } from "./cast.ts";
 import { startCuttableLink } from "../support/cuttable-link.ts";
 import { peek } from "../support/peek.ts";
-import { DESTINATIONS } from "./cast.ts";
+import { DESTINATIONS, FLAPPING } from "./cast.ts";
 import type { StartChat } from "./chat.ts";
 import { createDice } from "./dice.ts";
 import { discordServer } from "./discord.ts";

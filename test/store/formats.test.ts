@@ -67,7 +67,11 @@ test.each(FORMATS)("the database in %s opens whole", async (file) => {
 test("a kill in the middle of a migration leaves the old format whole, and the next start migrates it", async () => {
   const folder = folderWith();
   const file = join(folder, "bot.sqlite");
-  const change = (sql: string) => new Libsql(file).exec(`${sql}; PRAGMA wal_checkpoint(TRUNCATE)`).close();
+  const change = (sql: string) => {
+    const database = new Libsql(file);
+    database.exec(`${sql}; PRAGMA wal_checkpoint(TRUNCATE)`);
+    database.close();
+  };
   const contentOf = (path: string) => {
     const database = peek(path);
     const tables = database.rows("SELECT name FROM sqlite_schema WHERE type = 'table'");

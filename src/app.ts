@@ -63,7 +63,7 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   const commands = [...new Map([...COMMANDS, ...(additions.commands ?? [])].map((one) => [one.name, one])).values()];
   const dangerousCommands = commands.filter(({ isDangerous }) => isDangerous).map(({ name }) => name);
 
-  // Who is listening. The stages do not read what nobody could hear.
+  // Who could hear news. The stages ask this so as not to read commits, or the owners of try builds, for nobody.
   const chats = new ChatRegistry({ ownChats, dangerousCommands, dryRun, memoryOf: store.chatNotes }, runtime);
   const destinations = new Destinations(store.destinations);
   const people = new People(store.preferences);

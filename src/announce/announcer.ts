@@ -10,7 +10,7 @@ import type { Tracker } from "../tracking/tracker.ts";
 import type { Triage } from "../triage/triage.ts";
 import { Callouts } from "./callouts.ts";
 import { countEvents } from "./count-events.ts";
-import { isInForce, isMuted, subscriptionsOf } from "./decide.ts";
+import { isEverythingMuted, isInForce, subscriptionsOf } from "./decide.ts";
 import { DeliveryLog, refOf } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
 import { Digests } from "./digests.ts";
@@ -43,7 +43,7 @@ interface AnnouncerSetup {
  * can join it; if it has gone out by then, they follow in a line of their own.
  */
 export class Announcer {
-  readonly log: DeliveryLog;
+  readonly deliveryLog: DeliveryLog;
   readonly outbox: Outbox;
   readonly #setup: AnnouncerSetup;
   readonly #runtime: Runtime;
@@ -71,7 +71,7 @@ export class Announcer {
       outbox.remove(key, ({ news }) => news.type === "digest");
       this.#queue(digest, [key]);
     };
-    this.log = log;
+    this.deliveryLog = log;
     this.outbox = outbox;
     this.#setup = setup;
     this.#runtime = runtime;
@@ -94,7 +94,7 @@ export class Announcer {
   take(event: IncidentEvent): void {
     if (event.type === "reset") {
       this.outbox.stopAwaiting(event.server);
-      this.log.forgetServer(event.server);
+      this.deliveryLog.forgetServer(event.server);
       return;
     }
     if (this.#runtime.meter) countEvents(this.#runtime.meter, event);
@@ -109,7 +109,7 @@ export class Announcer {
       for (const address of chat.standingAddresses()) {
         const where = { chat: chat.name, address };
         if (chat.isOneWay) destinations.update(where, { events: [] });
-        this.welcome(where);
+        this.applyConfiguredEvents(where);
       }
     }
     for (const { key } of destinations.all()) this.#wake(key);
@@ -117,7 +117,7 @@ export class Announcer {
   }
 
   /** Turns on the events that the config gives a place. */
-  welcome(where: ChatAddress): void {
+  applyConfiguredEvents(where: ChatAddress): void {
     const { chats, destinations } = this.#setup;
     this.#wake(destinations.subscribe(where, chats.audienceAt(where)?.notifyEvents ?? []).key);
   }
@@ -128,7 +128,7 @@ export class Announcer {
     const destination = destinations.at(where);
     const audience = chats.audienceAt(where);
     const now = this.#runtime.clock.now();
-    const isAllMuted = isMuted(destination.mutes, "", undefined, now);
+    const isAllMuted = isEverythingMuted(destination.mutes, now);
     const hearsNothing = !audience || isAllMuted || subscriptionsOf(destination).length === 0;
     const isUnwanted = ({ news }: Queued): boolean => {
       if (!audience || news.type === "summary") return hearsNothing;
@@ -138,7 +138,7 @@ export class Announcer {
       if (hearsNothing && destination.behindSince)
         destinations.update(where, { behindSince: undefined, missed: undefined });
       for (const { news } of this.outbox.remove(destination.key, isUnwanted)) {
-        this.log.note(news, { outcomes: { withdrawn: [destination.key] } });
+        this.deliveryLog.note(news, { outcomes: { withdrawn: [destination.key] } });
       }
     });
   }
@@ -170,39 +170,40 @@ export class Announcer {
           verdict === "success" ? [] : [{ server, builderId: build.builderId, number: streak.firstNumber }],
         ),
     );
-    this.log.forgetBefore(time, lasting);
+    this.deliveryLog.forgetBefore(time, lasting);
   }
 
   #takeNews({ news, isStale }: NewsEvent, awaitsFindings: boolean): void {
     const { chats, pacing } = this.#setup;
-    const { told } = this.#router.route(news, isStale);
-    if (told.length === 0 && !awaitsFindings) return;
-    const queued = this.#queue(news, told);
+    const { queuedFor } = this.#router.route(news, isStale);
+    if (queuedFor.length === 0 && !awaitsFindings) return;
+    const queued = this.#queue(news, queuedFor);
     if (news.type !== "build") return;
     queued.heldUntil = news.at + pacing().triage.waitMs;
     if (awaitsFindings) this.outbox.awaitFindings(queued, refOf(news));
-    if (told.some((key) => chats.audienceAt(addressOfKey(key))?.useRevisions)) void this.#addRevisions(queued, news);
+    if (queuedFor.some((key) => chats.audienceAt(addressOfKey(key))?.useRevisions))
+      void this.#addRevisions(queued, news);
   }
 
   #takeFindings({ news: found, isStale }: FindingsEvent): void {
     const queued = this.outbox.takeAwaiting(found);
     const now = this.#runtime.clock.now();
     if (found.findings) {
-      const { callouts, told, toldBefore } = this.#router.route(found, isStale);
+      const { callouts, queuedFor, queuedBefore } = this.#router.route(found, isStale);
       const news = { ...found, callouts, revisions: queued.news.type === "build" ? queued.news.revisions : undefined };
       this.outbox.amend(queued, news);
-      this.outbox.extend(queued, told);
-      if (told.length > 0) queued.readyAt = now;
+      this.outbox.extend(queued, queuedFor);
+      if (queuedFor.length > 0) queued.readyAt = now;
 
-      const merged = toldBefore.length > 0 ? this.log.of(refOf(news))?.merged : undefined;
+      const merged = queuedBefore.length > 0 ? this.deliveryLog.of(refOf(news))?.merged : undefined;
       const stateAt = (key: string): "waiting" | "alone" | "merged" => {
-        if (told.includes(key) || (queued.waiting.has(key) && !queued.sending.has(key))) return "waiting";
+        if (queuedFor.includes(key) || (queued.waiting.has(key) && !queued.sending.has(key))) return "waiting";
         return queued.sending.get(key) || merged?.includes(key) ? "merged" : "alone";
       };
-      const hearers = new Map([...toldBefore, ...told].map((key) => [key, stateAt(key)]));
+      const hearers = new Map([...queuedBefore, ...queuedFor].map((key) => [key, stateAt(key)]));
       const owed = this.#followUps.owedFor(news, hearers, this.#setup.pacing().mergeWindowMs > 0);
       if (owed.length > 0) this.#queue({ ...news, isFollowUp: true }, owed).readyAt = now;
-      for (const key of told) this.#wake(key);
+      for (const key of queuedFor) this.#wake(key);
     }
     // A summary may have been waiting for these findings too.
     for (const key of this.outbox.awaitsFindings ? queued.waiting : this.#senders.keys()) this.#wake(key);

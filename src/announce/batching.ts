@@ -11,7 +11,7 @@ export interface Batch {
   readonly items: readonly [Queued, ...Queued[]];
   /** Set if more of this kind could have been merged in. */
   readonly kind: string | undefined;
-  readonly isSequel: boolean;
+  readonly followsSameKind: boolean;
 }
 
 interface Situation {
@@ -49,7 +49,11 @@ export function nextBatch(queue: readonly Queued[], situation: Situation): Batch
       continue;
     }
     const alike = candidates.filter((other) => kind !== undefined && other !== queued && kindOf(other) === kind);
-    return { items: [queued, ...alike], kind, isSequel: last !== undefined && now - last.at < 2 * mergeWindowMs };
+    return {
+      items: [queued, ...alike],
+      kind,
+      followsSameKind: last !== undefined && now - last.at < 2 * mergeWindowMs,
+    };
   }
   return { waitUntil };
 }
@@ -58,7 +62,7 @@ export function nextBatch(queue: readonly Queued[], situation: Situation): Batch
 export function sameBatch(queue: readonly Queued[], attempt: Attempt | undefined): Batch | undefined {
   const [first, ...more] = attempt?.ids.flatMap((id) => queue.find((queued) => queued.id === id) ?? []) ?? [];
   if (!first || first.news.at !== attempt?.at) return undefined;
-  return { items: [first, ...more], kind: first.kind, isSequel: false };
+  return { items: [first, ...more], kind: first.kind, followsSameKind: false };
 }
 
 function firstOfEachSubject(queue: readonly Queued[]): Queued[] {

@@ -1,7 +1,7 @@
 import type { ChatRegistry } from "../chats/chat-registry.ts";
 import type { DeliveryRecord } from "../model/delivery.ts";
 import { type BuildNews, eventsOf } from "../model/news.ts";
-import { addressIn, type Callout, type Way } from "../model/people.ts";
+import { addressIn, type Callout, type ContactMethod } from "../model/people.ts";
 import { addressOfKey, type ChatAddress, destinationKey } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
 import type { Tracker } from "../tracking/tracker.ts";
@@ -21,9 +21,10 @@ interface CalloutParts {
 }
 
 /**
- * The one place where it is decided who is called, and where. The authors of a build's suspects are called once for each
- * incident, and once more when it is fixed. The owner of a try build is told of it in private. Who the suspects are has
- * been settled by `incidents/`; this only matches them with `people`, and with the ways that each has chosen.
+ * Decides who is called, and where. The authors of a build's suspects are called once for each incident, and once more
+ * when it is fixed. The owner of a try build is told of it in private. Who the suspects are, and whether there are too
+ * many to name, has been settled by `incidents/`; this matches them with `people`, and with the ways that each has chosen.
+ * Somebody who watches a build is not called: the line is addressed to them when it is worded.
  */
 export class Callouts {
   readonly #parts: CalloutParts;
@@ -41,13 +42,13 @@ export class Callouts {
     hearers: readonly string[],
     isStale: boolean,
   ): Pick<DeliveryRecord, "called"> & { callouts: Callout[] } {
-    const isFit = ({ isPrivate }: Callout): boolean => isPrivate || !isStale;
-    const suspects = isStale && !this.#isStillRed(news) ? [] : this.#suspects(news, hearers).filter(isFit);
+    const suitsAge = ({ isPrivate }: Callout): boolean => isPrivate || !isStale;
+    const suspects = isStale && !this.#isStillRed(news) ? [] : this.#suspects(news, hearers).filter(suitsAge);
     const all = [
       ...suspects,
       ...(news.fixes ?? []).flatMap((incident) => this.#calledBefore(news, incident)),
-      ...distinctAuthors(news.findings?.owners ?? []).flatMap((owner) => this.#reach(news, owner, "owner", [])),
-    ].filter(isFit);
+      ...distinctAuthors(news.findings?.owners ?? []).flatMap((owner) => this.#calloutsFor(news, owner, "owner", [])),
+    ].filter(suitsAge);
     for (const { destination } of all) this.#parts.destinations.ensure(addressOfKey(destination));
     const callouts = [...new Map(all.toReversed().map((one) => [`${one.destination} ${one.handle}`, one])).values()];
     const incident = news.blame?.since ?? news.build.number;
@@ -62,11 +63,11 @@ export class Callouts {
   #suspects(news: BuildNews, hearers: readonly string[]): Callout[] {
     const { since, suspects = [] } = news.blame ?? {};
     const authors = distinctAuthors(suspects.map(({ author }) => author));
-    const reachable = authors.flatMap((author) => this.#reach(news, author, "suspect", hearers));
+    const reachable = authors.flatMap((author) => this.#calloutsFor(news, author, "suspect", hearers));
     if (since === undefined) return reachable;
-    const late = reachable.filter((callout) => this.#wasKeptFrom(callout, news));
-    const called = late.length > 0 ? this.#parts.log.calledTo(refOf(news, since)) : [];
-    return late.filter(
+    const unheard = reachable.filter((callout) => this.#wasKeptFrom(callout, news));
+    const called = unheard.length > 0 ? this.#parts.log.calledTo(refOf(news, since)) : [];
+    return unheard.filter(
       (one) => !called.some(({ destination, handle }) => destination === one.destination && handle === one.handle),
     );
   }
@@ -87,15 +88,15 @@ export class Callouts {
     };
     return log
       .calledTo(refOf(news, incident))
-      .filter((callout) => stillWants(callout) && this.#isOpen(news, addressOfKey(callout.destination), false))
+      .filter((callout) => stillWants(callout) && this.#passesFilters(news, addressOfKey(callout.destination), false))
       .map((callout) => ({ ...callout, why: "fixed" }));
   }
 
   /** Each place where an author can be called. Somebody who is not in `people` can only get mail. */
-  #reach(news: BuildNews, author: string, why: Callout["why"], hearers: readonly string[]): Callout[] {
+  #calloutsFor(news: BuildNews, author: string, why: Callout["why"], hearers: readonly string[]): Callout[] {
     const { chats, people } = this.#parts;
     const person = people.authorOf(author);
-    const chosen: readonly Way[] = person ? people.waysOf(person) : ["mail"];
+    const chosen: readonly ContactMethod[] = person ? people.waysOf(person) : ["mail"];
     // A try build is nobody else's business.
     const ways = why === "owner" ? chosen.map((way) => (way === "ping" ? "private" : way)) : chosen;
     const who = { name: person?.name ?? authorName(author), person: person?.name, why };
@@ -116,13 +117,13 @@ export class Callouts {
       const wanted = why === "suspect" ? (directory.events ?? []) : [];
       const isWanted = wanted.length === 0 || eventsOf(news).some((event) => wanted.includes(event));
       const where = { chat: chat.name, address };
-      if (!isWanted || !this.#isOpen(news, where, why === "owner")) return pings;
+      if (!isWanted || !this.#passesFilters(news, where, why === "owner")) return pings;
       return [{ ...who, destination: destinationKey(where), handle, isPrivate: true }, ...pings];
     });
   }
 
   /** Whether a destination's filters and mutes let the build through. It needs no subscription. */
-  #isOpen(news: BuildNews, where: ChatAddress, isOwnTry: boolean): boolean {
+  #passesFilters(news: BuildNews, where: ChatAddress, isOwnTry: boolean): boolean {
     const { chats, destinations, tracker } = this.#parts;
     const given = chats.audienceAt(where);
     const audience = given && isOwnTry ? { ...given, tryBuilds: true, branches: [] } : given;

@@ -65,7 +65,7 @@ export function buildsCard(all: readonly [BuildNews, ...BuildNews[]], recipient:
   const rest = all.length - MOST_LISTED;
   return {
     result: first.build.end?.result,
-    title: wordLead(all, recipient.isSequel).lead,
+    title: wordLead(all, recipient.followsSameKind).lead,
     url: first.build.url,
     body: [
       wordConcern(all, recipient),

@@ -129,6 +129,10 @@ export function isMuted(mutes: readonly Mute[], server: string, builder: Builder
   return mutes.some((mute) => isInForce(mute, now) && muteCovers(mute, server, builder));
 }
 
+export function isEverythingMuted(mutes: readonly Mute[], now: number): boolean {
+  return mutes.some((mute) => isInForce(mute, now) && mute.pattern === undefined);
+}
+
 export function muteCovers({ pattern, isExact }: Mute, server: string, builder: Builder | undefined): boolean {
   if (pattern === undefined || builder === undefined) return pattern === undefined;
   return isExact

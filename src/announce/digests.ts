@@ -11,7 +11,7 @@ import type { Store } from "../store/store.ts";
 import { FarmView } from "../tracking/farm-view.ts";
 import type { Tracker } from "../tracking/tracker.ts";
 import type { Triage } from "../triage/triage.ts";
-import { isMuted } from "./decide.ts";
+import { isEverythingMuted } from "./decide.ts";
 import type { Destinations } from "./destinations.ts";
 import { wordDigest } from "./word-digest.ts";
 
@@ -83,7 +83,7 @@ export class Digests {
   #queue({ isRich = false }: Chat, { key, mutes }: Destination, audience: Audience, since: number): void {
     const { tracker, triage, queue } = this.#parts;
     const now = this.#runtime.clock.now();
-    if (isMuted(mutes, "", undefined, now)) return;
+    if (isEverythingMuted(mutes, now)) return;
     const lines = wordDigest(new FarmView(tracker, audience), triage, { mutes, since, now, isRich });
     if (lines.length > 0) queue({ type: "digest", at: now, message: { lines } }, key);
   }

@@ -1,5 +1,5 @@
 import type { Chat, Speaker } from "../chats/chat.ts";
-import { addressIn, type Person, type Preference, type Way } from "../model/people.ts";
+import { addressIn, type ContactMethod, type Person, type Preference } from "../model/people.ts";
 import type { Records } from "../store/records.ts";
 
 /** The config's `people`, and what each has chosen since. */
@@ -47,12 +47,12 @@ export class People {
     return { hint };
   }
 
-  waysOf(person: Person): readonly Way[] {
+  waysOf(person: Person): readonly ContactMethod[] {
     return this.#preferences.get(person.name)?.ways ?? person.ways;
   }
 
   /** Undefined goes back to what the config says. */
-  choose({ name }: Person, ways: readonly Way[] | undefined): void {
+  choose({ name }: Person, ways: readonly ContactMethod[] | undefined): void {
     if (ways) this.#preferences.put({ name, ways });
     else this.#preferences.delete(name);
   }

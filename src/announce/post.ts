@@ -14,7 +14,7 @@ import { wordNews } from "./word-news.ts";
 export function richPost(all: readonly [News, ...News[]], recipient: Recipient): Post {
   const [first, ...more] = all;
   const { lines } = wordNews(all, recipient);
-  const post = { lines, news: all, live: liveSeries(first, recipient), stories: all.flatMap(storyOf) };
+  const post = { lines, news: all, live: liveSeries(first, recipient), threads: all.flatMap(threadsOf) };
   if (first.type !== "build") return { ...post, card: plainCard(lines, resultOf(first)) };
   const others = more.filter((news) => news.type === "build");
   if (others.length > 0) return { ...post, card: buildsCard([first, ...others], recipient) };
@@ -52,7 +52,7 @@ function liveSeries(news: News, { destination }: Recipient): PostSeries | undefi
   return { key, isLast: end !== undefined && end.result !== "retry" };
 }
 
-function storyOf(news: News): PostSeries[] {
+function threadsOf(news: News): PostSeries[] {
   if (news.type === "worker") return [{ key: `${news.server} worker ${news.workerId}`, isLast: !news.isMissing }];
   if (news.type === "server") return [{ key: `${news.server} server`, isLast: news.isReachable }];
   if (news.type !== "build") return [];

@@ -7,7 +7,7 @@ export interface Recipient {
   readonly destination: string;
   readonly audience: Audience;
   /** The same kind of news has just been told there. */
-  readonly isSequel: boolean;
+  readonly followsSameKind: boolean;
 }
 
 export function watcherAt(news: News, destination: string): Watcher | undefined {

@@ -25,15 +25,17 @@ interface RouterParts {
 export interface Routing {
   readonly callouts: readonly Callout[] | undefined;
   /** The keys of the destinations for which it is now to be queued. */
-  readonly told: readonly string[];
+  readonly queuedFor: readonly string[];
   /** The keys of those that it was queued for before its findings were in. */
-  readonly toldBefore: readonly string[];
+  readonly queuedBefore: readonly string[];
 }
 
 /**
- * The one place where it is decided who hears a piece of news. A destination hears it if `decide` says so, if somebody
- * there watches the build, or if `Callouts` calls somebody there. A build comes by again once its findings are in, since
- * they can make it a `regression` or name a suspect; the `DeliveryLog` then says who has had it already.
+ * Decides who hears a piece of news. A destination hears it if `decide` says so, if somebody there watches the build, or
+ * if `Callouts` calls somebody there. A build comes by again once its findings are in, since they can make it a
+ * `regression` or name a suspect; the `DeliveryLog` then says who has had it already.
+ *
+ * Nothing else adds a hearer. Queued news is only taken back after a mute (`isStillDue`), or replaced by a summary.
  */
 export class Router {
   readonly #parts: RouterParts;
@@ -48,7 +50,7 @@ export class Router {
     const build = news.type === "build" && news.build.end ? news : undefined;
     const isFirst = !build?.findings && !build?.isRepeat;
     const earlier = outcomesIn(build && !isFirst ? [log.of(refOf(build))] : []);
-    const alert = build && this.#alertOf(build);
+    const alert = build && this.#redStreakOf(build);
     const alerted: string[] = [];
     const outcomes = new Map<string, DeliveryOutcome>();
 
@@ -61,15 +63,15 @@ export class Router {
       const decision = decide(topic, destination, audience, news.at, () => alert?.hasReached(key) ?? false);
       if (decision.tell && audience.afterFailures > 1 && alert?.isRed && !alert.hasReached(key)) alerted.push(key);
       if (decision.tell || isWatched)
-        outcomes.set(key, summaries.standsInFor(news, key, isStale) ? "summarised" : "told");
+        outcomes.set(key, summaries.divertIfBehind(news, key, isStale) ? "summarised" : "told");
       else if (decision.because !== "not-subscribed") outcomes.set(key, decision.because);
     }
 
     const toldIn = (some: typeof outcomes): string[] => [...some.keys()].filter((key) => some.get(key) === "told");
-    const toldBefore = toldIn(earlier);
-    const calls = build?.findings && callouts.make(build, [...toldBefore, ...toldIn(outcomes)], isStale);
+    const queuedBefore = toldIn(earlier);
+    const calls = build?.findings && callouts.make(build, [...queuedBefore, ...toldIn(outcomes)], isStale);
     for (const { destination } of calls?.callouts ?? [])
-      if (!toldBefore.includes(destination)) outcomes.set(destination, "told");
+      if (!queuedBefore.includes(destination)) outcomes.set(destination, "told");
 
     if (isFirst || outcomes.size > 0 || calls?.called || (build && foundEvents(build).length > 0)) {
       const record = { outcomes: byOutcome(outcomes), called: calls?.called };
@@ -79,7 +81,7 @@ export class Router {
         isFirst,
       );
     }
-    return { callouts: calls?.callouts, told: toldIn(outcomes), toldBefore };
+    return { callouts: calls?.callouts, queuedFor: toldIn(outcomes), queuedBefore };
   }
 
   /** Whether news that is queued would still be told at a destination, now that its subscriptions or mutes have changed. */
@@ -92,7 +94,7 @@ export class Router {
   }
 
   /** The run of red verdicts that a build is part of or ends, and who has heard of that. The log is read only on demand. */
-  #alertOf(news: BuildNews): { since: number; isRed: boolean; hasReached(key: string): boolean } | undefined {
+  #redStreakOf(news: BuildNews): { since: number; isRed: boolean; hasReached(key: string): boolean } | undefined {
     const { build, place, passedOver } = news;
     const before = passedOver ? this.#parts.tracker.laneOf(news) : news.previous;
     const turnsOrStaysRed = !passedOver && isRed(build.end?.result ?? "success");

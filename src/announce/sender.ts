@@ -108,7 +108,8 @@ export class Sender {
         mergeWindowMs: pacing().mergeWindowMs,
         now,
       });
-    if ("items" in next) await this.#send(chat, next, { destination: key, audience, isSequel: next.isSequel });
+    if ("items" in next)
+      await this.#send(chat, next, { destination: key, audience, followsSameKind: next.followsSameKind });
     else await this.#wakeup.wait(Math.min(next.waitUntil - now, SECOND_MS));
   }
 

@@ -43,8 +43,8 @@ export class Summaries {
     this.#parts = parts;
   }
 
-  /** Whether news that is due at a destination is left to a summary, because it is stale or the destination is behind. */
-  standsInFor(news: FarmNews, key: string, isStale: boolean): boolean {
+  /** Leaves news to a summary if it is stale or the destination is behind, and returns whether it did. */
+  divertIfBehind(news: FarmNews, key: string, isStale: boolean): boolean {
     const { outbox, destinations, queueLimit } = this.#parts;
     const isFull = outbox.queueOf(key).length >= queueLimit();
     if (isFull) this.#trim(key);

@@ -69,8 +69,8 @@ export function wordHappening(news: BuildNews, { afterFailures }: Audience): Lin
 
 /** "a87b2c4 broke 97 more builders (a #3, b #9, +95), all with compile failed · https://…" */
 export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], recipient: Recipient, addressees: Line): Line {
-  const { audience, isSequel } = recipient;
-  const { lead, revision } = wordLead(all, isSequel);
+  const { audience, followsSameKind } = recipient;
+  const { lead, revision } = wordLead(all, followsSameKind);
   const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
   const test = sharedBy(all, ({ findings }) => (findings && newlyFailing(findings).names[0]) ?? "");
   const word = (news: BuildNews): Line => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`;
@@ -86,13 +86,13 @@ export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], recipient:
 /** "a87b2c4 broke 97 more builders", and the revision that they share if that leaves it unsaid. */
 export function wordLead(
   all: readonly [BuildNews, ...BuildNews[]],
-  isSequel: boolean,
+  followsSameKind: boolean,
 ): { lead: Line; revision: string } {
   const [first] = all;
   const revision = sharedBy(all, ({ sources }) => revisionsOf(sources).map(shortRevision).join(" "));
   const headline = headlineOf(first);
   const verb = first.build.end ? painted(first.build.end.result, MERGED[headline]) : MERGED[headline];
-  const count = `${all.length}${isSequel ? " more" : ""} builders`;
+  const count = `${all.length}${followsSameKind ? " more" : ""} builders`;
 
   const isCulprit = headline === "broke" && revision !== "" && all.every(isKnownCulprit);
   return isCulprit

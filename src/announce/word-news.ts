@@ -18,7 +18,7 @@ export function wordNews([first, ...more]: readonly [News, ...News[]], recipient
     case "server":
       return { lines: [wordServer(first)] };
     case "queue":
-      return { lines: [dotted(wordRequest(first), addressees)] };
+      return { lines: [dotted(wordQueueOutcome(first), addressees)] };
     case "worker":
       return { lines: [wordWorkers([first, ...more.filter((news) => news.type === "worker")])] };
     case "change": {
@@ -76,7 +76,7 @@ function wordServer({ server, isReachable, at, downSince, cause }: ServerNews): 
     : line`master ${named(server)} has been ${painted("exception", "unreachable")} for ${span}. ${clipped(cause, 200)}`;
 }
 
-function wordRequest({ name, queueId, outcome }: QueueNews): Line {
+function wordQueueOutcome({ name, queueId, outcome }: QueueNews): Line {
   const request = line`${named(name)} request ${queueId}`;
   if (outcome === "collapsed") return line`${request} was collapsed into a later one, whose result I will tell`;
   if (outcome === "vanished") return line`${request} is no longer known to the master, so no result will come`;

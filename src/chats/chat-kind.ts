@@ -8,7 +8,8 @@ import type { ConfiguredChat } from "./chat.ts";
 
 /**
  * All that the rest of the bot knows of one kind of chat. A new kind is a folder that exports one of these, and a line in
- * `kinds.ts`. `Options` is one entry of its section in the config, once read.
+ * `kinds.ts`. `Options` is one entry of its section in the config, once read. docs/architecture.md lists the shared parts
+ * that a chat is built from.
  */
 export interface ChatKind<Options = unknown> {
   /** Starts the names of its chats, as in "irc/libera", and is its key in `people`. */

@@ -14,7 +14,10 @@ export interface Chat {
   readonly authz: Authz;
   /** Only whoever runs the bot can speak in it, so commands are not rate-limited. */
   readonly isTrusted?: boolean;
-  /** It shows more of a post than its lines. Other chats are spared the work of laying that out. */
+  /**
+   * It gets a card, buttons and threads with each post. What is being sent to it is also stored first, so that a retry
+   * after a crash has the same news and the same `key`.
+   */
   readonly isRich?: boolean;
   /** It hears no commands, so the config alone says which events its addresses get. */
   readonly isOneWay?: boolean;
@@ -22,7 +25,7 @@ export interface Chat {
   readonly editsPosts?: boolean;
   /** What it calls whoever runs a channel, if not "a channel operator". */
   readonly operatorTitle?: string;
-  /** Present where the bot can write to one person alone. */
+  /** Needed to call people, by a mention in a channel as well as in private. */
   readonly directory?: Directory;
   /** Present where the bot can be sent to further channels. */
   readonly channels?: Channels;
@@ -83,7 +86,7 @@ export interface Reply extends Post {
   readonly isAside?: boolean;
 }
 
-/** How a chat writes to one person. */
+/** How a chat finds the people in `people`. */
 export interface Directory {
   /** The key of an entry in `people` that gives a person's handle here: the name of the kind of chat. */
   readonly key: string;

@@ -11,6 +11,7 @@ export function dryRunOf<Options>(real: ConfiguredChat<Options>, dryRun: DryRun)
     authz: new Map(),
     isRich: real.isRich,
     isOneWay: real.isOneWay,
+    editsPosts: real.editsPosts,
     get directory() {
       return real.directory;
     },

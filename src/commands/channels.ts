@@ -11,7 +11,7 @@ export const join = command({
   parameters: { channel: { kind: "word" }, key: { kind: "word", isSecret: true, isOptional: true } },
   async run(context, { channel, key }) {
     const address = await channelsOf(context).join(channel, key || undefined);
-    context.announcer.welcome({ chat: context.chat.name, address });
+    context.announcer.applyConfiguredEvents({ chat: context.chat.name, address });
     return [line`Joined ${code(address)}.`];
   },
 });

@@ -35,7 +35,7 @@ export const explain = command({
     const number = Number(given.number) || current(builder).item.last?.build.number;
     if (number === undefined) throw new CommandError(`${label} has no finished build.`);
     const name = buildName(label, number);
-    const record = announcer.log.of({ server: builder.follower.farm.name, builderId: builder.item.id, number });
+    const record = announcer.deliveryLog.of({ server: builder.follower.farm.name, builderId: builder.item.id, number });
     if (!record) {
       return [
         line`I have no record of ${name} finishing. It is not over, was over before I first followed its master, or is older than my retention.`,

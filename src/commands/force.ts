@@ -6,7 +6,7 @@ import { need } from "./abilities.ts";
 import { command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 import { caveats, current } from "./freshness.ts";
-import { signed } from "./orders.ts";
+import { reasonWithRequester } from "./orders.ts";
 import { findOneBuilder } from "./targets.ts";
 import { checkRoomForWatches, watchRequest } from "./watch.ts";
 import { commaSeparated, unquoted } from "./words.ts";
@@ -33,7 +33,7 @@ export const force = command({
     const { queueId, scheduler } = await need(builder.follower, "control").force({
       ...Object.fromEntries(Object.entries(source).filter(([, value]) => value !== "")),
       builder: builder.item,
-      reason: signed(context, reason),
+      reason: reasonWithRequester(context, reason),
       requester: context.speaker.name,
       properties,
     });

@@ -100,7 +100,10 @@ function chatHealth(chat: Chat, outbox: Outbox): ChatHealth {
   return { name: chat.name, trouble: chat.isOneWay ? oneWayTrouble(chat, waiting) : chat.trouble(), waiting, oldestAt };
 }
 
-/** The chat's own words are not used, as they may quote a recipient. With nothing left to try, no delivery would ever show that it works again. */
+/**
+ * What is wrong with mail or a webhook. The chat's own error is not shown, since it may quote a recipient. Trouble counts
+ * only while news waits, because otherwise no delivery would ever clear it.
+ */
 function oneWayTrouble(chat: Chat, waiting: number): string | undefined {
   return chat.trouble() !== undefined && waiting > 0 ? "Its last delivery failed. The log says why." : undefined;
 }

@@ -1,9 +1,9 @@
 import { line, person } from "../model/message.ts";
-import { WAYS, type Way } from "../model/people.ts";
+import { CONTACT_METHODS, type ContactMethod } from "../model/people.ts";
 import { command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 
-const WAY_WORDS: Readonly<Record<Way, string>> = {
+const WAY_WORDS: Readonly<Record<ContactMethod, string>> = {
   ping: "with a mention in the channel",
   private: "in private",
   mail: "by mail, where that is set up",
@@ -13,7 +13,7 @@ export const notifyMe = command({
   name: "notify me",
   summary:
     "Turns on or off the word that you get when a commit of yours breaks a build, or chooses how it reaches you.",
-  parameters: { choice: { kind: "choice", choices: ["on", "off", ...WAYS], isOptional: true } },
+  parameters: { choice: { kind: "choice", choices: ["on", "off", ...CONTACT_METHODS], isOptional: true } },
   async run({ people, chat, speaker }, { choice }) {
     const { person: you, hint } = await people.identify(chat, speaker);
     if (!you) {
@@ -21,7 +21,7 @@ export const notifyMe = command({
         `I do not know which commits are yours. ${hint ?? "Ask whoever runs me to add you to people in my config."}`,
       );
     }
-    const way = WAYS.find((one) => one === choice);
+    const way = CONTACT_METHODS.find((one) => one === choice);
     if (way) people.choose(you, [way]);
     if (choice === "off") people.choose(you, []);
     if (choice === "on" && people.waysOf(you).length === 0)

@@ -14,7 +14,7 @@ const PAUSES: BackOff = { firstMs: 50, longestMs: SECOND_MS };
 const MOST_REASON_CHARACTERS = 120;
 
 /** A master records its own login as the one who asked, so the person goes into the reason. */
-export function signed({ speaker, here }: Context, reason: string): string {
+export function reasonWithRequester({ speaker, here }: Context, reason: string): string {
   const signature = clipped(`${speaker.name} in ${here.address} on ${here.chat}`, 70);
   return reason ? `${clipped(reason, MOST_REASON_CHARACTERS)} (asked by ${signature})` : `asked by ${signature}`;
 }

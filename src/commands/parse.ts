@@ -143,7 +143,7 @@ class Parser {
     return this.#consume(length, this.#phrase(length));
   }
 
-  /** `stop linux amr` is more likely a slip for "linux arm" than a reason to stop linux. */
+  /** `stop linux amr` is more likely a typo of "linux arm" than a reason to stop linux. */
   #refuseTypo(kind: "builder" | "worker", length: number): void {
     const name = this.#phrase(length);
     if (this.#words.length === length) return;

@@ -1,7 +1,7 @@
 import { line, named } from "../model/message.ts";
 import { need, thoseWith } from "./abilities.ts";
 import { type Command, command } from "./command.ts";
-import { awaitEffect, signed } from "./orders.ts";
+import { awaitEffect, reasonWithRequester } from "./orders.ts";
 import { findOneWorker } from "./targets.ts";
 
 function pauseCommand(name: string, isPaused: boolean, summary: string): Command<"worker" | "reason"> {
@@ -14,7 +14,11 @@ function pauseCommand(name: string, isPaused: boolean, summary: string): Command
       thoseWith(context.view.followers(), "workers");
       const found = findOneWorker(context.view, given.worker);
       const { workers } = found.follower;
-      await need(found.follower, "workers").setPaused(found.item.id, isPaused, signed(context, given.reason));
+      await need(found.follower, "workers").setPaused(
+        found.item.id,
+        isPaused,
+        reasonWithRequester(context, given.reason),
+      );
       const read = async (): Promise<boolean> => {
         await workers.refresh();
         return workers.get(found.item.id)?.isPaused === isPaused;

@@ -6,7 +6,7 @@ import { counted, duration, listed } from "../wording/phrases.ts";
 import { need, thoseWith } from "./abilities.ts";
 import { command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
-import { awaitEffect, orderEach, refuseBareNumber, signed } from "./orders.ts";
+import { awaitEffect, orderEach, reasonWithRequester, refuseBareNumber } from "./orders.ts";
 import { packed } from "./pager.ts";
 import { findOneBuilder, selectBuilders } from "./targets.ts";
 
@@ -82,7 +82,9 @@ export const cancel = command({
         `${label} has no waiting request${given.number && ` ${given.number}`}. To end a running build, use stop.`,
       );
     }
-    const failures = await orderEach(requests, ({ id }) => server.cancel(id, signed(context, given.reason)));
+    const failures = await orderEach(requests, ({ id }) =>
+      server.cancel(id, reasonWithRequester(context, given.reason)),
+    );
     const orderedIds = requests.filter((request) => !failures.has(request)).map(({ id }) => id);
     const after = await awaitEffect(
       context,

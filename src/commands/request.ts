@@ -12,7 +12,7 @@ export const MOST_CHARACTERS = 1000;
 
 /** What somebody asks for, whether they typed it or filled it in. */
 export interface Request {
-  /** As they gave it, which may be no command's. */
+  /** The command's name as it was typed, even if there is no such command. */
   readonly name: string;
   readonly command: Command | undefined;
   readonly isTooLong: boolean;

@@ -5,7 +5,7 @@ import { dotted } from "../wording/phrases.ts";
 import { need } from "./abilities.ts";
 import { command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
-import { awaitEffect, orderEach, refuseBareNumber, signed } from "./orders.ts";
+import { awaitEffect, orderEach, reasonWithRequester, refuseBareNumber } from "./orders.ts";
 import { findOneBuilder } from "./targets.ts";
 import { watchRequest } from "./watch.ts";
 
@@ -33,7 +33,9 @@ export const stop = command({
     const builds = chosen ? [chosen] : await server.running(builder.item.id);
     if (builds.length === 0) return [line`Nothing to stop: ${named(label)} is not building.`];
 
-    const failures = await orderEach(builds, (build) => control.stop(build, signed(context, given.reason)));
+    const failures = await orderEach(builds, (build) =>
+      control.stop(build, reasonWithRequester(context, given.reason)),
+    );
     const ordered = builds.filter((build) => !failures.has(build));
     const read = (): Promise<(Build | undefined)[]> =>
       Promise.all(ordered.map(({ number }) => server.build(builder.item.id, number)));

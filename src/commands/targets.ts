@@ -59,7 +59,7 @@ export function findBuilders(view: FarmView, text: string): FoundBuilder[] {
   throw notFound(view, "builder", text, labels);
 }
 
-/** For questions: also `all`, a tag, or nothing for all. */
+/** The builders that a question is about. Beyond names and globs, it takes a tag, and `all` or nothing for every builder. */
 export function selectBuilders(view: FarmView, text: string): FoundBuilder[] {
   if (text === "" || text.toLowerCase() === "all") return view.builders();
   if (buildersCalled(view, text).length > 0) return findBuilders(view, text);

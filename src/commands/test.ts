@@ -30,7 +30,7 @@ export const test = command({
   },
 });
 
-/** The logs of history are not read, so a lane that has not built since first contact has no periods. */
+/** Names the red builders whose tests are unknown: logs are read only of builds that finish after first contact. */
 function wordUnread({ view, triage }: Context): Line[] {
   const isUnread = ({ follower }: FoundBuilder, lane: Lane): boolean =>
     lane.verdict === "failure" && !triage.of(follower).history.laneStates.get(laneKey(laneIdOf(lane)));

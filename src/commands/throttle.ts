@@ -3,7 +3,7 @@ import { type Clock, MINUTE_MS } from "../runtime/clock.ts";
 
 const MOST_PEOPLE = 5000;
 /** Another bot answers each "I don't know that" with its own, for ever. */
-const MOST_PUZZLED_ANSWERS = 5;
+const MOST_UNKNOWN_COMMAND_REPLIES = 5;
 /** A bot's stock reply may begin with a command, and come too slowly to meet the rate limit. */
 const MOST_REPEATS = 50;
 
@@ -11,7 +11,7 @@ interface Account {
   allowance: number;
   at: number;
   isWarned: boolean;
-  puzzled: number;
+  unknownInARow: number;
   text: string;
   repeats: number;
 }
@@ -34,7 +34,7 @@ export class Throttle {
       allowance: perMinute,
       at: now,
       isWarned: false,
-      puzzled: 0,
+      unknownInARow: 0,
       text,
       repeats: 0,
     };
@@ -43,11 +43,11 @@ export class Throttle {
     account.at = now;
     account.allowance = Math.min(account.allowance + minutes * perMinute, perMinute);
     if (account.allowance >= Math.max(perMinute / 2, 1)) account.isWarned = false;
-    account.puzzled = isUnderstood ? 0 : (minutes > 5 ? 0 : account.puzzled) + 1;
+    account.unknownInARow = isUnderstood ? 0 : (minutes > 5 ? 0 : account.unknownInARow) + 1;
     account.repeats = (text === account.text && minutes < 1 ? account.repeats : 0) + 1;
     account.text = text;
 
-    if (account.puzzled > MOST_PUZZLED_ANSWERS) return "ignore";
+    if (account.unknownInARow > MOST_UNKNOWN_COMMAND_REPLIES) return "ignore";
     if (account.repeats > Math.max(MOST_REPEATS, 2 * perMinute)) return "ignore";
     if (account.allowance >= 1) {
       account.allowance--;

@@ -58,7 +58,7 @@ function isWatchedHere({ here }: Context, { follower }: FoundBuilder, queueId: n
   return watchers.some(({ destination }) => destination === destinationKey(here));
 }
 
-/** An order has twice the room, so that watches and subscriptions, which anybody may add, cannot keep it from being given. */
+/** Refuses if too many builds are watched. Orders get twice the limit, so that strangers' watches cannot block a `force`. */
 export function checkRoomForWatches(context: Context, count: number, isOrder = false): void {
   const [mostHere, mostInAll] = isOrder ? [2 * MOST_HERE, 2 * MOST_IN_ALL] : [MOST_HERE, MOST_IN_ALL];
   if (!isOrder) checkRoomForDestination(context);

@@ -7,7 +7,7 @@ import { byShape, convert, field, isMapping, listOf, readWith, section } from ".
 
 const KINDS = ["", "!", "*"];
 /** Buildbot's bot has these, so a config that was carried over may name them. */
-const JOKES = ["dance", "destroy", "hustle"];
+const BUILDBOT_ONLY_COMMANDS = ["dance", "destroy", "hustle"];
 
 export const EVERYBODY: Grant = { people: true, builders: [] };
 
@@ -65,7 +65,7 @@ export function authz({ commandNames }: SchemaContext): z.ZodType<Authz> {
       for (const command of commands) {
         if (rules.has(command)) refuse(`names "${command}" a second time. Keep one entry for it.`, [key]);
         else if (KINDS.includes(command) || commandNames.includes(command)) rules.set(command, granted);
-        else if (!JOKES.includes(command)) {
+        else if (!BUILDBOT_ONLY_COMMANDS.includes(command)) {
           const fix = didYouMean(command, commandNames) || ` Use "", "!", "*" or one of ${commandNames.join(", ")}.`;
           refuse(`names the unknown command "${command}".${fix}`, [key]);
         }

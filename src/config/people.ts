@@ -1,15 +1,17 @@
 import { z } from "zod";
-import { type Person, WAYS, type Way } from "../model/people.ts";
+import { CONTACT_METHODS, type ContactMethod, type Person } from "../model/people.ts";
 import { flagIn, matching, oneOf, text } from "./fields.ts";
 import { byShape, convert, isMapping, type KeysOf, keyIn, listOf, named, section } from "./structure.ts";
 
-const USUAL_WAYS: Way[] = ["ping", "mail"];
+const USUAL_WAYS: ContactMethod[] = ["ping", "mail"];
 
 // Some version control systems know their authors by a user name alone.
 const commitAddress = matching(/^[^<>\p{Cc}]{1,254}$/u, "is not an address. Write it bare, with no name or brackets.");
 
-const ways = byShape<Way[]>((input) =>
-  flagIn(input) === undefined ? listOf(oneOf(...WAYS)) : convert(text, () => (flagIn(input) ? USUAL_WAYS : [])),
+const ways = byShape<ContactMethod[]>((input) =>
+  flagIn(input) === undefined
+    ? listOf(oneOf(...CONTACT_METHODS))
+    : convert(text, () => (flagIn(input) ? USUAL_WAYS : [])),
 );
 
 /** A kind of chat, as far as `people` is concerned. */
@@ -19,7 +21,7 @@ interface HandleKind {
   readonly handlesMayBeShared?: true;
 }
 
-export function personKeys(kinds: readonly HandleKind[]): KeysOf<{ emails: string[]; notify: Way[] }> {
+export function personKeys(kinds: readonly HandleKind[]): KeysOf<{ emails: string[]; notify: ContactMethod[] }> {
   const handles = kinds.flatMap(({ name, handles }) => (handles ? [[name, handles.optional()]] : []));
   return { emails: listOf(commitAddress), ...Object.fromEntries(handles), notify: ways.default(USUAL_WAYS) };
 }

@@ -29,8 +29,8 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: TABS,
 };
 
-/** Slips that the parser reports as something else, or on a later line. Each is matched outside quotes. */
-const SLIPS: readonly (readonly [RegExp, string])[] = [
+/** Mistakes that the parser reports as something else, or on a later line. Each is matched outside quotes. */
+const COMMON_MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^ *\t\s*[\w-]/, TABS],
   [/^[^#]*[[{](?:[^#\]}]*[,:])?\s*#+[^\s#]/, 'YAML reads an unquoted # as a comment. Write "#dev", in quotes.'],
   [/^[^#$]*[[{][^#]*\$\{/, `A variable inside [ ] or { } needs quotes. Write "\${NAME}".`],
@@ -68,7 +68,7 @@ function withPlainSpaces(text: string): string {
 function mistakesIn(text: string): FaultInFile[] {
   return text.split("\n").flatMap((source, index) => {
     const unquoted = source.slice(0, MAX_SLIP_COLUMNS).replaceAll(/"[^"]*"|'[^']*'/g, '""');
-    const mistake = SLIPS.find(([pattern]) => pattern.test(unquoted));
+    const mistake = COMMON_MISTAKES.find(([pattern]) => pattern.test(unquoted));
     return mistake === undefined ? [] : [{ line: index + 1, path: [], message: mistake[1] }];
   });
 }

@@ -25,7 +25,7 @@ function tokenIn(authorization: string): string {
   return login.slice(login.indexOf(":") + 1);
 }
 
-/** Digests are of one length, so the time taken tells nothing, not even the token's. */
+/** Compares hashes in constant time, so that timing reveals neither the token nor its length. */
 function isToken(given: string, token: Secret): boolean {
   const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
   return timingSafeEqual(digest(given), digest(token.reveal()));

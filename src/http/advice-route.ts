@@ -4,7 +4,7 @@ import { ServerError } from "../servers/errors.ts";
 import type { Adviser } from "../triage/advice.ts";
 import { type AdviceReport, adviseOnRun, NoBasis, type Question } from "../triage/advise-run.ts";
 import { readRun } from "../triage/logs/read-run.ts";
-import { withoutMarker } from "./privacy.ts";
+import { withoutWhoMarkedFlaky } from "./privacy.ts";
 import { Refusal } from "./refusal.ts";
 
 export const MOST_BODY_BYTES = 32_000_000;
@@ -44,7 +44,7 @@ export class AdviceRoute {
       if (error instanceof NoBasis) throw new Refusal(422, error.message);
       throw error instanceof ServerError ? new Refusal(502, error.message) : error;
     });
-    const flaky = report.flaky.map(({ name, evidence }) => ({ name, evidence: withoutMarker(evidence) }));
+    const flaky = report.flaky.map(({ name, evidence }) => ({ name, evidence: withoutWhoMarkedFlaky(evidence) }));
     return { ...report, flaky };
   }
 }

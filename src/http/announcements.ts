@@ -5,7 +5,7 @@ import { MAIN_EVENTS } from "../model/event.ts";
 import { OUTCOME_WORDS } from "../wording/delivery-outcomes.ts";
 import { nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
-import type { AnnouncementRow, FateRow, Rows } from "./status-format.ts";
+import type { AnnouncementRow, OutcomeRow, Rows } from "./status-format.ts";
 
 const RECORDS_READ = 200;
 const WHY = { ...OUTCOME_WORDS, told: "", waiting: "the chat has not confirmed it yet" };
@@ -17,12 +17,12 @@ export function readAnnouncements(
   shown: ReadonlyMap<string, string>,
 ): Rows<AnnouncementRow> {
   const queued = new Map([...shown.keys()].map((key) => [key, announcer.outbox.buildsQueuedFor(key)]));
-  const rows = announcer.log.latest(RECORDS_READ).flatMap((record): AnnouncementRow[] => {
+  const rows = announcer.deliveryLog.latest(RECORDS_READ).flatMap((record): AnnouncementRow[] => {
     const { server, builderId, number, result, at } = record;
     const follower = tracker.follower(server);
     const item = follower?.farm.builders.get(builderId);
     if (!follower || !item) return [];
-    const fates = fatesOf(record, shown, (key) => queued.get(key)?.has(buildKey(record)) ?? false);
+    const fates = outcomeRowsOf(record, shown, (key) => queued.get(key)?.has(buildKey(record)) ?? false);
     const places = fates.flatMap(({ destinations }) => destinations);
     const words = (): string[] => [...wordsFor({ follower, item }, tracker.followers.length), ...places];
     if (fates.length === 0 || !selection.matches(words)) return [];
@@ -33,12 +33,12 @@ export function readAnnouncements(
   return rowsOf(rows, selection, (row) => row);
 }
 
-function fatesOf(
+function outcomeRowsOf(
   record: DeliveryRecord,
   shown: ReadonlyMap<string, string>,
   isQueued: (key: string) => boolean,
-): FateRow[] {
-  const namesByFate = new Map<FateRow["fate"], Set<string>>();
+): OutcomeRow[] {
+  const namesByFate = new Map<OutcomeRow["fate"], Set<string>>();
   const outcomes = outcomesIn([record]);
   for (const [key, name] of shown) {
     const decided = outcomes.get(key) ?? "not-subscribed";

@@ -29,6 +29,6 @@ export function withoutMailAddresses(text: string): string {
 }
 
 /** A test may have been marked flaky in a private chat. */
-export function withoutMarker(evidence: string): string {
+export function withoutWhoMarkedFlaky(evidence: string): string {
   return evidence.replace(/was marked by .*/s, "was marked by hand");
 }

@@ -5,7 +5,7 @@ import { Refusal } from "./refusal.ts";
 const MOST_CLIENTS = 1000;
 const EVERYBODY = "*";
 /** How much of the bot's time one request stands for. */
-const WORTH_MS = 25;
+const COST_PER_REQUEST_MS = 25;
 
 /** Requests in a minute. Each kind is counted apart, so that a crowd on the page cannot blind the monitoring. */
 export const RATE_LIMITS = {
@@ -40,7 +40,7 @@ export class RateLimits {
 
   /** Counts a slow request as several, so that large pages cannot keep the bot from its news. */
   charge(kind: RequestKind, client: string, spentMs: number): void {
-    for (const who of [client, EVERYBODY]) this.#minuteOf(kind, who).count += Math.floor(spentMs / WORTH_MS);
+    for (const who of [client, EVERYBODY]) this.#minuteOf(kind, who).count += Math.floor(spentMs / COST_PER_REQUEST_MS);
   }
 
   #takeFrom(minute: Minute, most: number): void {

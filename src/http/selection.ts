@@ -8,7 +8,7 @@ const MOST_WORDS = 10;
 /** Which rows a request wants. */
 export interface Selection {
   readonly filter: string;
-  /** Of each list. */
+  /** The most rows to return in each list. */
   readonly limit: number;
   /** Whether each word of the filter is part of one of the texts or, as a glob, the whole of one. */
   matches(texts: () => readonly string[]): boolean;

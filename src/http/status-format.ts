@@ -79,10 +79,10 @@ export interface AnnouncementRow extends BuilderName {
   readonly result: Result;
   readonly at: Date;
   readonly events: readonly EventName[];
-  readonly fates: readonly FateRow[];
+  readonly fates: readonly OutcomeRow[];
 }
 
-export interface FateRow {
+export interface OutcomeRow {
   readonly fate: DeliveryOutcome | "waiting";
   /** Empty for what was told. */
   readonly why: string;

@@ -5,7 +5,7 @@ import { VERSION } from "../runtime/version.ts";
 import { readAnnouncements } from "./announcements.ts";
 import { readLanes } from "./lanes.ts";
 import type { Sources } from "./listener.ts";
-import { shownDestinations, withoutMailAddresses, withoutMarker } from "./privacy.ts";
+import { shownDestinations, withoutMailAddresses, withoutWhoMarkedFlaky } from "./privacy.ts";
 import { dateOf, nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
 import type { BotStatus, FlakyRow, MuteRow, Rows, Status } from "./status-format.ts";
@@ -43,7 +43,7 @@ function readFlaky({ tracker, triage }: Pick<Services, "tracker" | "triage">, se
   return rowsOf(wanted, selection, ({ mark, builder }) => ({
     ...nameOf(builder),
     test: mark.name,
-    evidence: withoutMarker(mark.evidence),
+    evidence: withoutWhoMarkedFlaky(mark.evidence),
     until: dateOf(mark.until),
   }));
 }

@@ -1,6 +1,6 @@
 /** How a person can be called: in a channel that hears the news anyway, in a private chat, or by mail. */
-export const WAYS = ["ping", "private", "mail"] as const;
-export type Way = (typeof WAYS)[number];
+export const CONTACT_METHODS = ["ping", "private", "mail"] as const;
+export type ContactMethod = (typeof CONTACT_METHODS)[number];
 
 /** Somebody in the config's `people`. */
 export interface Person {
@@ -9,13 +9,13 @@ export interface Person {
   readonly emails: readonly string[];
   /** By a chat's name, such as "irc/libera", or by its kind, such as "irc". */
   readonly handles: ReadonlyMap<string, string>;
-  readonly ways: readonly Way[];
+  readonly ways: readonly ContactMethod[];
 }
 
 /** What somebody chose with `notify me`, which outweighs the config. */
 export interface Preference {
   readonly name: string;
-  readonly ways: readonly Way[];
+  readonly ways: readonly ContactMethod[];
 }
 
 /** Somebody whom a piece of news concerns, at one destination. */

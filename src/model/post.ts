@@ -9,8 +9,8 @@ export interface Post extends Message {
   readonly actions?: readonly Action[] | undefined;
   /** Posts with the same key tell of one watched build, and a chat may show each in place of the one before. */
   readonly live?: PostSeries | undefined;
-  /** Each is one spell of one lane being red, or of one worker being away. A chat may thread posts that share one. */
-  readonly stories?: readonly PostSeries[] | undefined;
+  /** One for each period in which a lane is red or a worker is away. A chat may thread the posts that share one. */
+  readonly threads?: readonly PostSeries[] | undefined;
   /** What an announcement tells, for a chat that is read by programs. */
   readonly news?: readonly News[] | undefined;
 }

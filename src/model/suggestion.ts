@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-/** The candidate that `text` is most likely a slip for, if any is close enough. */
+/** The candidate that `text` is most likely a typo of, if any is close enough. */
 export function nearest(text: string, candidates: Iterable<string>): string | undefined {
   const typed = text.toLowerCase();
   let best: string | undefined;

@@ -3,7 +3,7 @@
 import { z } from "zod";
 import { EVENT_NAMES } from "../model/event.ts";
 import type { Span } from "../model/message.ts";
-import { WAYS } from "../model/people.ts";
+import { CONTACT_METHODS } from "../model/people.ts";
 import { VERDICTS } from "../model/result.ts";
 
 const text = z.string();
@@ -52,6 +52,14 @@ const findings = z.object({
 });
 const blame = z.object({ count: number, suspects: z.array(commit), since: number.optional() });
 
+const flapping = z.discriminatedUnion("phase", [
+  z.object({ phase: z.literal("began"), flips: number, within: number }),
+  z.object({ phase: z.literal("continues") }),
+  z.object({ phase: z.literal("settled"), streak: number }),
+]);
+const why = z.enum(["suspect", "fixed", "owner"]);
+const callout = z.object({ destination: text, name: text, handle: text, isPrivate: flag, why });
+
 const ofServer = z.object({ server: text, at: number });
 const ofBuilder = ofServer.extend({ builderId: id, name: text, watchers });
 const buildNews = ofBuilder.extend({
@@ -61,8 +69,11 @@ const buildNews = ofBuilder.extend({
   place,
   previous: z.object({ ...standing, number, cause: text }).optional(),
   turnedRed: range,
+  flapping: flapping.optional(),
   findings: findings.optional(),
   blame: blame.optional(),
+  revisions: texts.optional(),
+  callouts: z.array(callout).optional(),
 });
 const change = z.object({
   ...where,
@@ -153,6 +164,6 @@ export const SHAPES = {
     unconfirmed: z.object({ ids: z.array(number), at: number }).optional(),
   }),
   outboxEntry: z.object({ id: number, news, waiting: texts }),
-  preference: z.object({ name: text, ways: z.array(z.enum(WAYS)) }),
+  preference: z.object({ name: text, ways: z.array(z.enum(CONTACT_METHODS)) }),
   note: z.object({ key: text, value: text }),
 };

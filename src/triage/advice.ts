@@ -159,11 +159,11 @@ async function readAt(basis: Basis): Promise<BaseFailures> {
 
 /** A patch moves lines, and each machine builds in a folder of its own. */
 function isSameError(one: BuildError | undefined, other: BuildError): boolean {
-  const gist = ({ excerpt: [first = ""] }: BuildError): string =>
+  const comparableText = ({ excerpt: [first = ""] }: BuildError): string =>
     first
       .slice(0, 300)
       .replace(/^\S*[/\\]/, "")
       .replace(/[:(]\d+[:,\d]*\)?/, "")
       .slice(0, 120);
-  return one?.kind === other.kind && other.kind !== "timeout" && gist(one) === gist(other);
+  return one?.kind === other.kind && other.kind !== "timeout" && comparableText(one) === comparableText(other);
 }

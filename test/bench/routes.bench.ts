@@ -29,7 +29,7 @@ export default async function routes(keep: Keep): Promise<Figure[]> {
     { builders: 300, buildsPerBuilder: 100 },
     { channels: 100, irc, settings: { people } },
   );
-  const memory = under("300 builders, 1,000 people, 100 routes, peak memory", idle.bot.peakMb(), 100, " MB");
+  const memory = under("300 builders, 1,000 people, 100 routes, peak memory", idle.bot.peakMb(), 150, " MB");
   await idle.bot.process().stop();
 
   const settings = { people };

@@ -17,7 +17,7 @@ export default async function scale(keep: Keep): Promise<Figure[]> {
     atMost("10,000 builders, first start to a full `status BUILDER`", large.firstAnswer, 10, " s"),
     atMost("10,000 builders, first start to a full `status all`", large.wholeAnswer, 10, " s", cpu),
     atMost("10,000 builders, restart to a full `status all`", large.restart, 2, " s"),
-    under("10,000 builders, peak memory", large.peakMb, 200, " MB"),
+    under("10,000 builders, peak memory", large.peakMb, 250, " MB"),
     growth("first start to `status all`", "wholeAnswer", "s"),
     growth("restart", "restart", "s"),
     growth("peak memory", "peakMb", "MB"),

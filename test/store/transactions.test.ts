@@ -78,7 +78,8 @@ test("a failure and a rebuild of an older revision that are caught up on togethe
 
 test.each([
   ["has the wrong shape", "json_remove(record, '$.news.build')"],
-  ["cannot be worded", "json_set(record, '$.news.callouts', 7)"],
+  ["has a wrong part", "json_set(record, '$.news.callouts', 7)"],
+  ["cannot be worded", `json_set(record, '$.news.passedOver', json('{"toString": 0}'))`],
 ])("a stored message that %s is set aside, and the rest goes out", async (_, spoiled) => {
   const { farm, chat, settings, logged, database, restart, headlines } = await startScene({
     notifyEvents: ["failure"],

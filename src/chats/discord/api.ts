@@ -5,7 +5,7 @@ import { within } from "../../runtime/deadline.ts";
 import type { DiscordOptions } from "./options.ts";
 import { transportFor } from "./transport.ts";
 
-/** Waiting out a rate limit included. */
+/** The longest that a request may take, including any wait for a rate limit. */
 const LONGEST_REQUEST_MS = 30 * SECOND_MS;
 
 export const TOKEN_REFUSED = "Discord refuses the token.";

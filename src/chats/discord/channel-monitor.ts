@@ -9,7 +9,7 @@ import type { KnownChannels } from "./known-channels.ts";
 const LOOK_AGAIN_MS = 5 * MINUTE_MS;
 const AFTER_NO_ANSWER_MS = 15 * SECOND_MS;
 /** However often a server is rearranged, a channel that is out of reach is asked about no more often than this. */
-const REST_MS = 2 * SECOND_MS;
+const MIN_RECHECK_INTERVAL_MS = 2 * SECOND_MS;
 
 interface Setup {
   readonly api: Api;
@@ -24,7 +24,7 @@ export class ChannelMonitor {
   readonly #runtime: Runtime;
   readonly #wakeup: Wakeup;
   readonly #seen = new Set<string>();
-  /** Their news is tried, but they are still to be placed in a guild. */
+  /** Channels that Discord has not yet answered about. Their news is tried anyway, but their guild is unknown. */
   readonly #unanswered = new Set<string>();
   readonly #blocked = new Set<string>();
   #looking: Promise<void> | undefined;
@@ -58,7 +58,7 @@ export class ChannelMonitor {
     const { clock, signal } = this.#runtime;
     while (!signal.aborted) {
       await this.#wakeup.wait(this.#unanswered.size > 0 ? AFTER_NO_ANSWER_MS : LOOK_AGAIN_MS);
-      await clock.sleep(REST_MS, signal);
+      await clock.sleep(MIN_RECHECK_INTERVAL_MS, signal);
       if (!signal.aborted) await this.#lookAt([...new Set([...this.#blocked, ...this.#unanswered])]);
     }
   }

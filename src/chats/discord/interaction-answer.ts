@@ -55,7 +55,7 @@ export class InteractionAnswer {
       if (this.#timer.signal.aborted) return;
       const type = InteractionResponseType.DeferredChannelMessageWithSource;
       const deferring = callBack(sender.api, interaction, { type, data: { flags: MessageFlags.Ephemeral } });
-      // If it failed, so will the answer.
+      // A failure to defer is ignored here, because the answer will then fail too, and report it.
       this.#deferring = deferring.catch(() => undefined);
     });
   }

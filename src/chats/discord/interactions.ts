@@ -20,14 +20,14 @@ const LONGEST_CHOICE = 100;
 const aside = (text: string): Reply => ({ lines: [[text]], isAside: true });
 
 /** What it takes to hear a command on Discord and answer it. */
-export interface Hearing {
+export interface CommandDependencies {
   readonly handler: CommandHandler;
   readonly admit: Admit;
   readonly sender: Sender;
 }
 
 /** Takes a slash command, a button, or an option that is being typed. Resolves once it has been answered. */
-export async function hearInteraction(interaction: APIInteraction, hearing: Hearing): Promise<void> {
+export async function hearInteraction(interaction: APIInteraction, hearing: CommandDependencies): Promise<void> {
   const { handler, admit, sender } = hearing;
   const caller = callerOf(interaction);
   if (!caller) return;
@@ -84,7 +84,7 @@ function textOf(key: string, options: readonly APIApplicationCommandInteractionD
 async function completions(
   { data }: APIApplicationCommandAutocompleteInteraction,
   caller: Caller,
-  { handler, admit }: Hearing,
+  { handler, admit }: CommandDependencies,
 ): Promise<string[]> {
   const focused = data.options?.find((option) => "focused" in option && option.focused);
   const spec = commandCalled(data.name, handler);
@@ -92,6 +92,6 @@ async function completions(
   const admission = await admit(caller).catch(() => undefined);
   if (!parameter || !admission || !focused || !("value" in focused)) return [];
   const names = handler.suggest(admission.address, parameter, String(focused.value), MOST_CHOICES);
-  // A name that was cut would be nobody's.
+  // Names too long for Discord are left out, because a shortened one would match no builder.
   return names.filter((name) => name.trim() !== "" && name.length <= LONGEST_CHOICE);
 }

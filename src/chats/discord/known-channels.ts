@@ -12,14 +12,14 @@ const MOST_CHANNELS = 5000;
 export class KnownChannels {
   options: DiscordOptions;
   /** The guild of each configured channel, so that losing the channel does not silence the bot in the guild. */
-  readonly #homes: Notes<string>;
+  readonly #guildOfConfigured: Notes<string>;
   /** The guild of each other channel where the bot was spoken to. */
-  readonly #visited: Notes<string>;
+  readonly #guildOfUnconfigured: Notes<string>;
 
   constructor(options: DiscordOptions, memory: ChatMemory, clock: Clock) {
     this.options = options;
-    this.#homes = new Notes({ name: "home", shape: z.string(), most: MOST_CHANNELS }, memory, clock);
-    this.#visited = new Notes({ name: "visited", shape: z.string(), most: MOST_CHANNELS }, memory, clock);
+    this.#guildOfConfigured = new Notes({ name: "home", shape: z.string(), most: MOST_CHANNELS }, memory, clock);
+    this.#guildOfUnconfigured = new Notes({ name: "visited", shape: z.string(), most: MOST_CHANNELS }, memory, clock);
   }
 
   channelIds(): string[] {
@@ -27,7 +27,9 @@ export class KnownChannels {
   }
 
   guildIds(): string[] {
-    return [...new Set([...this.options.guilds, ...this.channelIds().flatMap((id) => this.#homes.get(id) ?? [])])];
+    return [
+      ...new Set([...this.options.guilds, ...this.channelIds().flatMap((id) => this.#guildOfConfigured.get(id) ?? [])]),
+    ];
   }
 
   audienceAt(address: string): Audience | undefined {
@@ -35,16 +37,19 @@ export class KnownChannels {
     const configured = channels.find(({ id }) => id === address);
     if (configured) return configured.audience;
     if (userAt(address)) return audience;
-    const guildId = this.#visited.get(address);
+    const guildId = this.#guildOfUnconfigured.get(address);
     return guildId !== undefined && this.guildIds().includes(guildId) ? audience : undefined;
   }
 
   place(channelId: string, guildId: string): void {
-    (this.channelIds().includes(channelId) ? this.#homes : this.#visited).refresh(channelId, guildId);
+    (this.channelIds().includes(channelId) ? this.#guildOfConfigured : this.#guildOfUnconfigured).refresh(
+      channelId,
+      guildId,
+    );
   }
 
   /** Forgets a channel that was deleted, unless it is in the config. */
   forget(channelId: string): void {
-    this.#visited.delete(channelId);
+    this.#guildOfUnconfigured.delete(channelId);
   }
 }

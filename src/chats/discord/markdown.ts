@@ -19,7 +19,7 @@ function escaped(text: string): string {
 }
 
 /** Headings, quotes and lists are such only at the start of a line. */
-function unlisted(line: string): string {
+function escapeBlockMarkers(line: string): string {
   return line.replace(/^(\s*)([#>+-])/, "$1\\$2").replace(/^(\s*\d+)\.(?=\s)/, "$1\\.");
 }
 
@@ -48,7 +48,7 @@ function spanText(span: Span, setting: Setting): string {
 }
 
 export function markdown(lines: readonly Line[], setting: Setting): string {
-  return lines.map((spans) => unlisted(spans.map((span) => spanText(span, setting)).join(""))).join("\n");
+  return lines.map((spans) => escapeBlockMarkers(spans.map((span) => spanText(span, setting)).join(""))).join("\n");
 }
 
 /** What is too long is cut before it is marked up, so that no mark is left open, and the last link is kept. */

@@ -17,7 +17,7 @@ interface Membership {
   readonly isThread: boolean;
 }
 
-/** It asks for the least that the bot needs. */
+/** The link that adds the bot to a guild, with only the permissions that it needs. */
 export function inviteLink(applicationId: string): string {
   const query = new URLSearchParams({
     client_id: applicationId,

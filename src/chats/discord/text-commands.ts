@@ -4,11 +4,15 @@ import { causeOf, type Log } from "../../runtime/log.ts";
 import type { Reply } from "../chat.ts";
 import { addressOfUser } from "./addresses.ts";
 import type { Admission, Caller } from "./admission.ts";
-import type { Hearing } from "./interactions.ts";
+import type { CommandDependencies } from "./interactions.ts";
 import type { Sender } from "./sender.ts";
 
 /** A message that begins by mentioning the bot, or any in a DM. */
-export async function hearMessage(message: Message, { handler, admit, sender }: Hearing, log: Log): Promise<void> {
+export async function hearMessage(
+  message: Message,
+  { handler, admit, sender }: CommandDependencies,
+  log: Log,
+): Promise<void> {
   const { author, content, client, guildId } = message;
   if (author.bot || message.system || message.webhookId) return;
   const [mentionOfBot] = new RegExp(`^\\s*<@!?${client.user.id}>[\\s:,]*`).exec(content) ?? [];

@@ -4,9 +4,9 @@ import { matchesGlob } from "../../model/glob.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import { withAddress } from "./channel-list.ts";
 import type { Connection } from "./connection.ts";
-import { inquire } from "./inquire.ts";
 import { Joiner } from "./joiner.ts";
 import type { OwnNick } from "./own-nick.ts";
+import { queryServer } from "./query.ts";
 import type { Roster } from "./roster.ts";
 
 /** Services give voice a moment after the join. */
@@ -23,7 +23,7 @@ const JOIN_FIXES = new Map([
   ["477", LOG_IN],
 ]);
 
-interface Visit {
+interface CheckSession {
   readonly connection: Connection;
   readonly me: OwnNick;
   readonly roster: Roster;
@@ -36,10 +36,10 @@ interface Visit {
 type ChannelProblem = Omit<Exclude<Check, { state: "ok" }>, "subject">;
 
 /** Joins each channel, and reads its modes and bans. It never parts: behind a bouncer, that would take the bot out. */
-export function checkChannels(visit: Visit): Promise<Check[]> {
-  const channels = visit.connection.options.channels.map(withAddress);
-  // The joiner tries again only for the channels that it finds.
-  const joiner = new Joiner({ ...visit, channels: { all: () => channels, find: () => undefined }, onChange() {} });
+export function checkChannels(session: CheckSession): Promise<Check[]> {
+  const channels = session.connection.options.channels.map(withAddress);
+  // The joiner retries only the channels that `find` returns, so this check tries each once.
+  const joiner = new Joiner({ ...session, channels: { all: () => channels, find: () => undefined }, onChange() {} });
   joiner.start();
   const checks = channels.map(async (wanted): Promise<Check> => {
     const subject = wanted.channel;
@@ -47,32 +47,32 @@ export function checkChannels(visit: Visit): Promise<Check[]> {
     if (!outcome.isIn) {
       const fix = JOIN_FIXES.get(outcome.numeric ?? "") ?? "Check the channel's name, and ask one of its operators.";
       const finding = `The join is refused: ${outcome.reason.replace(/\.$/, "")}.`;
-      // It may have been let in by its nick, or hold the last place.
-      if (!visit.botChannels.some((name) => visit.connection.isSame(name, subject)))
+      // The running bot may be inside although our check is refused: it was invited by nick, or took the last free place.
+      if (!session.botChannels.some((name) => session.connection.isSame(name, subject)))
         return { subject, state: "fault", finding, fix };
       return { subject, state: "warning", finding: `${finding} The bot is there now, but may not get back in.`, fix };
     }
-    const problem = await problemIn(wanted.channel, visit);
+    const problem = await problemIn(wanted.channel, session);
     return problem ? { subject, ...problem } : { subject, state: "ok", finding: "The bot can join and speak." };
   });
   return Promise.all(checks);
 }
 
-async function problemIn(channel: string, visit: Visit): Promise<ChannelProblem | undefined> {
-  const { connection, roster, botNick } = visit;
+async function problemIn(channel: string, session: CheckSession): Promise<ChannelProblem | undefined> {
+  const { connection, roster, botNick } = session;
   const { noticeOnChannel, useColors } = connection.options;
   // Where q is not a list of people who are quieted, it is a rank.
   const [listModes = ""] = String(connection.client.network.options.CHANMODES).split(",");
   const queries = ["", " b", ...(listModes.includes("q") ? [" q"] : [])].map((list) => `MODE ${channel}${list}`);
-  const answers = (await inquire(connection, channel, queries)) ?? [];
+  const answers = (await queryServer(connection, channel, queries)) ?? [];
   const modes = answers.find(({ command }) => command === "324")?.params[2];
   if (modes === undefined) {
     const finding = "The bot can join, but the server did not tell the channel's modes.";
     return { state: "warning", finding, fix: "Try again." };
   }
 
-  const silencer = silencerIn(modes, answers, visit);
-  if (silencer && !(await hasVoice(channel, visit))) return { state: "fault", ...silencer };
+  const silencer = silencerIn(modes, answers, session);
+  if (silencer && !(await hasVoice(channel, session))) return { state: "fault", ...silencer };
   if (noticeOnChannel && modes.includes("T")) {
     return { state: "fault", finding: "The channel blocks notices (+T).", fix: "Turn `noticeOnChannel` off." };
   }
@@ -88,9 +88,9 @@ async function problemIn(channel: string, visit: Visit): Promise<ChannelProblem 
 function silencerIn(
   modes: string,
   answers: readonly IrcMessage[],
-  visit: Visit,
+  session: CheckSession,
 ): Omit<ChannelProblem, "state"> | undefined {
-  const { connection, me, botNick, isLoggedIn } = visit;
+  const { connection, me, botNick, isLoggedIn } = session;
   const own = connection.fold(me.maskAs(botNick));
   const ban = answers.flatMap(maskIn).find((mask) => matchesGlob(connection.fold(mask.replace(MUTE, "")), own));
   if (ban) return { finding: `The bot is banned or quieted by ${ban}.`, fix: "Have an operator lift that." };
@@ -102,14 +102,14 @@ function silencerIn(
   return { finding: "Only those who are logged in may speak there.", fix: LOG_IN };
 }
 
-/** Of an entry in the list of bans or of quiets. */
+/** The mask in one entry of a channel's ban list (367) or quiet list (728). */
 function maskIn({ command, params }: IrcMessage): string[] {
   if (command === "367") return params.slice(2, 3);
   return command === "728" ? params.slice(3, 4) : [];
 }
 
-/** Goes by the bot itself where it is present, and else by what this visitor is given. */
-async function hasVoice(channel: string, { connection, me, roster, botNick }: Visit): Promise<boolean> {
+/** Whether the running bot has voice in the channel. If it is not there, whether this check's own connection is given voice. */
+async function hasVoice(channel: string, { connection, me, roster, botNick }: CheckSession): Promise<boolean> {
   if (roster.isPresent(channel, botNick)) return roster.hasRank(channel, botNick);
   const isVoiced = (): true | undefined => roster.hasRank(channel, me.nick) || undefined;
   return isVoiced() ?? (await connection.watch(VOICE_WAIT_MS, isVoiced)) ?? false;

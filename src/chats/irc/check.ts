@@ -6,11 +6,11 @@ import { SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { checkChannels } from "./check-channels.ts";
 import { Connection } from "./connection.ts";
-import { inquire } from "./inquire.ts";
 import { identifyToNickServ, register } from "./login.ts";
 import type { IrcOptions } from "./options.ts";
 import { OwnNick } from "./own-nick.ts";
 import { REAL_NAME } from "./protocol.ts";
+import { queryServer } from "./query.ts";
 import { Roster } from "./roster.ts";
 
 const LONGEST_WAIT_MS = 20 * SECOND_MS;
@@ -52,7 +52,7 @@ async function visit(connection: Connection, botNick: string): Promise<Check[]> 
 
   const login = await checkLogin(connection, me, registration.isLoggedIn);
   const isLoggedIn = registration.isLoggedIn || (login.state === "ok" && connection.options.password !== undefined);
-  const whois = (await inquire(connection, botNick, [`WHOIS ${botNick}`])) ?? [];
+  const whois = (await queryServer(connection, botNick, [`WHOIS ${botNick}`])) ?? [];
   const nick = checkNick(connection, botNick, whois);
   const channels = await checkChannels({ connection, me, roster, botNick, botChannels: channelsIn(whois), isLoggedIn });
   if (!connection.isClosed) return [...connected, login, nick, ...channels];
@@ -80,7 +80,7 @@ async function checkLogin(connection: Connection, me: OwnNick, isLoggedIn: boole
   return { subject, state: "fault", finding, fix: `Check \`account\` and \`password\`.${other}` };
 }
 
-/** Each comes after the marks of the holder's ranks there. */
+/** The channels in a WHOIS reply, without rank prefixes such as @ and +. */
 function channelsIn(whois: readonly IrcMessage[]): string[] {
   const listed = whois.filter(({ command }) => command === "319").flatMap(({ params }) => params[2]?.split(" ") ?? []);
   return listed.map((name) => name.replace(/^[~&@%+]*(?=[#&+!])/, ""));

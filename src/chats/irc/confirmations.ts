@@ -1,4 +1,4 @@
-import { type Connection, type Marker, reasonIn } from "./connection.ts";
+import { type Connection, type PingBarrier, reasonIn } from "./connection.ts";
 import { withoutFormatting } from "./formatting.ts";
 import type { OwnNick } from "./own-nick.ts";
 
@@ -13,7 +13,7 @@ interface Unconfirmed {
   outcome?: Confirmation;
 }
 
-const gist = (text: string): string => withoutFormatting(text).trim();
+const comparableText = (text: string): string => withoutFormatting(text).trim();
 
 /** Pairs the server's echoes and refusals with the lines that were written, target by target and in order. */
 export class Confirmations {
@@ -30,13 +30,13 @@ export class Confirmations {
     });
   }
 
-  /** Call once the line is written. With a marker, its answer stands in for the echo. */
-  async expect(target: string, text: string, marker?: Marker): Promise<Confirmation> {
+  /** Call once the line is written. With a barrier, its answer stands in for the echo. */
+  async expect(target: string, text: string, barrier?: PingBarrier): Promise<Confirmation> {
     const { pingTimeoutMs } = this.#connection.options;
-    const line: Unconfirmed = { target: this.#connection.fold(target), text: gist(text) };
+    const line: Unconfirmed = { target: this.#connection.fold(target), text: comparableText(text) };
     this.#lines.add(line);
     const outcome = await this.#connection.watch(pingTimeoutMs, (message) => {
-      if (marker?.isAnsweredBy(message)) line.outcome ??= { isConfirmed: true };
+      if (barrier?.isAnsweredBy(message)) line.outcome ??= { isConfirmed: true };
       return line.outcome;
     });
     this.#lines.delete(line);
@@ -58,7 +58,7 @@ export class Confirmations {
   /** A server may cut or censor the text, so an echo that matches no line is taken for the oldest. */
   #echoed(target: string, text: string): void {
     const waiting = this.#waitingAt(target);
-    const echo = gist(text);
+    const echo = comparableText(text);
     const line =
       waiting.find(({ text }) => text === echo) ?? waiting.find(({ text }) => text.startsWith(echo)) ?? waiting[0];
     if (line === undefined) return;

@@ -16,7 +16,7 @@ import { openSocket } from "./socket.ts";
 const GOODBYE_TIMEOUT_MS = SECOND_MS / 2;
 
 /** The server handles a client's lines in order, so its answer to a PING shows that all before it were handled. */
-export interface Marker {
+export interface PingBarrier {
   readonly line: string;
   isAnsweredBy(message: IrcMessage): boolean;
 }
@@ -130,7 +130,7 @@ export class Connection {
     return found;
   }
 
-  marker(): Marker {
+  pingBarrier(): PingBarrier {
     const token = `buildcrier-${++this.#markers}`;
     return {
       line: `PING ${token}`,

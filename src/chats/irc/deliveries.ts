@@ -5,7 +5,7 @@ const MOST_HALF_DELIVERED = 1000;
 
 /** Delivers messages line by line, and takes up a half-delivered one where it broke off. */
 export class Deliveries {
-  /** The confirmed lines of each, by address and key. */
+  /** The lines already confirmed of each interrupted message, by address and key, so that a retry skips them. */
   readonly #halfDelivered = new Map<string, readonly string[]>();
 
   async deliver(writer: LineWriter, address: string, message: Message, key: string): Promise<void> {

@@ -3,7 +3,7 @@ import type { IrcMessage } from "irc-framework";
 import { type BackOff, backOffMs } from "../../net/back-off.ts";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { ChannelList, WantedChannel } from "./channel-list.ts";
-import { type Connection, type Marker, reasonIn } from "./connection.ts";
+import { type Connection, type PingBarrier, reasonIn } from "./connection.ts";
 import type { OwnNick } from "./own-nick.ts";
 import type { Roster } from "./roster.ts";
 
@@ -98,7 +98,7 @@ export class Joiner {
   }
 
   #send(lines: readonly string[]): Promise<boolean> {
-    return this.#parts.connection.pacer.send({ lines, lane: "background", target: "own channels" });
+    return this.#parts.connection.pacer.send({ lines, priority: "background", target: "own channels" });
   }
 
   #joinMissing(channels: readonly WantedChannel[]): void {
@@ -107,21 +107,25 @@ export class Joiner {
     for (const group of grouped(missing, connection.client.network.options.TARGMAX)) {
       const names = group.map(({ channel }) => channel).join();
       const key = group[0]?.password?.reveal();
-      // History that has neither a time nor a batch is only known by coming before the answer to this marker.
-      const marker = connection.marker();
-      const sent = this.#send([key === undefined ? `JOIN ${names}` : `JOIN ${names} ${key}`, marker.line]);
-      for (const channel of group) this.#attempts.set(channel.address, this.#attempt(channel, sent, marker));
+      // History that has neither a time nor a batch is only known by coming before the answer to this barrier.
+      const barrier = connection.pingBarrier();
+      const sent = this.#send([key === undefined ? `JOIN ${names}` : `JOIN ${names} ${key}`, barrier.line]);
+      for (const channel of group) this.#attempts.set(channel.address, this.#attempt(channel, sent, barrier));
     }
   }
 
-  async #attempt({ address, channel }: WantedChannel, sent: Promise<boolean>, marker: Marker): Promise<JoinOutcome> {
+  async #attempt(
+    { address, channel }: WantedChannel,
+    sent: Promise<boolean>,
+    barrier: PingBarrier,
+  ): Promise<JoinOutcome> {
     const { connection, roster, onChange } = this.#parts;
     let isPastHistory = false;
     const pick = (message: IrcMessage): JoinOutcome | undefined => {
       if (REFUSAL.test(message.command) && connection.isSame(message.params[1], channel) && !roster.has(channel)) {
         return { isIn: false, reason: reasonIn(message), numeric: message.command };
       }
-      isPastHistory ||= marker.isAnsweredBy(message);
+      isPastHistory ||= barrier.isAnsweredBy(message);
       if (!isPastHistory || !roster.has(channel)) return undefined;
       this.#inside.add(address);
       connection.runtime.log.info({ channel }, "Joined a channel");

@@ -18,7 +18,7 @@ export async function keepAlive(connection: Connection, stall: StallDetector): P
       continue;
     }
     stall.asked();
-    connection.pacer.sendNow([connection.marker().line]);
+    connection.pacer.sendNow([connection.pingBarrier().line]);
     if (!(await connection.watch(pingTimeoutMs - quietMs, () => true))) {
       connection.close(`the server was silent for ${pingTimeoutMs} ms`);
     }

@@ -8,7 +8,7 @@ import { render, withoutHighlights } from "./render.ts";
 import type { Roster } from "./roster.ts";
 
 const LINE_BYTES = 512;
-/** Only a server with absurdly long names leaves less. */
+/** The least room for text that a line is taken to have, however long the server's names are. */
 const FEWEST_TEXT_BYTES = 64;
 
 /** Says messages on one connection. */
@@ -38,7 +38,11 @@ export class LineWriter {
   async reply(target: string, message: Message): Promise<void> {
     const connection = this.#connection;
     const sent = this.textsFor(target, message).map(async (text) => {
-      const wasWritten = await connection.pacer.send({ lines: [this.#lineFor(target, text)], lane: "reply", target });
+      const wasWritten = await connection.pacer.send({
+        lines: [this.#lineFor(target, text)],
+        priority: "reply",
+        target,
+      });
       // Nobody waits for this echo, but it must not be taken for an announcement's.
       if (wasWritten && connection.has("echo-message")) void this.#confirmations.expect(target, text);
       return wasWritten;
@@ -49,10 +53,10 @@ export class LineWriter {
 
   async announce(target: string, text: string, isContinuation: boolean): Promise<Confirmation> {
     const connection = this.#connection;
-    const marker = connection.has("echo-message") ? undefined : connection.marker();
-    const lines = [this.#lineFor(target, text), ...(marker === undefined ? [] : [marker.line])];
-    const wasWritten = await connection.pacer.send({ lines, lane: "background", target, isContinuation });
-    if (wasWritten) return this.#confirmations.expect(target, text, marker);
+    const barrier = connection.has("echo-message") ? undefined : connection.pingBarrier();
+    const lines = [this.#lineFor(target, text), ...(barrier === undefined ? [] : [barrier.line])];
+    const wasWritten = await connection.pacer.send({ lines, priority: "background", target, isContinuation });
+    if (wasWritten) return this.#confirmations.expect(target, text, barrier);
     const reason = connection.isClosed ? "the connection was lost" : "the queue is full, or the bot is stopping";
     return { isConfirmed: false, reason };
   }

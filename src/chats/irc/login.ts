@@ -1,10 +1,10 @@
 import type { IrcMessage } from "irc-framework";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
-import { type Connection, type Marker, reasonIn } from "./connection.ts";
+import { type Connection, type PingBarrier, reasonIn } from "./connection.ts";
 import { serverTimeOf } from "./history.ts";
 import type { OwnNick } from "./own-nick.ts";
 
-/** Allowed for where our clock has to do, because the server puts a time only on what it replays. */
+/** How far our clock may be from the server's. It matters on servers that put a time only on replayed messages. */
 const CLOCK_SKEW_MS = MINUTE_MS;
 const NICKSERV_TIMEOUT_MS = 10 * SECOND_MS;
 const NICKSERV_ACCEPTS = /(now|already|successfully) (identified|recognized|logged in)|password accepted/i;
@@ -31,13 +31,13 @@ export async function register(connection: Connection): Promise<Registration | u
   connection.client.on("sasl failed", ({ reason }) => connection.close(SASL_FAILURES.get(reason) ?? saslRefused));
 
   let isLoggedIn = false;
-  let welcomeEnd: Marker | undefined;
+  let welcomeEnd: PingBarrier | undefined;
   const registration = await connection.watch(pingTimeoutMs, (message) => {
     if (message.command === "900" || message.command === "903") isLoggedIn = true;
     if (message.command === "464") connection.close("the server refused the password. Check `serverPassword`.");
     if (message.command === "001") {
       if (useSASL && !isLoggedIn) connection.close(connection.has("sasl") ? saslRefused : SASL_NOT_OFFERED);
-      welcomeEnd = connection.marker();
+      welcomeEnd = connection.pingBarrier();
       connection.pacer.sendNow([welcomeEnd.line]);
     }
     if (!welcomeEnd?.isAnsweredBy(message)) return undefined;

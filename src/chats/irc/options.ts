@@ -35,7 +35,7 @@ export interface IrcOptions {
   readonly lostDelayMs?: number;
   /** The wait after an attempt to connect fails. Default: 45 to 60 seconds, at random. */
   readonly failedDelayMs?: number;
-  /** How many lines may go out at once after a quiet spell. */
+  /** How many lines may go out at once after a pause. */
   readonly burstLines: number;
   /** The server's time between lines once the burst is spent; the bot adds a tenth. 0 turns pacing off. */
   readonly lineDelayMs: number;

@@ -88,7 +88,7 @@ export class OwnNick {
     else if (command === "303" && !second.split(" ").some(isWanted)) void this.#regain();
   }
 
-  /** The holder's leaving is only seen from a shared channel. */
+  /** Asks for our nick now and then, since we see its holder leave only if we share a channel. */
   async #poll(): Promise<void> {
     const { clock, signal } = this.#connection.runtime;
     while (!signal.aborted) {
@@ -105,6 +105,6 @@ export class OwnNick {
   }
 
   #send(line: string): Promise<boolean> {
-    return this.#connection.pacer.send({ lines: [line], lane: "background", target: "own nick" });
+    return this.#connection.pacer.send({ lines: [line], priority: "background", target: "own nick" });
   }
 }

@@ -9,8 +9,8 @@ interface Turn {
   /** Written together. */
   readonly lines: readonly string[];
   /** Replies overtake the rest. */
-  readonly lane: "reply" | "background";
-  /** Within a lane, targets take turns. */
+  readonly priority: "reply" | "background";
+  /** Targets of the same priority take turns. */
   readonly target: string;
   /** The rest of a message whose start has gone out. */
   readonly isContinuation?: boolean;
@@ -31,7 +31,7 @@ const PENALTIES = new Map([
 const MARGIN = 1.1;
 const MOST_WAITING = { reply: 200, background: 2000 } as const;
 const MOST_WAITING_PER_TARGET = { reply: 50, background: 2000 } as const;
-/** After this many replies in a row, the other lane gets a turn. */
+/** After this many replies in a row, background lines get a turn. */
 const LONGEST_RUN_OF_REPLIES = 10;
 
 function penaltyOf(lines: readonly string[]): number {
@@ -44,13 +44,13 @@ function withMargin({ burstLines, lineDelayMs }: Pace): Pace {
 
 /** Keeps the same account as the server's flood control, and holds lines back until they are within it. */
 export class Pacer {
-  readonly #lanes = { reply: new Map<string, Waiting[]>(), background: new Map<string, Waiting[]>() };
+  readonly #queues = { reply: new Map<string, Waiting[]>(), background: new Map<string, Waiting[]>() };
   readonly #clock: Clock;
   readonly #write: (lines: readonly string[]) => void;
   #pace: Pace;
   #admits: (turn: Turn) => boolean = () => true;
   #debtMs = 0;
-  #reckonedAt = 0;
+  #debtUpdatedAt = 0;
   #repliesInARow = 0;
   #timer: AbortController | undefined;
 
@@ -62,26 +62,26 @@ export class Pacer {
 
   /** Writes before it returns if there is allowance. Resolves to false if the lines were dropped instead. */
   send(turn: Turn): Promise<boolean> {
-    const lane = this.#lanes[turn.lane];
-    const queue = lane.get(turn.target) ?? [];
-    const waiting = [...lane.values()].reduce((sum, { length }) => sum + length, 0);
-    const isFull = waiting >= MOST_WAITING[turn.lane] || queue.length >= MOST_WAITING_PER_TARGET[turn.lane];
+    const byTarget = this.#queues[turn.priority];
+    const queue = byTarget.get(turn.target) ?? [];
+    const waiting = [...byTarget.values()].reduce((sum, { length }) => sum + length, 0);
+    const isFull = waiting >= MOST_WAITING[turn.priority] || queue.length >= MOST_WAITING_PER_TARGET[turn.priority];
     if (isFull || !this.#admits(turn)) return Promise.resolve(false);
     return new Promise((settle) => {
-      lane.set(turn.target, [...queue, { ...turn, settle }]);
+      byTarget.set(turn.target, [...queue, { ...turn, settle }]);
       this.#pump();
     });
   }
 
   /** For lines that cannot wait, such as PONG. The lines after them wait for longer. */
   sendNow(lines: readonly string[]): void {
-    this.#debtMs = this.#reckon() + penaltyOf(lines) * this.#pace.lineDelayMs;
+    this.#debtMs = this.#updateDebt() + penaltyOf(lines) * this.#pace.lineDelayMs;
     this.#write(lines);
   }
 
   /** The lines that the server still counts against us are paid off at the new pace. */
   keepTo(pace: Pace): void {
-    const linesOwed = this.#pace.lineDelayMs > 0 ? this.#reckon() / this.#pace.lineDelayMs : 0;
+    const linesOwed = this.#pace.lineDelayMs > 0 ? this.#updateDebt() / this.#pace.lineDelayMs : 0;
     this.#pace = withMargin(pace);
     this.#debtMs = linesOwed * this.#pace.lineDelayMs;
     this.#pump();
@@ -95,26 +95,26 @@ export class Pacer {
   /** Drops every turn that fails the test, now and from now on. */
   admitOnly(admits: (turn: Turn) => boolean): void {
     this.#admits = admits;
-    for (const lane of Object.values(this.#lanes)) {
-      for (const [target, queue] of lane) {
+    for (const byTarget of Object.values(this.#queues)) {
+      for (const [target, queue] of byTarget) {
         for (const turn of queue) if (!admits(turn)) turn.settle(false);
-        if (queue.some(admits)) lane.set(target, queue.filter(admits));
-        else lane.delete(target);
+        if (queue.some(admits)) byTarget.set(target, queue.filter(admits));
+        else byTarget.delete(target);
       }
     }
     this.#pump();
   }
 
-  #reckon(): number {
+  #updateDebt(): number {
     const now = this.#clock.now();
-    this.#debtMs = Math.max(0, this.#debtMs - Math.max(0, now - this.#reckonedAt));
-    this.#reckonedAt = now;
+    this.#debtMs = Math.max(0, this.#debtMs - Math.max(0, now - this.#debtUpdatedAt));
+    this.#debtUpdatedAt = now;
     return this.#debtMs;
   }
 
   #next(): Waiting[] {
-    const [replies] = this.#lanes.reply.values();
-    const [others] = this.#lanes.background.values();
+    const [replies] = this.#queues.reply.values();
+    const [others] = this.#queues.background.values();
     return (this.#repliesInARow < LONGEST_RUN_OF_REPLIES ? (replies ?? others) : (others ?? replies)) ?? [];
   }
 
@@ -123,12 +123,12 @@ export class Pacer {
     this.#timer = undefined;
     for (let [turn, ...rest] = this.#next(); turn !== undefined; [turn, ...rest] = this.#next()) {
       const spareLines = Math.max(0, this.#pace.burstLines - penaltyOf(turn.lines));
-      const waitMs = this.#reckon() - spareLines * this.#pace.lineDelayMs;
+      const waitMs = this.#updateDebt() - spareLines * this.#pace.lineDelayMs;
       if (waitMs > 0) return void this.#pumpAfter(waitMs);
-      const lane = this.#lanes[turn.lane];
-      lane.delete(turn.target);
-      if (rest.length > 0) lane.set(turn.target, rest);
-      const isOvertaking = turn.lane === "reply" && this.#lanes.background.size > 0;
+      const byTarget = this.#queues[turn.priority];
+      byTarget.delete(turn.target);
+      if (rest.length > 0) byTarget.set(turn.target, rest);
+      const isOvertaking = turn.priority === "reply" && this.#queues.background.size > 0;
       this.#repliesInARow = isOvertaking ? this.#repliesInARow + 1 : 0;
       this.sendNow(turn.lines);
       turn.settle(true);

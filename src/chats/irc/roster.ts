@@ -42,7 +42,7 @@ export class Roster {
     return this.#room(channel)?.members.size ?? 0;
   }
 
-  /** LineWriter or higher. */
+  /** Whether the nick has voice or a higher rank in the channel. */
   hasRank(channel: string, nick: string): boolean {
     const modes = this.#modesOf(channel, nick) ?? "";
     return this.#connection.client.network.options.PREFIX.some(({ mode }) => modes.includes(mode));

@@ -68,7 +68,7 @@ export class Session {
   async run(): Promise<Disconnect> {
     this.#connection.open();
     const registration = await register(this.#connection);
-    if (registration !== undefined) await this.#settleIn(registration);
+    if (registration !== undefined) await this.#afterRegistration(registration);
     return { reason: await this.#connection.closed, wasOnline: this.#wasOnline };
   }
 
@@ -90,7 +90,7 @@ export class Session {
     this.#connection.close("the bot stopped");
   }
 
-  async #settleIn({ serverTime, isLoggedIn }: Registration): Promise<void> {
+  async #afterRegistration({ serverTime, isLoggedIn }: Registration): Promise<void> {
     const connection = this.#connection;
     void keepAlive(connection, this.stall);
     this.#owner.channels.fold = connection.fold;
@@ -143,7 +143,7 @@ export class Session {
     const address = this.#owner.channels.find(channel)?.address;
     if (address === undefined || isEarlierThan(message, this.#roster.joinedAt(channel))) return undefined;
     if (this.joiner.isIn(address)) return address;
-    // A server that throttles can take a second over the marker that ends a join, while people already see the bot.
+    // A server that throttles can take a second over the barrier that ends a join, while people already see the bot.
     return this.#roster.has(channel) && !mayBeHistory(message, this.#connection.client.network) ? address : undefined;
   }
 }

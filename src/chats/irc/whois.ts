@@ -52,7 +52,8 @@ export class Whois {
 
   async #ask(nick: string): Promise<Answer | undefined> {
     const connection = this.#connection;
-    if (!(await connection.pacer.send({ lines: [`WHOIS ${nick}`], lane: "reply", target: "who is" }))) return undefined;
+    if (!(await connection.pacer.send({ lines: [`WHOIS ${nick}`], priority: "reply", target: "who is" })))
+      return undefined;
     const answer: Answer = {};
     return connection.watch(WHOIS_TIMEOUT_MS, ({ command, params: [, subject, first, second] }) => {
       if (!connection.isSame(subject, nick)) return undefined;

@@ -21,15 +21,15 @@ export function createMailChat(initial: MailOptions, setup: ChatSetup): Configur
   async function send(address: string, post: Post, key: string): Promise<void> {
     const to = recipients.at(address)?.mailbox;
     if (to === undefined) throw new Undeliverable(`${address} is not among those who get mail.`);
-    const { stories = [] } = post;
+    const { threads: series = [] } = post;
     const messageId = `<${idFor(key)}@${domainOf(options.from.address)}>`;
-    const references = threads.referencesFor(address, stories).filter((earlier) => earlier !== messageId);
+    const references = threads.referencesFor(address, series).filter((earlier) => earlier !== messageId);
 
     // Like smtp.ts, it is loaded late so that a bot without mail never loads nodemailer.
     const { compose } = await import("./compose.ts");
     const content = await compose({ post, to, messageId, references, at: runtime.clock.now() }, options);
     const replacedId = await sender.send({ to, content }, options, inFlight.signal);
-    threads.noteSent(address, stories, replacedId ?? messageId);
+    threads.noteSent(address, series, replacedId ?? messageId);
   }
 
   return {

@@ -23,19 +23,19 @@ export class Threads {
     this.#clock = clock;
   }
 
-  /** The mails that these stories began with, oldest first. */
-  referencesFor(address: string, stories: readonly PostSeries[]): string[] {
-    const openings = stories.flatMap(({ key }) => this.#opening(`${address} ${key}`) ?? []).toSorted(byAge);
+  /** The mails that these series began with, oldest first. */
+  referencesFor(address: string, series: readonly PostSeries[]): string[] {
+    const openings = series.flatMap(({ key }) => this.#opening(`${address} ${key}`) ?? []).toSorted(byAge);
     return [...new Set(openings.map(({ messageId }) => messageId))].slice(0, MOST_REFERENCES);
   }
 
-  noteSent(address: string, stories: readonly PostSeries[], messageId: string): void {
-    for (const { key, isLast } of stories) {
+  noteSent(address: string, series: readonly PostSeries[], messageId: string): void {
+    for (const { key, isLast } of series) {
       const note = `${address} ${key}`;
       if (isLast) this.#memory.delete(note);
       else if (this.#opening(note) === undefined) this.#memory.set(note, `${this.#clock.now()} ${messageId}`);
     }
-    if (stories.some(({ isLast }) => !isLast)) this.#forgetOldest();
+    if (series.some(({ isLast }) => !isLast)) this.#forgetOldest();
   }
 
   #opening(note: string): Opening | undefined {

@@ -47,7 +47,7 @@ export function resultOfFunction(path: string, { line, positional, keywords }: C
   return filledIn(first, /%(\([^)]*\)s|.?)/s, (field) => fromSecret(line, /^\(secret:(.*)\)s$/.exec(field)?.[1]));
 }
 
-/** Of a method that changes nothing. Undefined for any other. */
+/** The result of calling a Python method that has no side effects. Undefined for any other method. */
 export function resultOfMethod(owner: Value, method: string, call: Call): Value | undefined {
   const { line, positional } = call;
   const [first, second = { kind: "constant", constant: null, line }] = positional;

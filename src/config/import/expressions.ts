@@ -86,7 +86,7 @@ function valueAt(node: SyntaxNode, line: number, scope: Scope): Value {
   }
 }
 
-/** Where only one side is known, that is no good guess: it is often the one for testing. */
+/** The value of a conditional expression. If only one branch is known it is not taken, since it is often the one for testing. */
 function eitherOf(one: Value, other: Value, line: number): Value {
   return one.kind === "unknown" || other.kind === "unknown" ? unknown(line) : { ...one, doubt: line };
 }

@@ -113,7 +113,7 @@ export function entriesOf(value: Value): Entry[] {
   return [...known, ...othersIn(value).map((other): Entry => [other, other])];
 }
 
-/** An empty list or dict that is in doubt has no member to pass the doubt on. */
+/** Gives an uncertain empty list or dict one unknown member, so that the uncertainty is still reported. */
 function othersIn(value: Value): Value[] {
   const isEmpty =
     value.kind === "list" ? value.items.length === 0 : value.kind === "dict" && value.entries.length === 0;

@@ -154,10 +154,10 @@ export interface TestResult {
 export type FarmEvent =
   | { readonly topic: "builds"; readonly name: "new" | "finished"; readonly record: Build }
   | { readonly topic: "buildsets"; readonly name: "new" | "complete"; readonly record: Buildset }
-  | { readonly topic: "buildrequests"; readonly name: RequestNews; readonly record: Request }
+  | { readonly topic: "buildrequests"; readonly name: RequestEvent; readonly record: Request }
   | { readonly topic: "changes"; readonly name: "new"; readonly record: Change }
   | { readonly topic: "workers"; readonly name: WorkerNews; readonly record: Worker }
   | { readonly topic: "builders"; readonly name: "started" | "stopped"; readonly record: Builder };
 
-type RequestNews = "new" | "claimed" | "unclaimed" | "complete" | "cancel";
+type RequestEvent = "new" | "claimed" | "unclaimed" | "complete" | "cancel";
 type WorkerNews = "connected" | "disconnected" | "missing" | "state_updated";

@@ -18,7 +18,7 @@ const MARKS: Readonly<Record<Result, string>> = {
   retry: "–",
 };
 
-/** Outside text, on one line, of a bounded length, and unable to turn the text around it. */
+/** Makes text from outside safe to show: one line, of bounded length, with no characters that change the writing direction. */
 export function plain(text: string, mostCharacters = 300): string {
   return flattened(text.length > mostCharacters ? clipped(text, mostCharacters) : text);
 }

@@ -1,6 +1,6 @@
 import { html } from "hono/html";
 import { counted } from "../../wording/phrases.ts";
-import type { AnnouncementRow, FateRow, FlakyRow, MuteRow, Status } from "../status-format.ts";
+import type { AnnouncementRow, FlakyRow, MuteRow, OutcomeRow, Status } from "../status-format.ts";
 import { builderLabel, distance, type Html, mark, plain } from "./parts.ts";
 
 const PLACES_NAMED = 3;
@@ -13,7 +13,7 @@ export function announcementRow(row: AnnouncementRow, status: Status): Html {
   return html`<li><div class="split">${build}<small>${distance(row.at, status)} ago</small></div>${row.fates.map(fate)}</li>`;
 }
 
-function fate({ fate, why, destinations }: FateRow): Html {
+function fate({ fate, why, destinations }: OutcomeRow): Html {
   const rest = destinations.length - PLACES_NAMED;
   const places = [...destinations.slice(0, PLACES_NAMED), ...(rest > 0 ? [`+${rest}`] : [])].join(", ");
   if (fate === "told") return html`<p>Told in ${plain(places)}</p>`;

@@ -14,9 +14,9 @@ function startPacer(burstLines: number) {
     written.push(...lines.map((line) => `${Date.now() / STEP_MS} ${line}`));
   });
   const sender =
-    (lane: "reply" | "background") =>
+    (priority: "reply" | "background") =>
     (target: string, ...lines: string[]) =>
-      Promise.all(lines.map((line) => pacer.send({ lines: [line], lane, target })));
+      Promise.all(lines.map((line) => pacer.send({ lines: [line], priority, target })));
   return { pacer, written, reply: sender("reply"), announce: sender("background") };
 }
 

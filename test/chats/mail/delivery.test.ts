@@ -115,7 +115,7 @@ test("stopping gives a mail two seconds to be confirmed", async () => {
   expect((await stuck)?.message).toContain("the bot is stopping");
 });
 
-test("only so many stories are remembered, and the oldest go first", () => {
+test("only so many threads are remembered, and the oldest go first", () => {
   const memory = new Map<string, string>();
   let now = 0;
   const threads = new Threads(memory, { now: () => now++, sleep: async () => {} });

@@ -4,17 +4,17 @@ import type { Connection } from "./connection.ts";
 const MOST_ANSWERS = 5000;
 
 /** Sends queries, and resolves to the server's numeric answers about `subject`. Undefined if it did not get through. */
-export async function inquire(
+export async function queryServer(
   connection: Connection,
   subject: string,
   queries: readonly string[],
 ): Promise<IrcMessage[] | undefined> {
-  const marker = connection.marker();
+  const barrier = connection.pingBarrier();
   const answers: IrcMessage[] = [];
-  await connection.pacer.send({ lines: [...queries, marker.line], lane: "background", target: subject });
+  await connection.pacer.send({ lines: [...queries, barrier.line], priority: "background", target: subject });
   return connection.watch(connection.options.pingTimeoutMs, (message) => {
     const isAnswer = /^\d+$/.test(message.command) && connection.isSame(message.params[1], subject);
     if (isAnswer && answers.length < MOST_ANSWERS) answers.push(message);
-    return marker.isAnsweredBy(message) ? answers : undefined;
+    return barrier.isAnsweredBy(message) ? answers : undefined;
   });
 }

@@ -16,6 +16,7 @@ export default async function idle(keep: Keep): Promise<Figure[]> {
   await sleep(WATCH_MS);
   const { count } = await farm.ask("takeRequests");
   return [
+    under("300 builders, memory after an idle minute", bot.residentMb(), 150, " MB"),
     under("300 builders, peak memory, the first start included", bot.peakMb(), 150, " MB"),
     atMost("300 builders, requests in a minute", count, 6),
   ];

@@ -5,7 +5,7 @@ import { peek } from "../../support/peek.ts";
 
 export const NICK = "crier";
 export const CHANNEL = "#channel-1";
-const PATIENCE_MS = 180_000;
+const LONGEST_WAIT_MS = 180_000;
 const MB = 2 ** 20;
 
 export interface BotPlan {
@@ -27,13 +27,18 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
     irc: { main: { host: "127.0.0.1", port: ircPort, nick: NICK, channels, ...irc } },
   });
   const until = (what: string, holds: () => boolean | Promise<boolean>) =>
-    bot.process().until(what, holds, PATIENCE_MS);
+    bot.process().until(what, holds, LONGEST_WAIT_MS);
   let database: ReturnType<typeof peek> | undefined;
 
   async function untilStored(what: string, condition: string) {
     await until("it had started", () => bot.process().output().includes("has started"));
     database ??= peek(bot.database);
     await until(what, () => database?.value(`SELECT ${condition}`) === 1);
+  }
+
+  function memoryMb(field: string) {
+    const status = readFileSync(`/proc/${bot.process().pid}/status`, "utf8");
+    return (Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)?.[1]) * 1024) / MB;
   }
 
   return {
@@ -47,7 +52,7 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
     hasTakenIn: (buildId: number) =>
       untilStored(
         `it had taken in build ${buildId}`,
-        `record ->> '$.newest.id' = ${buildId} AND NOT EXISTS (SELECT 1 FROM running) FROM progress`,
+        `record ->> '$.cursor.newest.id' = ${buildId} AND NOT EXISTS (SELECT 1 FROM running) FROM progress`,
       ),
     hasSeenStart: (buildId: number) =>
       untilStored(`it had seen build ${buildId} start`, `EXISTS (SELECT 1 FROM running WHERE key = '${buildId}')`),
@@ -58,10 +63,8 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
       ),
 
     /** The most memory that the process has had resident. */
-    peakMb() {
-      const status = readFileSync(`/proc/${bot.process().pid}/status`, "utf8");
-      return (Number(/VmHWM:\s*(\d+) kB/.exec(status)?.[1]) * 1024) / MB;
-    },
+    peakMb: () => memoryMb("VmHWM"),
+    residentMb: () => memoryMb("VmRSS"),
     /** User and system time, of all its threads. */
     cpuSeconds() {
       const fields = readFileSync(`/proc/${bot.process().pid}/stat`, "utf8").split(" ");

@@ -92,14 +92,18 @@ export class Summaries {
     wake(key);
   }
 
-  /** Bounds what no summary stands in for: it keeps the latest word on each server, and the newest watched results. */
+  /** Bounds what no summary stands in for: it keeps the first and last word on each server, and the newest watched results. */
   #trim(key: string): void {
     const { outbox } = this.#parts;
     const queue = outbox.queueOf(key);
     const notices = queue.filter(({ news }) => news.type === "server" || news.type === "digest");
-    const latest = new Map(notices.map((queued) => [queued.subject, queued]));
+    const firstAndLast = [...new Set(notices.map(({ subject }) => subject))].flatMap((subject) => {
+      const all = notices.filter((queued) => queued.subject === subject);
+      // Notices go in pairs, so that "unreachable" and "back" still take turns.
+      return [...all.slice(0, 1), ...all.slice(all.length % 2 === 0 ? -1 : -2)];
+    });
     const watched = queue.filter(({ news }) => isPersonal(news, key)).slice(-MOST_WATCHED_KEPT);
-    const kept = new Set([...latest.values(), ...watched]);
+    const kept = new Set([...firstAndLast, ...watched]);
     outbox.remove(key, (queued) => !kept.has(queued) && !canBeSummarised(queued.news, key));
   }
 }

@@ -96,6 +96,30 @@ test("a queue that reaches its cap becomes a summary, and stores nothing more me
   expect(await headlines()).toEqual(SUMMARY);
 });
 
+test("a full queue keeps the notice that a master is down together with the one that it is back", async () => {
+  const { farm, chat, database, takenIn, headlines } = await startScene({
+    ...setting,
+    config: { queueLimit: 3 },
+    server: { unreachableAfter: 0, pollInterval: 0.05 },
+  });
+  const queued = () => database.value("SELECT count(*) FROM outbox");
+  chat.goDown();
+  for (const count of [1, 3]) {
+    await farm.stop();
+    await until(() => queued() === count);
+    await farm.resume();
+    await until(() => queued() === count + 1);
+  }
+  farm.run("linux", "failure");
+  await takenIn();
+  chat.comeUp();
+  expect((await headlines()).slice(0, 3)).toEqual([
+    expect.stringContaining("unreachable"),
+    expect.stringContaining("is back"),
+    expect.stringContaining("Summary"),
+  ]);
+});
+
 test("a summary keeps to what the channel follows and has not muted", async () => {
   const { farm, clock, answer, restart, headlines } = await startScene({ ...setting, builders: ["linux", "bsd"] });
   await answer("mute bsd");

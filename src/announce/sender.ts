@@ -1,4 +1,4 @@
-import { type Chat, Undeliverable } from "../chats/chat.ts";
+import { Blocked, type Chat, Undeliverable } from "../chats/chat.ts";
 import type { ChatRegistry } from "../chats/chat-registry.ts";
 import type { Audience } from "../model/audience.ts";
 import type { DeliveryOutcome } from "../model/delivery.ts";
@@ -40,7 +40,7 @@ export interface SenderParts {
   readonly log: DeliveryLog;
   readonly summaries: Summaries;
   readonly store: Store;
-  /** Why each destination last refused a message for good, so that this is logged once. */
+  /** Why each destination last refused a message, so that this is logged once. */
   readonly refusals: Map<string, string>;
   pacing(): Pacing;
 }
@@ -92,6 +92,7 @@ export class Sender {
     const { chats, destinations, outbox, store, pacing } = this.#parts;
     const key = this.#key;
     // What to say is chosen as late as can be, so that all that came in meanwhile is merged.
+    await chats.holds.whenDue(this.#where);
     await chat.whenReady(this.#where.address);
     await store.writer.saved();
     // A reload may have replaced the chat meanwhile, or changed the audience.
@@ -108,9 +109,9 @@ export class Sender {
         mergeWindowMs: pacing().mergeWindowMs,
         now,
       });
-    if ("items" in next)
+    if (!("items" in next)) await this.#wakeup.wait(Math.min(next.waitUntil - now, SECOND_MS));
+    else if (chats.holds.takeTurn(this.#where))
       await this.#send(chat, next, { destination: key, audience, followsSameKind: next.followsSameKind });
-    else await this.#wakeup.wait(Math.min(next.waitUntil - now, SECOND_MS));
   }
 
   #summarise(audience: Audience, now: number): void {
@@ -147,12 +148,14 @@ export class Sender {
       this.#finish(items, "told");
     } catch (error) {
       const isCrash = error instanceof TypeError || error instanceof RangeError;
+      if (error instanceof Blocked) return this.#hold(error);
       if (error instanceof Undeliverable) this.#noteRefusal(items, error.message);
       else if (isCrash && this.#failures + 1 >= MOST_CRASHES) this.#setAside(items, error);
       else throw error;
     } finally {
       for (const { sending } of items) sending.delete(this.#key);
     }
+    this.#parts.chats.holds.lift(this.#where);
     this.#toldAt = clock.now();
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
   }
@@ -188,6 +191,15 @@ export class Sender {
   #setAside(items: readonly Queued[], error: unknown): void {
     for (const { news } of items) this.#parts.store.setAside(`a message for ${this.#key}`, news, error);
     this.#finish(items, "set-aside");
+  }
+
+  #hold(refusal: Blocked): void {
+    const { chats, refusals } = this.#parts;
+    const cause = refusal.message;
+    const isKnown = chats.holds.has(this.#where) && refusals.get(this.#key) === cause;
+    this.#runtime.log[isKnown ? "debug" : "warn"]({ destination: this.#key, cause }, "News waits until this is mended");
+    refusals.set(this.#key, cause);
+    chats.holds.add(this.#where, refusal);
   }
 
   #noteRefusal(items: readonly Queued[], cause: string): void {

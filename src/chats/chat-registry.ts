@@ -5,6 +5,7 @@ import { isSameDeeply } from "../runtime/secret.ts";
 import type { Chat, CommandHandler, ConfiguredChat } from "./chat.ts";
 import type { ChatSettings } from "./chat-kind.ts";
 import { type DryRun, dryRunOf } from "./dry-run.ts";
+import { Holds } from "./holds.ts";
 
 interface RegistrySetup {
   /** Chats that a program adds to the config's own. */
@@ -23,6 +24,7 @@ interface Running {
 
 /** The chats that the bot is in, by name. It keeps them in step with the config, and leaves unchanged ones connected. */
 export class ChatRegistry {
+  readonly holds: Holds;
   readonly #setup: RegistrySetup;
   readonly #runtime: Runtime;
   readonly #started = new WeakSet<Chat>();
@@ -30,6 +32,7 @@ export class ChatRegistry {
   #byName = new Map<string, Chat>();
 
   constructor(setup: RegistrySetup, runtime: Runtime) {
+    this.holds = new Holds(runtime);
     this.#setup = setup;
     this.#runtime = runtime;
   }
@@ -53,6 +56,7 @@ export class ChatRegistry {
     this.#configured = new Map(entries.map((entry) => [entry.name, this.#keepOrCreate(entry, before.get(entry.name))]));
     const chats = [...[...this.#configured.values()].map(({ chat }) => chat), ...this.#setup.ownChats];
     this.#byName = new Map(chats.map((chat) => [chat.name, chat]));
+    this.holds.retryAll();
     const retired = [...before.values()].filter(({ chat }) => !chats.includes(chat));
     for (const { abort } of retired) abort();
     await Promise.all(retired.map(({ chat }) => chat.stop()));

@@ -39,11 +39,13 @@ export interface Chat {
   start(handler: CommandHandler): void;
   /** What keeps it from working at present, as a sentence. Undefined if nothing does. */
   trouble(): string | undefined;
+  /** Why news for an address cannot go out although the chat is connected, as a sentence. Undefined if it can. */
+  obstacleAt?(address: string): string | undefined;
   /** Resolves when a message to the address could go out now, or when the bot stops. Never rejects. */
   whenReady(address: string): Promise<void>;
   /**
-   * Resolves once the chat has confirmed the whole message, and rejects, within a bounded time, if it has not. The
-   * caller then tries again with the same `key`, unless it is `Undeliverable`. The error's message is logged, once.
+   * Resolves once the chat has confirmed the whole message, so that people can read it, and rejects within a bounded
+   * time if it has not. The kind of error decides what follows, by the rule for refusals below. A retry has the same `key`.
    */
   deliver(address: string, post: Post, key: string): Promise<void>;
   /** Gives messages in flight a moment to be confirmed, says goodbye and closes, all within 3 seconds. */
@@ -56,8 +58,33 @@ export interface ConfiguredChat<Options> extends Chat {
   adopt(options: Options): boolean;
 }
 
-/** Trying again would be in vain, so the post is dropped. */
+// The rule for refusals, which holds in every chat. A chat only says whose fault a failed delivery was, by what it throws.
+// `announce/sender.ts` and `holds.ts` do the rest, and log the error's message once.
+//
+//   whose fault                                    throw           the news   tried again
+//   that message's, or that one person's           Undeliverable   dropped    never
+//   ours: config, login, sender, rights or quota   Blocked         kept       after a reload, or in 10 s doubling to 15 min
+//   nobody's: an outage, a timeout, a rate limit   any other       kept       in 0.5 s doubling to 1 min
+//
+// A configured channel, room or webhook that is missing, archived or closed to the bot is a fault of our config. A refusal
+// that the chat does not recognise is `Blocked` too, since news that waits too long is summarised, and so blocks nothing
+// for good.
+
+/** The message itself is refused, or its recipient does not exist or takes no messages. The post is dropped. */
 export class Undeliverable extends Error {}
+
+/**
+ * No message will be taken until somebody mends the bot's set-up, so the news waits and the bot is not ready. The error's
+ * message names the cause and the fix. With the scope "chat", as for a refused login, all the chat's addresses wait.
+ */
+export class Blocked extends Error {
+  readonly scope: "address" | "chat";
+
+  constructor(message: string, scope: Blocked["scope"] = "address") {
+    super(message);
+    this.scope = scope;
+  }
+}
 
 /** Takes the commands that a chat hears. */
 export interface CommandHandler {

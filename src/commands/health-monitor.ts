@@ -1,6 +1,7 @@
 import type { Outbox } from "../announce/outbox.ts";
 import type { Chat } from "../chats/chat.ts";
 import type { ChatRegistry } from "../chats/chat-registry.ts";
+import type { Holds } from "../chats/holds.ts";
 import { addressOfKey } from "../model/records.ts";
 import { watchLag } from "../runtime/lag.ts";
 import type { MetricTotals } from "../runtime/metric-totals.ts";
@@ -8,6 +9,8 @@ import type { Runtime } from "../runtime/runtime.ts";
 import type { Writer } from "../store/writer.ts";
 import type { Follower } from "../tracking/follower.ts";
 import type { Tracker } from "../tracking/tracker.ts";
+
+const HELD = "It refuses the bot, so news waits. The log says what to mend.";
 
 export interface ServerHealth {
   readonly name: string;
@@ -64,7 +67,7 @@ export class HealthMonitor {
   read(): Health {
     const { tracker, outbox, writer } = this.#watched;
     const servers = tracker.followers.map(serverHealth);
-    const chats = this.#watched.chats.all().map((chat) => chatHealth(chat, outbox));
+    const chats = this.#watched.chats.all().map((chat) => chatHealth(chat, outbox, this.#watched.chats.holds));
     const isConnected = [...servers, ...chats].every(({ trouble }) => trouble === undefined);
     return {
       at: this.#runtime.clock.now(),
@@ -89,7 +92,7 @@ function troubleWith({ farm, reachability }: Follower): string | undefined {
   return reachability.isInStep ? undefined : "Its builds are still being read.";
 }
 
-function chatHealth(chat: Chat, outbox: Outbox): ChatHealth {
+function chatHealth(chat: Chat, outbox: Outbox, holds: Holds): ChatHealth {
   const queues = outbox.depths().filter(({ destination }) => {
     const where = addressOfKey(destination);
     // News for a channel that the bot has left waits for nobody.
@@ -97,7 +100,9 @@ function chatHealth(chat: Chat, outbox: Outbox): ChatHealth {
   });
   const waiting = queues.reduce((sum, { count }) => sum + count, 0);
   const oldestAt = waiting > 0 ? Math.min(...queues.map((queue) => queue.oldestAt)) : undefined;
-  return { name: chat.name, trouble: chat.isOneWay ? oneWayTrouble(chat, waiting) : chat.trouble(), waiting, oldestAt };
+  const isHeld = queues.some(({ destination, count }) => count > 0 && holds.has(addressOfKey(destination)));
+  const trouble = chat.isOneWay ? oneWayTrouble(chat, waiting) : chat.trouble();
+  return { name: chat.name, trouble: trouble ?? (isHeld ? HELD : undefined), waiting, oldestAt };
 }
 
 /**

@@ -12,7 +12,7 @@ export interface Failure {
   readonly status: number;
   /** A sentence. */
   readonly finding: string;
-  /** A sentence, or nothing where waiting is all that there is to do. */
+  /** A sentence if the bot's set-up must be mended, or nothing where waiting is all that there is to do. */
   readonly fix: string;
 }
 
@@ -26,11 +26,30 @@ const smtpError = z.object({
 });
 type SmtpError = z.output<typeof smtpError>;
 
-/** Postfix and Exim put off their verdict on the client and the sender until they are given a recipient. */
-const ABOUT_US = /^53\d|relay(?:ing)? (?:access )?(?:denied|not)|unable to relay|authenticat|sender|client host/i;
-const NO_SUCH_MAILBOX = /^\d+[ -]5\.1\.[1-36]\b/;
+/**
+ * Replies that blame the bot, with what to do about each. Postfix and Exim put off their verdict on the client and the
+ * sender until they are given a recipient, and Microsoft 365 and Google until they have the whole mail.
+ */
+const ABOUT_US: readonly (readonly [RegExp, string])[] = [
+  [/\b(?:helo|ehlo)\b/i, "Set `clientName` to this machine's full host name."],
+  [
+    /^\d+[ -]5\.(?:4\.5|1\.90)\b|SubmissionQuota|(?:sending|relay|rate|daily|hourly) (?:quota|limit)|too many (?:messages|e?mails)/i,
+    "The account's quota is used up. Raise it, or subscribe to less.",
+  ],
+  [
+    /^53\d|^\d+[ -]5\.(?:1\.[78]|7\.(?:2[3-7]|57|60))\b|relay(?:ing)? (?:access )?(?:denied|not)|unable to relay|authenticat|sender|send ?as|from (?:address|header)|client host|not verified|reputation|OutboundSpam|\b(?:spf|dkim|dmarc|spamhaus|ip)\b/i,
+    "Check `from`, and whether the server wants a login.",
+  ],
+];
+/** RFC 3463's codes for an address or a mailbox, and the words of servers that give no such code. */
+const ABOUT_RECIPIENT =
+  /^\d+[ -]5\.(?:1\.(?:[1-46]|10)|2\.[1-4])\b|(?:unknown|no such|invalid) (?:user|recipient|mailbox)|user unknown|mailbox|recipient address rejected/i;
+const ABOUT_CONTENT = /^\d+[ -]5\.(?:6\.\d+|3\.4)\b|spam|virus|content|too (?:large|big|long)/i;
+/** At RCPT TO these mean a bad mailbox by RFC 5321, unless a 5.7 code says that it is a matter of policy. */
+const BAD_MAILBOX = /^(?:501|55[0-3])(?![ -]5\.7\.)/;
 const TOO_LARGE = 552;
 const CLOSING = 421;
+const GENERAL_FIX = "Check `from` and `clientName`, and whether the server wants a login.";
 
 export function failureOf(thrown: unknown, options: MailOptions): Failure {
   const error = smtpError.parse(thrown instanceof Error ? { ...thrown } : {});
@@ -48,14 +67,22 @@ export function failureOf(thrown: unknown, options: MailOptions): Failure {
   if (command === "STARTTLS") return failure("server", "would not start TLS", "Check `port` and `tls`.");
   if (status === 0) return { kind: "refused", status, finding: `${server} takes no mail of this size.`, fix: "" };
   const isAboutThisMail = command === "RCPT TO" || command === "DATA" || status === TOO_LARGE;
-  if (!isAboutThisMail || status === CLOSING) {
-    return failure("server", "takes no mail from the bot", "Check `from`, and whether it wants a login.");
-  }
+  // An address could hold any of the words that are looked for.
+  const reply = error.response.replace(/[^\s@]{1,80}@\S+/g, "");
+  const fix = ABOUT_US.find(([pattern]) => pattern.test(reply))?.[1];
+  if (!isAboutThisMail || status === CLOSING)
+    return failure("server", "takes no mail from the bot", fix ?? GENERAL_FIX);
   if (!permanent) return failure("recipient", "put the mail off");
-  if (command === "RCPT TO" && ABOUT_US.test(error.response) && !NO_SUCH_MAILBOX.test(error.response)) {
-    return failure("recipient", "will not pass the bot's mail on", "Check `from`, and whether it wants a login.");
+  if (fix === undefined && isFinal(command, status, reply)) {
+    return failure("refused", command === "RCPT TO" ? "refused the recipient" : "refused the mail");
   }
-  return failure("refused", command === "RCPT TO" ? "refused the recipient" : "refused the mail");
+  return failure("recipient", "will not pass the bot's mail on", fix ?? GENERAL_FIX);
+}
+
+/** Whether a reply is known to blame the recipient or the mail itself. */
+function isFinal(command: string, status: number, reply: string): boolean {
+  if (status === TOO_LARGE || ABOUT_RECIPIENT.test(reply)) return true;
+  return (command === "RCPT TO" ? BAD_MAILBOX : ABOUT_CONTENT).test(reply);
 }
 
 function unreachable({ code, originalCode }: SmtpError, { host, port }: MailOptions): Failure {

@@ -1,8 +1,8 @@
 import pLimit from "p-limit";
 import QuickLRU from "quick-lru";
-import { MINUTE_MS } from "../../runtime/clock.ts";
+import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { Undeliverable } from "../chat.ts";
+import { Blocked, Undeliverable } from "../chat.ts";
 import { Pause, Readiness } from "../readiness.ts";
 import { type Failure, failureOf } from "./failures.ts";
 import type { MailOptions } from "./options.ts";
@@ -12,8 +12,9 @@ import type { OutgoingMail } from "./smtp.ts";
 const MOST_CONNECTIONS = 3;
 const ADDRESSES_REMEMBERED = 5000;
 const LONGEST_AFTER_SILENCE_MS = MINUTE_MS;
-/** Servers lock an account, or ban an address, that is refused too often. */
-const LONGEST_AFTER_REFUSAL_MS = 5 * MINUTE_MS;
+const LONGEST_AFTER_DEFERRAL_MS = 5 * MINUTE_MS;
+/** Long enough to turn back the mails that are in line. From then on the chat's hold keeps them waiting. */
+const AFTER_BLOCK_MS = SECOND_MS / 2;
 
 /** Hands mail to the server, a few at a time, and keeps it back from a server or a mailbox that is failing. */
 export class MailSender {
@@ -24,7 +25,7 @@ export class MailSender {
   readonly #mailboxPauses = new QuickLRU<string, Pause>({ maxSize: ADDRESSES_REMEMBERED });
   /** A reply often holds a queue id. In its first wording, the same refusal is seen to be the same and logged once. */
   readonly #refusals = new QuickLRU<string, string>({ maxSize: ADDRESSES_REMEMBERED });
-  #serverTrouble = "";
+  #serverTrouble: Error | undefined;
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
@@ -38,6 +39,7 @@ export class MailSender {
   }
 
   liftPauses(): void {
+    this.#refusals.clear();
     for (const pause of [this.#serverPause, ...this.#mailboxPauses.values()]) pause.lift();
   }
 
@@ -47,7 +49,7 @@ export class MailSender {
       const { converse } = await import("./smtp.ts");
       if (this.#runtime.signal.aborted) throw new Error("The bot is stopping.");
       // What stopped the mail ahead of this one would stop it too.
-      if (this.#serverPause.isOn) throw new Error(this.#serverTrouble);
+      if (this.#serverPause.isOn) throw this.#serverTrouble;
       try {
         const messageId = await converse(options, mail, { clock: this.#runtime.clock, signal });
         this.#serverPause.lift();
@@ -61,19 +63,24 @@ export class MailSender {
 
   #recordFailure({ kind, status, finding, fix }: Failure, mailbox: string): Error {
     const message = `${finding} ${fix}`.trim();
-    if (kind === "refused") {
-      const refusal = `${mailbox} ${status}`;
-      if (!this.#refusals.has(refusal)) this.#refusals.set(refusal, message);
-      return new Undeliverable(this.#refusals.get(refusal));
-    }
+    if (kind === "refused") return new Undeliverable(this.#firstWording(`${mailbox} ${status}`, message));
+    const wording = fix && this.#firstWording(`${mailbox} ${status} ${fix}`, message);
     if (kind === "recipient") {
+      if (fix) return new Blocked(wording);
       const pause = this.#mailboxPauses.get(mailbox) ?? new Pause(this.#runtime, this.#readiness.recheck);
       this.#mailboxPauses.set(mailbox, pause);
-      pause.backOff(LONGEST_AFTER_REFUSAL_MS);
-    } else {
-      this.#serverTrouble = message;
-      this.#serverPause.backOff(kind === "unreachable" ? LONGEST_AFTER_SILENCE_MS : LONGEST_AFTER_REFUSAL_MS);
+      pause.backOff(LONGEST_AFTER_DEFERRAL_MS);
+      return new Error(message);
     }
-    return new Error(message);
+    if (fix) this.#serverPause.keepFor(AFTER_BLOCK_MS);
+    else this.#serverPause.backOff(kind === "unreachable" ? LONGEST_AFTER_SILENCE_MS : LONGEST_AFTER_DEFERRAL_MS);
+    this.#serverTrouble = fix ? new Blocked(wording, "chat") : new Error(message);
+    return this.#serverTrouble;
+  }
+
+  #firstWording(refusal: string, message: string): string {
+    const first = this.#refusals.get(refusal) ?? message;
+    this.#refusals.set(refusal, first);
+    return first;
   }
 }

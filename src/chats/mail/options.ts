@@ -24,6 +24,8 @@ export interface Authors {
 export interface MailOptions {
   readonly host: string;
   readonly port: number;
+  /** The name in EHLO. */
+  readonly clientName: string;
   readonly tls: TlsMode;
   readonly ca: string | undefined;
   readonly login: { readonly username: string; readonly password: Secret } | undefined;

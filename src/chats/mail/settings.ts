@@ -20,7 +20,7 @@ import { type Audience, UNATTENDED_AUDIENCE } from "../../model/audience.ts";
 import { isLoopback } from "../../net/addresses.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
-import { isDomain, isMailAddress } from "./addresses.ts";
+import { domainOf, isDomain, isMailAddress } from "./addresses.ts";
 import { type Mailbox, type MailOptions, TLS_MODES, type TlsMode } from "./options.ts";
 
 const USUAL_PORTS: Readonly<Record<TlsMode, number>> = { starttls: 587, implicit: 465, none: 25 };
@@ -37,6 +37,7 @@ interface MailValues
   extends Partial<Audience>,
     Pick<MailOptions, "host" | "ca" | "from" | "replyTo" | "subjectPrefix"> {
   port?: number;
+  clientName?: string;
   tls?: TlsMode;
   username?: string;
   password?: Secret;
@@ -67,6 +68,10 @@ const domain = convert(text, (typed, refuse) =>
     : refuse('is not a domain. Write example.org, or "*.example.org" for its subdomains.'),
 );
 
+const clientName = convert(text, (typed, refuse) =>
+  isDomain(typed) ? typed : refuse("is not a host name. Write it like ci.example.org."),
+);
+
 export function listKeys(context: SchemaContext): KeysOf<ListValues> {
   return { address, ...audienceKeys(context) };
 }
@@ -90,6 +95,7 @@ export function mailKeys(context: SchemaContext): KeysOf<MailValues> {
   return {
     host,
     port: wholeNumber(1, 65_535).optional(),
+    clientName: clientName.optional(),
     tls: oneOf(...TLS_MODES).optional(),
     ca: certificates(context).optional(),
     username: text.optional(),
@@ -133,6 +139,7 @@ export function mailServer(context: SchemaContext): z.ZodType<MailOptions> {
     return {
       host,
       port: values.port ?? USUAL_PORTS[tls],
+      clientName: values.clientName ?? domainOf(from.address),
       tls,
       ca,
       login: username !== undefined && password !== undefined ? { username, password } : undefined,

@@ -55,10 +55,11 @@ export function converse(
     });
 }
 
-function connectionTo({ host, port, tls, ca, timeoutMs }: MailOptions): SMTPConnection {
+function connectionTo({ host, port, clientName, tls, ca, timeoutMs }: MailOptions): SMTPConnection {
   return new SMTPConnection({
     host,
     port,
+    name: clientName,
     secure: tls === "implicit",
     requireTLS: tls === "starttls",
     ignoreTLS: tls === "none",

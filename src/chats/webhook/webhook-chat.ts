@@ -1,8 +1,7 @@
 import type { Post } from "../../model/post.ts";
 import type { HttpCall } from "../../net/http-client.ts";
-import { MINUTE_MS } from "../../runtime/clock.ts";
 import { stoppable } from "../../runtime/runtime.ts";
-import { type ConfiguredChat, Undeliverable } from "../chat.ts";
+import { Blocked, type ConfiguredChat, Undeliverable } from "../chat.ts";
 import type { ChatSetup } from "../chat-kind.ts";
 import { idFor } from "../notes.ts";
 import { InFlight, Pause, Readiness } from "../readiness.ts";
@@ -16,7 +15,6 @@ import { slackPayload } from "./slack-format.ts";
 
 /** A webhook leads to one place. Its URL cannot be the address, which is stored and logged. */
 const ADDRESS = "hook";
-const LONGEST_BACK_OFF_MS = 5 * MINUTE_MS;
 
 export function createWebhookChat(initial: WebhookOptions, setup: ChatSetup): ConfiguredChat<WebhookOptions> {
   const { runtime, abort } = stoppable(setup.runtime);
@@ -33,8 +31,8 @@ export function createWebhookChat(initial: WebhookOptions, setup: ChatSetup): Co
     const pauseMs = pauseAskedMs(answer, runtime.clock.now());
     if (outcome === "taken") pause.lift();
     if (pauseMs > 0) pause.keepFor(pauseMs);
-    else if (outcome === "misconfigured") pause.backOff(LONGEST_BACK_OFF_MS);
 
+    if (outcome === "misconfigured") throw new Blocked(describeAnswer(answer, used));
     if (outcome === "refused") throw new Undeliverable(describeAnswer(answer, used));
     if (outcome !== "taken") throw new Error(describeAnswer(answer, used));
   }

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Undeliverable } from "../../../src/chats/chat.ts";
+import { Blocked, Undeliverable } from "../../../src/chats/chat.ts";
 import { checkMail } from "../../../src/chats/mail/check.ts";
 import { MOST_OPEN_STORIES, Threads } from "../../../src/chats/mail/threads.ts";
 import { makeCertificates } from "../../real/support/certificates.ts";
@@ -12,14 +12,43 @@ const never = () => new Promise<undefined>(() => {});
 const failureOf = (delivery: Promise<void>) => delivery.catch((error: Error) => error);
 
 test.each([
+  ["connect", "554 Go away", "chat"],
+  ["sender", "530 5.7.0 Authentication required", "chat"],
+  ["sender", "553 5.7.1 Not your address", "chat"],
+  ["recipient", "554 5.7.1 Relay access denied", "address"],
+  ["recipient", "550 relay not permitted", "address"],
+  ["recipient", "554 5.7.1 <[127.0.0.1]>: Helo command rejected: Access denied", "address"],
+  ["recipient", "550 5.1.0 <ci@example.org>: Sender address rejected: User unknown", "address"],
+  ["recipient", "550 5.7.1 Refused by policy", "address"],
+  ["data", "550 5.7.60 SMTP; Client does not have permissions to send as this sender", "address"],
+  ["data", "550 5.4.5 Daily user sending limit exceeded", "address"],
+  ["data", "554 5.2.2 mailbox full; STOREDRV.Submission.Exception:SubmissionQuotaExceededException", "address"],
+  ["data", "554 Message rejected: Email address is not verified", "address"],
+  ["data", "554 Transaction failed", "address"],
+])("at %s, %j holds the %s", async (at, reply, scope) => {
+  const { smtp, chat } = await startMail();
+  smtp.obey((stage) => (stage === at ? reply : undefined));
+  const failure = await failureOf(chat.deliver(LIST, HELLO, "1"));
+  expect(failure).toBeInstanceOf(Blocked);
+  expect(failure).toMatchObject({ scope, message: expect.stringContaining(reply) });
+});
+
+test.each([
+  [{}, "example.org"],
+  [{ clientName: "ci.example.net" }, "ci.example.net"],
+])("with %j the bot greets as %s", async (keys, name) => {
+  const names: string[] = [];
+  const { chat } = await startMail(keys, {
+    more: { onMailFrom: (_from, session, done) => done(void names.push(session.hostNameAppearsAs)) },
+  });
+  await chat.deliver(LIST, HELLO, "1");
+  expect(names).toEqual([name]);
+});
+
+test.each([
   ["connect", "421 Too busy", "everybody"],
-  ["connect", "554 Go away", "everybody"],
-  ["sender", "530 5.7.0 Authentication required", "everybody"],
-  ["sender", "553 5.7.1 Not your address", "everybody"],
   ["recipient", "421 4.7.0 Closing", "everybody"],
   ["recipient", "452 4.2.2 Mailbox full", "the list"],
-  ["recipient", "554 5.7.1 Relay access denied", "the list"],
-  ["recipient", "550 relay not permitted", "the list"],
   ["data", "451 4.3.0 Try later", "the list"],
   ["recipient", "550 5.1.1 <sender@example.org>: User unknown in relay recipient table", "nobody"],
   ["recipient", "550 No such user", "nobody"],
@@ -45,16 +74,9 @@ test("a mail that is larger than the server says it takes is given up", async ()
   expect(chat.trouble()).toContain("takes no mail of this size");
 });
 
-test("the wait after a wrong password doubles up to five minutes, and a new password ends it", async () => {
-  const { smtp, chat, clock } = await startMail({ ...login, password: "wrong", tls: "none" }, { login });
-  const waits = [];
-  while (waits.length < 11) {
-    await failureOf(chat.deliver(LIST, HELLO, "1"));
-    waits.push((await clock.waitedFor(chat.whenReady(LIST))) / 1000);
-  }
-  expect(waits).toEqual([0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256, 300]);
-
-  await failureOf(chat.deliver(LIST, HELLO, "1"));
+test("a wrong password holds the whole chat, and a new one is used at once", async () => {
+  const { smtp, chat } = await startMail({ ...login, password: "wrong", tls: "none" }, { login });
+  expect(await failureOf(chat.deliver(LIST, HELLO, "1"))).toMatchObject({ scope: "chat" });
   const ready = chat.whenReady(LIST);
   expect(chat.adopt(mailOptions(smtp.port, { ...login, tls: "none" }))).toBe(true);
   await ready;

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Undeliverable } from "../../../src/chats/chat.ts";
+import { Blocked, Undeliverable } from "../../../src/chats/chat.ts";
 import { checkWebhook } from "../../../src/chats/webhook/check.ts";
 import { makeCertificates } from "../../real/support/certificates.ts";
 import { until } from "../../support/scene.ts";
@@ -21,24 +21,33 @@ test("a busy webhook gets its news later, in order, and its address is neither l
 
 test("a refusal for good is logged once with its cause, and blocks nothing", async () => {
   const { farm, receiver, logged, payloads } = await startWebhookScene({ format: "slack" });
-  receiver.respondWith(answering(410, "channel_is_archived"));
+  receiver.respondWith(answering(400, "invalid_payload"));
   await farm.finish("linux", "failure", "success", "failure");
   expect(await payloads()).toHaveLength(3);
   const complaints = logged.filter((line) => /^(error|warn)/.test(line));
-  expect(complaints).toEqual([expect.stringContaining("HTTP 410 (channel_is_archived)")]);
+  expect(complaints).toEqual([expect.stringContaining("HTTP 400 (invalid_payload)")]);
 });
 
 test.each([
-  ...[400, 403, 404, 410, 413].map((status) => [status, "dropped", 0] as const),
-  ...[408, 429, 500, 502, 503].map((status) => [status, "tried again", 0] as const),
-  ...[301, 307, 401, 407].map((status) => [status, "tried again", 500] as const),
-])("after HTTP %i a message is %s", async (status, fate, heldMs) => {
-  const { receiver, chat, post, heldForMs } = await startWebhook();
-  receiver.respondWith(answering(status, "", { location: "/elsewhere" }));
-  expect((await post()) instanceof Undeliverable).toBe(fate === "dropped");
+  ...[400, 413, 422].map((status) => [status, "", "dropped"] as const),
+  ...[408, 429, 500, 502, 503].map((status) => [status, "", "tried again"] as const),
+  ...[301, 307, 401, 402, 403, 404, 405, 407, 410, 415].map((status) => [status, "", "held"] as const),
+  [400, { code: 50_035, message: "Invalid Form Body", errors: { embeds: {} } }, "dropped"],
+  [400, { error: "Unexpected token < in JSON" }, "dropped"],
+  [400, "invalid_token", "held"],
+  [400, { code: 220_001, message: "Webhooks posted to forum channels must have a thread_name or thread_id" }, "held"],
+  [400, { code: 160_005, message: "Thread is locked" }, "held"],
+  [400, { code: 50_035, message: "Invalid Form Body", errors: { thread_id: {} } }, "held"],
+  [400, { id: "web.incoming_webhook.invalid.app_error", message: "Invalid webhook." }, "held"],
+  [400, { success: false, error: "invalid-channel" }, "held"],
+])("after HTTP %i with %j a message is %s", async (status, body, fate) => {
+  const { receiver, chat, post } = await startWebhook();
+  receiver.respondWith(answering(status, body, { location: "/elsewhere" }));
+  const failure = await post();
+  expect(failure instanceof Undeliverable).toBe(fate === "dropped");
+  expect(failure instanceof Blocked).toBe(fate === "held");
   expect(chat.trouble()).toContain(`HTTP ${status}`);
   expect(receiver.calls).toHaveLength(1);
-  expect(await heldForMs()).toBe(heldMs);
 
   receiver.respondWith(answering(204));
   expect(await post()).toBeUndefined();
@@ -82,7 +91,7 @@ test("a hold outlasts a change of filters, but not a new address or the end of t
 test.each([
   [`Cannot POST /hooks/${HOOK_TOKEN}`, "HTTP 400."],
   [{ message: `Invalid\nwebhook ${HOOK_TOKEN}`, request_id: "1" }, "HTTP 400 (Invalid webhook …)."],
-  [{ success: false, error: "invalid-channel" }, "HTTP 400 (invalid-channel)."],
+  [{ success: false, error: "too-long" }, "HTTP 400 (too-long)."],
 ])("the answer %j is quoted as %j", async (body, quote) => {
   const { receiver, post } = await startWebhook();
   receiver.respondWith(answering(400, body));

@@ -1,3 +1,5 @@
+import { infrastructureFinder } from "./triage/build-logs.ts";
+
 // Puts the parts together, and starts, reloads and stops them.
 
 import { Announcer } from "./announce/announcer.ts";
@@ -73,7 +75,8 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     !people.isEmpty || chats.all().some(({ directory }) => directory?.addressOfStranger);
 
   // servers → tracking → triage → incidents → announce → chats
-  const tracker = new Tracker({ rules: settings, wantsChanges }, store, runtime);
+  const findInfrastructure = infrastructureFinder(() => settings().triage);
+  const tracker = new Tracker({ rules: settings, wantsChanges, findInfrastructure }, store, runtime);
   const triage = new Triage(tracker, { settings: () => settings().triage, wantsOwners }, store);
   const incidents = new Incidents(tracker, triage, () => settings().triage.maxSuspects, store);
   const announcer = new Announcer({ tracker, triage, chats, destinations, people, pacing: settings }, store, runtime);
@@ -101,8 +104,10 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     for (const { name, authz } of chats.all()) {
       for (const { finding, fix } of checkAuthz(authz, commands)) runtime.log.warn({ chat: name }, `${finding} ${fix}`);
     }
-    for (const follower of followers)
-      for (const jobs of [incidents.jobsOf(follower), triage.of(follower).jobs]) jobs.resume();
+    for (const follower of followers) {
+      incidents.resume(follower);
+      triage.of(follower).jobs.resume();
+    }
     // Where news begins is settled, and saved, before anybody can see the bot and expect news of it.
     await within(runtime.clock, FIRST_CONTACT_MS, Promise.all(followers.map((follower) => follower.start())));
     await retiring;

@@ -97,6 +97,12 @@ export class Announcer {
       this.deliveryLog.forgetServer(event.server);
       return;
     }
+    if (event.type === "suspects") {
+      const { callouts, queuedFor } = this.#router.routeSuspects(event.news);
+      const news = { ...event.news, at: this.#runtime.clock.now(), callouts, isFollowUp: true } as const;
+      if (queuedFor.length > 0) this.#queue(news, queuedFor);
+      return;
+    }
     if (this.#runtime.meter) countEvents(this.#runtime.meter, event);
     if (event.type === "news") this.#takeNews(event, event.awaitsFindings);
     else this.#takeFindings(event);

@@ -1,5 +1,6 @@
 import type { ChatRegistry } from "../chats/chat-registry.ts";
 import type { DeliveryRecord } from "../model/delivery.ts";
+import type { Commit } from "../model/farm.ts";
 import { type BuildNews, eventsOf } from "../model/news.ts";
 import { addressIn, type Callout, type ContactMethod } from "../model/people.ts";
 import { addressOfKey, type ChatAddress, destinationKey } from "../model/records.ts";
@@ -61,15 +62,20 @@ export class Callouts {
   }
 
   #suspects(news: BuildNews, hearers: readonly string[]): Callout[] {
-    const { since, suspects = [] } = news.blame ?? {};
-    const authors = distinctAuthors(suspects.map(({ author }) => author));
-    const reachable = authors.flatMap((author) => this.#calloutsFor(news, author, "suspect", hearers));
+    const { people, log } = this.#parts;
+    const { since, suspects = [], via = [] } = news.blame ?? {};
+    // Whoever let in a stranger's commit answers for it.
+    const answerFor = ({ author, committer }: Commit): string[] =>
+      committer && !people.authorOf(author) && people.authorOf(committer) ? [author, committer] : [author];
+    const authors = distinctAuthors(suspects.flatMap(answerFor));
+    const calledToChildren = via.flatMap((incident) => log.calledTo({ server: news.server, ...incident }));
+    const reachable = authors
+      .flatMap((author) => this.#calloutsFor(news, author, "suspect", hearers))
+      .filter((callout) => !isAmong(calledToChildren, callout));
     if (since === undefined) return reachable;
     const unheard = reachable.filter((callout) => this.#wasKeptFrom(callout, news));
-    const called = unheard.length > 0 ? this.#parts.log.calledTo(refOf(news, since)) : [];
-    return unheard.filter(
-      (one) => !called.some(({ destination, handle }) => destination === one.destination && handle === one.handle),
-    );
+    const called = unheard.length > 0 ? log.calledTo(refOf(news, since)) : [];
+    return unheard.filter((callout) => !isAmong(called, callout));
   }
 
   /** Whether this is where a destination first hears of an earlier break, which flapping or `afterFailures` kept back. */
@@ -130,6 +136,10 @@ export class Callouts {
     const topic = topicOf(news, tracker.buildersIn(news));
     return audience !== undefined && !silenceOf(topic, destinations.at(where), audience, news.at);
   }
+}
+
+function isAmong(callouts: readonly Callout[], one: Callout): boolean {
+  return callouts.some(({ destination, handle }) => destination === one.destination && handle === one.handle);
 }
 
 function distinctAuthors(authors: readonly string[]): string[] {

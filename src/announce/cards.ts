@@ -2,8 +2,9 @@ import { newlyFailing } from "../model/findings.ts";
 import { code, joined, type Line, line, linkedTo } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
 import type { Card, Fact } from "../model/post.ts";
-import { onBranch, revisionsOf } from "../wording/builds.ts";
-import { hasDetails, wordFailures, wordSuspect } from "../wording/findings.ts";
+import { revisionsOf } from "../model/revisions.ts";
+import { onBranch } from "../wording/builds.ts";
+import { hasDetails, wordBlame, wordFailures, wordSuspect } from "../wording/findings.ts";
 import { clipped, counted, duration, shortRevision } from "../wording/phrases.ts";
 import type { Recipient } from "./recipient.ts";
 import { blamedIn, nameOf, sharedBy, wordHappening, wordLead } from "./word-build.ts";
@@ -23,6 +24,8 @@ function commitsOf({ sources }: BuildNews): Line {
 function blameIn(all: readonly BuildNews[], { audience }: Recipient): Fact[] {
   const blame = blamedIn(all, audience);
   if (!blame) return [];
+  if (blame.count === 0)
+    return [wordBlame(blame, [])].flatMap((doubt) => (doubt.length > 0 ? [{ label: "Suspects", value: [doubt] }] : []));
   const label = blame.since === undefined ? (blame.count > 1 ? "Suspects" : "Suspect") : `Broken in #${blame.since} by`;
   const value = blame.suspects.slice(0, MOST_LISTED).map(wordSuspect);
   return [{ label, value: value.length > 0 ? value : [[counted(blame.count, "commit")]] }];

@@ -117,7 +117,7 @@ function isCovered({ news, builders }: Topic, audience: Audience): boolean {
   }
   if (news.type !== "build") return true;
   if (!builders.every((builder) => coversBuilder(audience, news.server, builder))) return false;
-  return coversPlace(audience, news.place) && coversProject(audience, news.sources);
+  return coversPlace(audience, news.place) && coversProject(audience, [...news.sources, ...builders]);
 }
 
 export function isInForce({ until }: Mute, now: number): boolean {

@@ -1,8 +1,8 @@
 import QuickLRU from "quick-lru";
 import { plainText } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
+import { revisionsOf } from "../model/revisions.ts";
 import { MINUTE_MS } from "../runtime/clock.ts";
-import { revisionsOf } from "../wording/builds.ts";
 import { hasDetails, wordFailures } from "../wording/findings.ts";
 import { calloutsAt } from "./recipient.ts";
 

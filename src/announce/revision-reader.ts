@@ -1,6 +1,7 @@
 import pLimit from "p-limit";
 import type { BuildNews } from "../model/news.ts";
 import type { Clock } from "../runtime/clock.ts";
+import { readRange } from "../servers/commit-ranges.ts";
 import { tryOnce } from "../servers/errors.ts";
 import type { Tracker } from "../tracking/tracker.ts";
 
@@ -27,8 +28,13 @@ export class RevisionReader {
     if (this.#limit.pendingCount >= MOST_WAITING) return undefined;
     return this.#limit(async () => {
       const isLate = this.#clock.now() > deadline;
-      const commits = isLate ? [] : await tryOnce(() => reader.between(previous.head, sources, MOST_COMMITS));
-      return (commits ?? []).map(({ revision }) => revision).filter(Boolean);
+      const list = isLate
+        ? undefined
+        : await tryOnce(() => readRange(reader, { after: previous.head, through: sources }));
+      return (list?.commits ?? [])
+        .slice(0, MOST_COMMITS)
+        .map(({ revision }) => revision)
+        .filter(Boolean);
     });
   }
 }

@@ -84,6 +84,26 @@ export class Router {
     return { callouts: calls?.callouts, queuedFor: toldIn(outcomes), queuedBefore };
   }
 
+  /** Suspects that were found late go to those who heard of the build and are shown blame, and to whoever is called. */
+  routeSuspects(news: BuildNews): Pick<Routing, "callouts" | "queuedFor"> {
+    const { chats, destinations, log, callouts } = this.#parts;
+    const outcomes = [...outcomesIn([log.of(refOf(news))])];
+    const hearers = outcomes.flatMap(([key, outcome]) => {
+      const destination = destinations.get(key);
+      const audience = outcome === "told" && destination && chats.audienceAt(destination);
+      return audience && this.isStillDue(news, destination, audience, news.at) ? [{ key, audience }] : [];
+    });
+    const calls = callouts.make(
+      { ...news, fixes: [] },
+      hearers.map(({ key }) => key),
+      false,
+    );
+    if (calls.called) log.note(news, { called: calls.called });
+    const shown = hearers.flatMap(({ key, audience }) => (audience.showBlameList ? [key] : []));
+    const called = calls.callouts.map(({ destination }) => destination);
+    return { callouts: calls.callouts, queuedFor: [...new Set([...shown, ...called])] };
+  }
+
   /** Whether news that is queued would still be told at a destination, now that its subscriptions or mutes have changed. */
   isStillDue(news: FarmNews, destination: Destination, audience: Audience, now: number): boolean {
     if (watcherAt(news, destination.key)) return true;

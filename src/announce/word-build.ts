@@ -2,12 +2,15 @@ import type { Audience } from "../model/audience.ts";
 import type { BuildEnd } from "../model/farm.ts";
 import { newlyFailing } from "../model/findings.ts";
 import type { Blame } from "../model/incident.ts";
+import { jointBlame } from "../model/incident.ts";
 import type { PassedOver } from "../model/lane.ts";
 import { code, joined, type Line, line, link, named, painted } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";
+import { infrastructureOf } from "../model/news.ts";
 import { isRed } from "../model/result.ts";
-import { buildName, ending, onBranch, RESULT_WORDS, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
-import { jointBlame, MOST_NAMED, NAMES_BYTES, wordBlame, wordFailures } from "../wording/findings.ts";
+import { revisionsOf } from "../model/revisions.ts";
+import { buildName, ending, onBranch, RESULT_WORDS, whatWasBuilt } from "../wording/builds.ts";
+import { MOST_NAMED, NAMES_BYTES, wordBlame, wordFailures, wordInfrastructure } from "../wording/findings.ts";
 import { clipped, counted, dotted, duration, fitted, listed, shortRevision } from "../wording/phrases.ts";
 import { failuresInARow } from "./failure-threshold.ts";
 import { type Headline, headlineOf } from "./headline.ts";
@@ -18,6 +21,9 @@ const PASSED_OVER: Readonly<Record<PassedOver, string>> = {
   patch: "",
   overtaken: " (a newer build has already finished)",
   "older-revision": " (of an older revision)",
+  "unknown-revision": " (of a revision that I cannot place on the branch)",
+  "unknown-repository": " (I cannot tell of which repository)",
+  infrastructure: "",
 };
 
 const MERGED: Readonly<Record<Headline, string>> = {
@@ -31,6 +37,7 @@ const MERGED: Readonly<Record<Headline, string>> = {
   settled: "have stopped flapping",
   regressed: "have newly failing tests",
   explained: "have been looked into",
+  infrastructure: "were stopped by infrastructure failures",
   cancelled: "had a build cancelled",
   skipped: "had a build skipped",
   retry: "were interrupted and will retry",
@@ -42,7 +49,9 @@ export function wordBuild(news: BuildNews, audience: Audience, addressees: Line)
   const built = whatWasBuilt(place, audience.useRevisions ? [] : revisionsOf(sources), sources);
   const name = nameOf(news, audience);
   return fitted(NAMES_BYTES, (roomBytes) => {
-    const failures = findings ? wordFailures(findings, MOST_NAMED, roomBytes) : [];
+    const failures = findings
+      ? wordFailures(findings, MOST_NAMED, roomBytes)
+      : wordInfrastructure(build.end?.infrastructure);
     const told = isFollowUp && failures.length > 0 ? line`${name}: ${failures}` : undefined;
     return dotted(
       told ?? joined([line`${name} ${wordHappening(withCauseCut(news, roomBytes + 30), audience)}`, failures], ", "),
@@ -71,12 +80,15 @@ export function wordHappening(news: BuildNews, { afterFailures }: Audience): Lin
 export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], recipient: Recipient, addressees: Line): Line {
   const { audience, followsSameKind } = recipient;
   const { lead, revision } = wordLead(all, followsSameKind);
-  const cause = sharedBy(all, ({ build }) => build.end?.cause ?? "");
+  const cause = sharedBy(all, (news) => (infrastructureOf(news) ? "" : (news.build.end?.cause ?? "")));
+  const infrastructure = sharedBy(all, (news) => infrastructureOf(news) ?? "");
   const test = sharedBy(all, ({ findings }) => (findings && newlyFailing(findings).names[0]) ?? "");
   const word = (news: BuildNews): Line => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`;
   const blame = joined([revision && code(revision), blameOf(all, audience)], " ");
   return fitted(test ? 100 : 160, (roomBytes) => {
-    const allWith = cause && `, all with ${clipped(cause, Math.min(roomBytes, 60))}`;
+    const allWith = cause
+      ? `, all with ${clipped(cause, Math.min(roomBytes, 60))}`
+      : infrastructure && `: ${infrastructure}`;
     const allFailing = test && line`, all failing ${code(clipped(test, Math.min(roomBytes, 80)))}`;
     const happening = line`${lead} (${listed(all, word, roomBytes)})${allWith}${allFailing}`;
     return dotted(happening, blame, addressees, [link(all[0].build.url)]);
@@ -146,6 +158,7 @@ function wordEnd(news: BuildNews, end: BuildEnd): Line {
   }
   if (flapping?.phase === "settled")
     return line`has settled: it ${painted(end.result, words)}, ${flapping.streak} builds in a row`;
+  if (infrastructureOf(news)) return ending(end, "was stopped");
   if (flapping || !previous) return ending(end);
 
   const headline = headlineOf(news);

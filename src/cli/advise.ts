@@ -30,7 +30,11 @@ export async function advise(logs: readonly string[], options: Options): Promise
   const store = new Store(openReadOnly(settings.database), runtime);
   try {
     // Its followers are never started, so it neither listens nor records.
-    const tracker = new Tracker({ rules: () => settings, wantsChanges: () => false }, store, runtime);
+    const tracker = new Tracker(
+      { rules: () => settings, wantsChanges: () => false, findInfrastructure: async () => undefined },
+      store,
+      runtime,
+    );
     const triage = new Triage(tracker, { settings: () => settings.triage, wantsOwners: () => false }, store);
     const advisers = tracker.configure(settings.servers).map((follower) => triage.of(follower).adviser);
     const report = await adviseOnRun(advisers, mergeRuns(runs), {

@@ -5,6 +5,8 @@ import { loadSettings } from "../settings.ts";
 import { checkDatabase } from "../store/check.ts";
 import { counted } from "../wording/phrases.ts";
 import { warningsOn } from "./check.ts";
+import type { Stock } from "./check-filters.ts";
+import { checkFilters, readStock } from "./check-filters.ts";
 import { FINDING } from "./exit-status.ts";
 import { processRuntime, settingsContext } from "./process.ts";
 
@@ -14,9 +16,11 @@ const LABEL_WIDTH = 8;
 export async function doctor({ config }: { readonly config: string }): Promise<void> {
   const { database, servers, chats } = loadSettings(config, settingsContext);
   const runtime = await processRuntime("error", true);
+  let stock: Promise<Stock[] | undefined> | undefined;
   const checkChat = async (chat: ChatSettings): Promise<Check[]> => [
     ...(await chat.kind.check(chat.options, runtime)),
     ...warningsOn(chat),
+    ...(await checkFilters(chat, () => (stock ??= readStock(servers, runtime)), runtime)),
   ];
   const underWay = [
     { name: "database", checks: [checkDatabase(database)] },

@@ -1,9 +1,11 @@
 import type { Run } from "../model/farm.ts";
 import type { Lane } from "../model/lane.ts";
 import { joined, type Line, line, link, named, painted } from "../model/message.ts";
+import { isMainline } from "../model/place.ts";
 import { isRed } from "../model/result.ts";
+import { revisionsOf } from "../model/revisions.ts";
 import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
-import { buildName, ending, isMainline, onBranch, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
+import { buildName, ending, onBranch, tryMark, whatWasBuilt } from "../wording/builds.ts";
 import { counted, dotted, duration, listed } from "../wording/phrases.ts";
 import { current } from "./freshness.ts";
 
@@ -22,17 +24,22 @@ export function statusesOf(builders: readonly FoundBuilder[], view: FarmView): B
   const runsOf = view.runsByBuilder();
   return builders.map(current).map((builder) => {
     const lanes = view.lanesOf(builder);
-    const red = lanes.filter(({ verdict }) => isRed(verdict));
     return {
       follower: builder.follower,
       item: builder.item,
       label: view.builderLabel(builder),
-      redLanes: red.sort((one, other) => Number(isMainline(other.place)) - Number(isMainline(one.place))),
+      redLanes: redAmong(lanes),
       hasVerdict: lanes.length > 0,
       runs: runsOf(builder),
       isOffline: builder.follower.workers.isOffline(builder.item.id),
     };
   });
+}
+
+/** The mainline first. */
+export function redAmong(lanes: readonly Lane[]): Lane[] {
+  const red = lanes.filter(({ verdict }) => isRed(verdict));
+  return red.sort((one, other) => Number(isMainline(other.place)) - Number(isMainline(one.place)));
 }
 
 /** "linux is building #5 (for 2 min) · broken since #3 (2 builds, 1 h) · last: #4 failed 5 min ago · https://…" */
@@ -49,7 +56,7 @@ export function wordStatus({ label, item, redLanes, runs, isOffline }: BuilderSt
       110,
     ),
     last
-      ? line`last: #${last.number} ${ending(last.end)}, ${duration(now - last.end.at)} ago`
+      ? line`last${item.last?.place.isTry ? " (a try build)" : ""}: #${last.number} ${ending(last.end)}, ${duration(now - last.end.at)} ago`
       : item.hasHistory
         ? "no build has finished"
         : "",
@@ -71,7 +78,7 @@ export function wordLast({ label, item }: Pick<BuilderStatus, "label" | "item">,
   return dotted(
     line`${buildName(label, build.number)} ${ending(build.end)}`,
     `${duration(now - build.end.at)} ago, took ${duration(build.end.at - build.startedAt)}`,
-    whatWasBuilt(place, revisionsOf(origin.sources), origin.sources),
+    joined([whatWasBuilt(place, revisionsOf(origin.sources), origin.sources), tryMark(place)], " "),
     [link(build.url)],
   );
 }

@@ -8,6 +8,7 @@ import { digest } from "./digest.ts";
 import { explain } from "./explain.ts";
 import { flaky, flakyAdd, flakyRemove } from "./flaky.ts";
 import { force, rebuild } from "./force.ts";
+import { forget } from "./forget.ts";
 import { health } from "./health.ts";
 import { list } from "./list.ts";
 import { mute, mutes, unmute } from "./mute.ts";
@@ -29,7 +30,22 @@ export const COMMANDS: readonly Command[] = [
   ...[why, test, commit, flaky, advise, digest],
   ...[notify, notifyMe, mute, unmute, mutes, explain],
   ...[help, commands, hello, source, version, health],
-  ...[force, rebuild, stop, cancel, pause, unpause, poll, shutdown, flakyAdd, flakyRemove, baseline, join, leave],
+  ...[
+    force,
+    rebuild,
+    stop,
+    cancel,
+    pause,
+    unpause,
+    poll,
+    shutdown,
+    flakyAdd,
+    flakyRemove,
+    baseline,
+    forget,
+    join,
+    leave,
+  ],
 ];
 
 export const COMMAND_NAMES: readonly string[] = COMMANDS.map(({ name }) => name);

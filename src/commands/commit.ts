@@ -21,10 +21,10 @@ export const commit = command({
     let revision: string | undefined;
     for (const follower of view.followers()) {
       const { adviser } = triage.of(follower);
-      const position = await adviser.positionOf(given.revision);
+      const ancestry = await adviser.ancestryOf(given.revision);
       const own = builders.filter((builder) => builder.follower === follower).map(({ item }) => item);
-      if (position) bases.push(...adviser.basesAt(own, position));
-      revision ??= position?.revision;
+      if (ancestry) bases.push(...adviser.basesAt(own, ancestry));
+      revision ??= ancestry?.revision;
     }
     if (revision === undefined) {
       throw new CommandError(`I know of no commit ${quoted(given.revision)}. A hash needs 7 characters or more.`);

@@ -16,6 +16,9 @@ const NO_TRANSITION: Readonly<Record<PassedOver, string>> = {
   patch: "A build with a patch belongs to no lane.",
   overtaken: "A newer build had already finished, so it was no transition.",
   "older-revision": "It was of an older revision, so it was no transition.",
+  "unknown-revision": "The server does not know its revision on this branch, so it was no transition.",
+  "unknown-repository": "It does not show which of the builder's repositories it built, so it was no transition.",
+  infrastructure: "An infrastructure failure says nothing of the code, so it was no transition.",
 };
 
 export const explain = command({

@@ -52,7 +52,10 @@ function marksOf({ isConnected, isMissing, isPaused }: KnownWorker): string[] {
 async function listChanges({ view, runtime }: Context, limit: number): Promise<Answer> {
   const { branches } = view.audience;
   const { able, notes } = thoseWith(view.followers(), "commits");
-  const reads = able.map((follower) => need(follower, "commits").recent(branches.length > 0 ? MOST_CHANGES : limit));
+  const reads = able.map(async (follower) => {
+    const changes = await need(follower, "commits").recent(branches.length > 0 ? MOST_CHANGES : limit);
+    return changes.map(({ commit }) => commit);
+  });
   const commits = (await Promise.all(reads))
     .flat()
     .filter(({ branch }) => coversPlace(view.audience, { label: branch, branches: [branch], isTry: false }));

@@ -83,7 +83,9 @@ export const last = command({
       const withResult = (result: Result): Line[] =>
         all.flatMap(({ label, item: { last } }) =>
           last?.build.end.result === result
-            ? [line`${buildName(label, last.build.number)} (${duration(now - last.build.end.at)} ago)`]
+            ? [
+                line`${buildName(label, last.build.number)} (${last.place.isTry ? "a try build, " : ""}${duration(now - last.build.end.at)} ago)`,
+              ]
             : [],
         );
       const unbuilt = all.filter(({ item }) => !item.last).map(({ label }) => [named(label)]);

@@ -1,22 +1,24 @@
 import type { Findings, TestChange } from "../model/findings.ts";
-import type { Blame } from "../model/incident.ts";
 import { laneIdOf } from "../model/lane.ts";
-import { code, joined, type Line, line, link } from "../model/message.ts";
+import { code, joined, type Line, line, link, named } from "../model/message.ts";
 import { isRed, isVerdict } from "../model/result.ts";
+import { revisionsOf } from "../model/revisions.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { within } from "../runtime/deadline.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
 import type { Follower } from "../tracking/follower.ts";
-import { buildName, ending, revisionsOf, whatWasBuilt } from "../wording/builds.ts";
-import { wordSample, wordSuspect } from "../wording/findings.ts";
-import { clipped, counted, dotted, fitted, listed } from "../wording/phrases.ts";
+import { looksLikeTests } from "../triage/gather.ts";
+import { buildName, ending, tryMark, whatWasBuilt } from "../wording/builds.ts";
+import { wordInfrastructure, wordSample } from "../wording/findings.ts";
+import { clipped, dotted, fitted, listed } from "../wording/phrases.ts";
 import { wordLack } from "./abilities.ts";
-import { wordStreak } from "./builder-status.ts";
+import { redAmong, wordStreak } from "./builder-status.ts";
 import { buildNumbered, type ChosenBuild } from "./builds.ts";
 import { type Context, command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 import { caveats, current } from "./freshness.ts";
 import { findOneBuilder } from "./targets.ts";
+import { wordSuspects } from "./word-suspects.ts";
 
 const LONGEST_WAIT_MS = 30 * SECOND_MS;
 
@@ -42,7 +44,7 @@ export const why = command({
 });
 
 function usualNumber({ view }: Context, builder: FoundBuilder): number {
-  const build = view.lanesOf(builder).find(({ verdict }) => isRed(verdict))?.build ?? current(builder).item.last?.build;
+  const build = redAmong(view.lanesOf(builder))[0]?.build ?? current(builder).item.last?.build;
   if (build) return build.number;
   throw new CommandError(`${view.builderLabel(builder)} has no finished build.`);
 }
@@ -54,10 +56,11 @@ async function lookInto({ triage, incidents }: Context, follower: Follower, news
   const { reports } = analyser.history;
   if (!reports.get(builderId, build.number)) await analyser.jobs.idle(builderId);
   const report = reports.get(builderId, build.number);
-  if (!report && (!isVerdict(build.end.result) || build.end.result === "success")) return news;
+  if (!report && (!isVerdict(build.end.result) || (build.end.result === "success" && !build.end.infrastructure)))
+    return news;
   const wasUnread = !report || (report.doubt !== undefined && !report.hasTests && !report.error);
   const found = { ...news, findings: wasUnread ? await analyser.inspect(news) : report };
-  return { ...found, blame: await incidents.currentBlame(follower, found, report !== undefined) };
+  return { ...found, blame: await incidents.blameOn(follower).current(found, report !== undefined) };
 }
 
 function wordHeading({ runtime }: Context, { follower }: FoundBuilder, news: ChosenBuild): Line {
@@ -67,7 +70,7 @@ function wordHeading({ runtime }: Context, { follower }: FoundBuilder, news: Cho
   return dotted(
     line`${buildName(name, build.number)} ${ending(build.end)}`,
     isInStreak && !place.isTry ? line`broken ${wordStreak(lane, runtime.clock.now())}` : "",
-    whatWasBuilt(place, revisionsOf(sources), sources),
+    joined([whatWasBuilt(place, revisionsOf(sources), sources), tryMark(place)], " "),
     [link(build.url)],
   );
 }
@@ -92,14 +95,25 @@ function wordFindings(findings: Findings, { place, build, blame }: ChosenBuild):
       }),
       "; ",
     );
-  const noTests = isRed(build.end.result) && !findings.hasTests && !doubt ? "I found no test results" : "";
-  const printed = error?.excerpt ?? excerpt;
+  const { infrastructure, children } = findings;
+  const lacksTests = isRed(build.end.result) && !findings.hasTests && !doubt && !error && !children;
+  const otherwise = infrastructure
+    ? line`${wordInfrastructure(infrastructure)}, so nobody is blamed`
+    : lacksTests && looksLikeTests(step?.name ?? "test")
+      ? "I found no test results"
+      : "";
+  const where = children ? line` in ${listed(children, ({ name }) => [named(name)], 100)}` : "";
+  const verb = build.end.result === "warnings" && !infrastructure ? "gave the warning" : "failed";
+  // A compiler's further lines quote the source and point into it, which only makes sense one above the other.
+  const printed = (error?.excerpt ?? excerpt).filter((text) => !/^\s*(?:\d+\s*)?\||^[\s~^]*$/.test(text));
   return [
     fitted(120, (roomBytes) => {
       const fresh = kinds(["regressed", "new"], roomBytes);
       const failing = joined([fresh, kinds(["still", "flaky", "known"], Math.min(roomBytes, 70))], "; ");
+      const what = failing.length > 0 && !infrastructure ? failing : otherwise;
+      const isBare = what.length === 0 || children !== undefined;
       return joined(
-        [step ? line`Step ${code(clipped(step.name, 60))}` : "", failing.length > 0 ? failing : noTests],
+        [step ? line`Step ${code(clipped(step.name, 60))}${isBare ? ` ${verb}` : ""}${where}` : "", what],
         ": ",
       );
     }),
@@ -112,12 +126,4 @@ function wordFindings(findings: Findings, { place, build, blame }: ChosenBuild):
     doubt ? [`Results may be missing: ${clipped(doubt, 250)}`] : [],
     kinds(["fixed", "newPass", "vanished"], 70),
   ].filter((words) => words.length > 0);
-}
-
-function wordSuspects({ count, suspects, since }: Blame): Line {
-  const earlier = since === undefined ? "" : `, from #${since}`;
-  if (suspects.length === 0) return [`Suspects${earlier}: ${counted(count, "commit")}, too many to name`];
-  const word = (commit: Blame["suspects"][number]): Line =>
-    wordSuspect(count > 2 ? { ...commit, subject: "" } : commit);
-  return line`${count > 1 ? "Suspects" : "Suspect"}${earlier}: ${listed(suspects, word, 290)}`;
 }

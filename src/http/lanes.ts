@@ -3,9 +3,9 @@ import { DEFAULT_AUDIENCE } from "../model/audience.ts";
 import type { Findings } from "../model/findings.ts";
 import type { Blame } from "../model/incident.ts";
 import type { Lane } from "../model/lane.ts";
+import { isMainline } from "../model/place.ts";
 import { isRed } from "../model/result.ts";
 import { FarmView, type FoundBuilder, type FoundLane } from "../tracking/farm-view.ts";
-import { isMainline } from "../wording/builds.ts";
 import { authorName, clipped } from "../wording/phrases.ts";
 import { withoutMailAddresses } from "./privacy.ts";
 import { nameOf, rowsOf, wordsFor } from "./rows.ts";
@@ -73,7 +73,7 @@ function reasonsOf(
   stages: Stages,
 ): Omit<BrokenLane, keyof LaneRow> {
   const report = stages.triage.of(follower).history.reports.get(build.builderId, build.number);
-  const blame = report && stages.incidents.blameOf(follower.farm.name, build.builderId, build.number);
+  const blame = report && stages.incidents.blameOn(follower).stored(build);
   return { cause: build.end.cause, findings: report ? findingsIn(report, blame) : null };
 }
 

@@ -1,7 +1,7 @@
 // Which incidents a verdict opens and closes, and which one it is put down to. No I/O.
-
+import { errorSignature } from "../model/findings.ts";
 import type { Incident } from "../model/incident.ts";
-import type { BuildNews } from "../model/news.ts";
+import { type BuildNews, infrastructureOf, isFirstRealFailure } from "../model/news.ts";
 import type { Assessment } from "../model/pipeline.ts";
 import { isRed } from "../model/result.ts";
 
@@ -18,35 +18,45 @@ export interface Transition {
 }
 
 export function transitionOf(news: BuildNews, assessment: Assessment, wereOpen: readonly Incident[]): Transition {
-  const opened = incidentOpenedBy(news, assessment, wereOpen);
-  const inherited = opened || !assessment.isFirstLook ? undefined : incidentFromHistory(news);
+  const inherited = assessment.continuesUnseenBreak ? incidentFromHistory(news) : undefined;
   const before = inherited ? [inherited, ...wereOpen] : wereOpen;
+  if (infrastructureOf(news)) return { open: wereOpen, closed: [], cause: undefined };
+
+  const opened = incidentOpenedBy(news, assessment, before);
   const closed = before.filter((incident) => isFixed(incident, news, assessment));
   const open = [...before.filter((one) => !closed.includes(one)), ...(opened ? [opened] : [])].slice(-MOST_OPEN);
-
-  const stillFails = ({ kind, number }: Incident): boolean =>
-    kind !== "tests" || assessment.failedAgainSince.has(number);
-  const cause = opened ?? (news.build.end?.result === "failure" ? open.findLast(stillFails) : undefined);
+  const isFailure = news.build.end?.result === "failure";
+  const cause = opened ?? (isFailure ? open.findLast((incident) => failsAgain(incident, news, assessment)) : undefined);
   // Nobody is blamed while a lane flaps.
   return { open, closed, cause: news.flapping && news.flapping.phase !== "settled" ? undefined : cause };
 }
 
 function incidentOpenedBy(news: BuildNews, assessment: Assessment, open: readonly Incident[]): Incident | undefined {
-  const { lastGood, newlyFailing } = assessment;
+  const { lastGood, newlyFailing, steps } = assessment;
   const kind = kindOfBreak(news, assessment, open);
   const range = lastGood && { after: lastGood, through: news.sources };
-  const tests = newlyFailing.length > MOST_TESTS_COMPARED ? [] : newlyFailing;
-  return kind && { number: news.build.number, kind, range, tests };
+  // A step that broke with them may have another culprit, which the tests of other builders cannot clear.
+  const tests = newlyFailing.length > MOST_TESTS_COMPARED || steps?.newlyFailing.length ? [] : newlyFailing;
+  const isBeforeTests = kind === "breakage" && !news.findings?.hasTests;
+  const failure = { tests, steps: steps?.newlyFailing, isBeforeTests, error: signatureOf(news) };
+  return kind && { number: news.build.number, kind, range, ...failure };
 }
 
 /** How this verdict made things worse, if it did. An exception never does, nor does a lane's first verdict. */
 function kindOfBreak(news: BuildNews, assessment: Assessment, open: readonly Incident[]): Incident["kind"] | undefined {
-  const result = news.build.end?.result;
-  if (result === "exception" || !news.previous) return undefined;
+  const { build, previous, findings } = news;
+  const result = build.end?.result;
+  if (result === "exception" || !previous) return undefined;
   if (assessment.newlyFailing.length > 0) return "tests";
-  if (news.findings?.breakage === "new") return "breakage";
-  if (result !== "failure" || news.previous.verdict === "failure") return undefined;
-  return assessment.isExplainedByTests || open.some(({ kind }) => kind !== "tests") ? undefined : "other";
+  if (result !== "failure") return undefined;
+  if (assessment.steps?.newlyFailing.length) return findings?.breakage === "new" ? "breakage" : "other";
+
+  const hasTurnedRed = !isRed(previous.verdict) || isFirstRealFailure(news);
+  // A step that is known to have failed before shows nothing new, unless that did not fail the build then.
+  if (findings?.breakage === "new" && (hasTurnedRed || !assessment.steps)) return "breakage";
+  return !hasTurnedRed || assessment.isExplainedByTests || open.some(({ kind }) => kind !== "tests")
+    ? undefined
+    : "other";
 }
 
 /** The lane went red before the bot followed it, and its history shows between which revisions. */
@@ -55,7 +65,25 @@ function incidentFromHistory({ build, previous, turnedRed }: BuildNews): Inciden
   return { number: previous.streak.firstNumber, kind: "other", range: turnedRed, tests: [] };
 }
 
-function isFixed({ kind, number }: Incident, { build, findings }: BuildNews, { failingSince }: Assessment): boolean {
-  if (kind === "tests") return !failingSince.has(number);
-  return !isRed(build.end?.result ?? "failure") || (kind === "breakage" && findings?.hasTests === true);
+function isFixed(incident: Incident, { build, findings }: BuildNews, assessment: Assessment): boolean {
+  const { kind, number, steps = [], isBeforeTests = kind === "breakage" } = incident;
+  const isGreen = !isRed(build.end?.result ?? "failure");
+  const haveStepsPassed = isGreen || steps.every((name) => assessment.steps?.passed.includes(name));
+  if (kind === "tests") return !assessment.failingSince.has(number) && haveStepsPassed;
+  const failsStill = steps.some((name) => assessment.steps?.failed.includes(name));
+  return (
+    isGreen || (steps.length > 0 && haveStepsPassed) || (isBeforeTests && findings?.hasTests === true && !failsStill)
+  );
+}
+
+/** A step that fails with another error may have been mended and broken again, by somebody else. */
+function failsAgain({ kind, number, steps = [], error }: Incident, news: BuildNews, assessment: Assessment): boolean {
+  const decider = assessment.steps?.failed[0];
+  const isSameStep = steps.length > 0 ? decider === undefined || steps.includes(decider) : kind !== "tests";
+  const hasSameTests = kind === "tests" && assessment.failedAgainSince.has(number);
+  return hasSameTests || (isSameStep && (error === undefined || error === (signatureOf(news) ?? error)));
+}
+
+function signatureOf({ findings }: BuildNews): string | undefined {
+  return findings?.error && errorSignature(findings.error);
 }

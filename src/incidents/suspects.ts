@@ -1,46 +1,72 @@
 // Which commits can have caused an incident.
-
-import type { Commit, Source } from "../model/farm.ts";
-import type { Incident } from "../model/incident.ts";
-import type { CommitRange } from "../model/lane.ts";
+import type { Commit } from "../model/farm.ts";
+import type { Blame, BlameBasis, Incident } from "../model/incident.ts";
+import { type CommitRange, counterpart, mayBeSameRepository, revisionsOf } from "../model/revisions.ts";
 import type { Commits } from "../servers/abilities.ts";
+import { readRange } from "../servers/commit-ranges.ts";
 
-const MOST_COMMITS = 300;
+/** Each costs the server requests, unless it has been read for its own builder. */
+const MOST_RANGES_COMPARED = 10;
+const KNOWN_COMMITS_KEPT = 5;
 
 /** The open incidents in which each of these tests began to fail on other builders. */
 export type OtherIncidents = readonly { readonly test: string; readonly range: CommitRange }[];
 
-/** Newest first. Where a test broke on other builders too, its culprit is in what their ranges and this one share. */
-export async function readSuspects(
+/** Names nobody unless the range is whole and has at most `maxSuspects` commits. */
+export async function readBlame(
   commits: Commits,
-  { range, tests }: Incident,
-  others: OtherIncidents,
-): Promise<Commit[]> {
-  if (!range) return [];
-  const byTest = new Map(tests.map((name) => [name, range]));
-  for (const other of others) {
-    const ours = byTest.get(other.test);
-    if (ours) byTest.set(other.test, overlapOf(ours, other.range) ?? ours);
-  }
-  const keyOf = ({ after, through }: CommitRange): string =>
-    [...after, ...through].map(({ position }) => position).join();
-  const narrowed = new Map([...byTest.values()].map((one) => [keyOf(one), one]));
-  const read = ({ after, through }: CommitRange): Promise<Commit[]> => commits.between(after, through, MOST_COMMITS);
-  const found = (await Promise.all([...narrowed.values()].map(read))).flat();
-  const suspects = found.length > 0 ? found : await read(range);
-  return [...new Map(suspects.map((commit) => [commit.revision, commit])).values()];
+  { range, tests }: Pick<Incident, "tests"> & { readonly range: CommitRange },
+  { others, maxSuspects }: { others: OtherIncidents; maxSuspects: number },
+): Promise<Blame> {
+  const { commits: all, gap } = await readRange(commits, range);
+  if (gap) return { count: 0, suspects: [], basis: { ...endsOf(range), gap, known: all.slice(0, KNOWN_COMMITS_KEPT) } };
+
+  const ofSameCode = others.filter((other) => isOfSameRepositories(range, other.range));
+  const suspects = all.length > 1 && tests.length > 0 ? await narrowed(commits, all, tests, ofSameCode) : all;
+  const basis = { ...endsOf(range), cleared: all.length - suspects.length || undefined };
+  return { count: suspects.length, suspects: suspects.length > maxSuspects ? [] : suspects, basis };
 }
 
-function overlapOf(ours: CommitRange, theirs: CommitRange): CommitRange | undefined {
-  const closest = (own: readonly Source[], others: readonly Source[], direction: 1 | -1): Source[] =>
-    own.map((source) => {
-      const other = others.find(({ codebase, revision }) => codebase === source.codebase && revision !== "");
-      return other && (other.position - source.position) * direction > 0 ? other : source;
-    });
-  const after = closest(ours.after, theirs.after, 1);
-  const through = closest(ours.through, theirs.through, -1);
-  const hasCommits = through.some((last) =>
-    after.some((first) => first.codebase === last.codebase && first.position < last.position),
+export function unreadBlame(range: CommitRange): Blame {
+  return { count: 0, suspects: [], basis: { ...endsOf(range), gap: "unread" } };
+}
+
+/** Where a test broke on other builders too, its culprit is among the commits that their ranges and this one share. */
+async function narrowed(
+  commits: Commits,
+  all: readonly Commit[],
+  tests: readonly string[],
+  others: OtherIncidents,
+): Promise<Commit[]> {
+  const keyOf = (range: CommitRange): string => JSON.stringify(endsOf(range));
+  const revisionsIn = new Map<string, ReadonlySet<string>>();
+  for (const [key, range] of [...new Map(others.map(({ range }) => [keyOf(range), range]))].slice(
+    0,
+    MOST_RANGES_COMPARED,
+  )) {
+    const list = await readRange(commits, range);
+    if (!list.gap) revisionsIn.set(key, new Set(list.commits.map(({ revision }) => revision)));
+  }
+
+  const byTest = new Map(tests.map((name) => [name, all]));
+  for (const { test, range } of others) {
+    const shared = byTest.get(test)?.filter(({ revision }) => revisionsIn.get(keyOf(range))?.has(revision)) ?? [];
+    if (shared.length > 0) byTest.set(test, shared);
+  }
+  const remaining = new Set([...byTest.values()].flat());
+  return all.filter((commit) => remaining.has(commit));
+}
+
+function isOfSameRepositories(one: CommitRange, other: CommitRange): boolean {
+  return (
+    one.through.length === other.through.length &&
+    one.through.every((source) => {
+      const theirs = counterpart(other.through, source);
+      return theirs !== undefined && mayBeSameRepository(source.repository, theirs.repository);
+    })
   );
-  return hasCommits ? { after, through } : undefined;
+}
+
+function endsOf({ after, through }: CommitRange): Pick<BlameBasis, "after" | "through"> {
+  return { after: revisionsOf(after), through: revisionsOf(through) };
 }

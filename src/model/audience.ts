@@ -75,6 +75,15 @@ export function coversPlace({ branches, tryBuilds }: Audience, place: Place): bo
   return isSelected(branches, matches);
 }
 
-export function coversProject({ projects }: Audience, sources: readonly { readonly project: string }[]): boolean {
-  return isSelected(projects, (glob) => sources.some(({ project }) => matchesGlob(glob, project)));
+/** `of` are a build's sources and its builder, or some changes. */
+export function coversProject(
+  { projects }: Audience,
+  of: readonly { readonly project?: string | undefined }[],
+): boolean {
+  return isSelected(projects, (glob) => of.some(({ project = "" }) => matchesProject(glob, project)));
+}
+
+/** LLVM's changes have a project such as "clang,llvm", which names all that they touch. */
+export function matchesProject(glob: string, project: string): boolean {
+  return [project, ...project.split(",")].some((name) => matchesGlob(glob, name.trim()));
 }

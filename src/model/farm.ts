@@ -9,6 +9,7 @@ export interface Builder {
   readonly id: Id;
   readonly name: string;
   readonly tags: readonly string[];
+  readonly project?: string | undefined;
   /** False for a builder that was removed, and for a virtual one, which still builds. */
   readonly isConfigured: boolean;
 }
@@ -35,11 +36,19 @@ export interface Build {
   readonly end?: BuildEnd;
 }
 
+/** Names a build within its server. */
+export interface BuildKey {
+  readonly builderId: Id;
+  readonly number: number;
+}
+
 export interface BuildEnd {
   readonly at: number;
   readonly result: Result;
   /** What went wrong, such as "test failed". Empty when the server says no more than the result. */
   readonly cause: string;
+  /** What kept it from trying the code, such as "the checkout failed", if that was known before it was announced. */
+  readonly infrastructure?: string | undefined;
 }
 
 export interface FinishedBuild extends Build {
@@ -50,23 +59,32 @@ export function isFinished(build: Build): build is FinishedBuild {
   return build.end !== undefined;
 }
 
-/** One codebase of what a build was asked to build. Texts are empty where they were left open. */
+/** One codebase of a build. Texts are empty where they are not known. */
 export interface Source {
-  /** Higher for a newer revision of the same branch. A server that cannot tell gives 0 for all. */
-  readonly position: number;
   readonly codebase: string;
   readonly branch: string;
+  /** The one that was checked out, or else the one that was asked for. */
   readonly revision: string;
   readonly project: string;
   readonly repository: string;
   readonly hasPatch: boolean;
+  /** The server's own name for what was asked for. */
+  readonly id?: Id | undefined;
+  /** Set if the build took the newest revision of the branch as it was at this time, whichever was asked for. */
+  readonly newestAt?: number | undefined;
+  /** In a lane's head only: the build did not say what it built, which was this revision or a later one. */
+  readonly isLowerBound?: true | undefined;
 }
 
-/** What a build was asked to build, and by whom. */
+/** What a build built, and who asked for it. */
 export interface Origin {
   readonly sources: readonly Source[];
   /** A scheduler asked by itself: this was not forced, rebuilt or triggered by another build. */
   readonly isScheduled: boolean;
+  /** Another build asked for it. */
+  readonly isTriggered?: true | undefined;
+  /** Its builder is in no config: the build named it. */
+  readonly isVirtual?: true | undefined;
 }
 
 export interface Run<Kind extends Build = Build> {
@@ -90,6 +108,8 @@ export interface Commit {
   readonly branch: string;
   /** As the repository has it, often `Name <address>`. */
   readonly author: string;
+  /** Who put it on the branch, if that was somebody else. */
+  readonly committer?: string | undefined;
   /** The first line of the commit message. */
   readonly subject: string;
   readonly at: number;
@@ -98,8 +118,6 @@ export interface Commit {
 /** A commit, and where the server files it. */
 export interface Change {
   readonly id: Id;
-  /** The `position` of a source that has just this commit. */
-  readonly position?: number | undefined;
   readonly codebase: string;
   readonly project: string;
   readonly repository: string;

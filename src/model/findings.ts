@@ -1,3 +1,5 @@
+import type { BuildKey } from "./farm.ts";
+
 // What triage found in a build's logs.
 
 import type { BuildError } from "./test-run.ts";
@@ -22,7 +24,7 @@ export interface Link {
 
 /** What triage found out about a finished build. */
 export interface Findings {
-  /** The first step that failed, or else the first that warned. */
+  /** The step that decided the result. */
   readonly step?: Link | undefined;
   /** That step's log, and what the build uploaded. */
   readonly links: readonly Link[];
@@ -35,8 +37,14 @@ export interface Findings {
   readonly excerpt: readonly string[];
   /** Why results may be missing, as a clause. */
   readonly doubt?: string | undefined;
-  /** The build failed before its tests ran. It is "still" if the lane's previous verdict did too. */
+  /** The build failed before its tests ran, or in a step that was sound while its lane was already red. */
   readonly breakage?: "new" | "still" | undefined;
+  /** What failed in place of the code, such as "the disk is full". */
+  readonly infrastructure?: string | undefined;
+  /** The lane was red through infrastructure failures and exceptions alone, so this is where its problem begins. */
+  readonly isFirstRealFailure?: true | undefined;
+  /** The triggered builds that failed its step. The tests, error and links are then those of the first. */
+  readonly children?: readonly (BuildKey & Link)[] | undefined;
 
   /** Who asked for a try build, as `Name <address>` where that is known. */
   readonly owners?: readonly string[] | undefined;
@@ -62,4 +70,18 @@ export function together({ tests }: Findings, ...kinds: TestChange[]): Sample {
 
 export function newlyFailing(findings: Findings): Sample {
   return together(findings, "regressed", "new");
+}
+
+/** What stays the same of an error when a patch moves its line, or another machine builds in another folder. */
+export function errorSignature({ excerpt: [first = ""] }: BuildError): string {
+  return first
+    .slice(0, 300)
+    .replace(/^\S*[/\\]/, "")
+    .replace(/[:(]\d+[:,\d]*\)?/, "")
+    .slice(0, 120);
+}
+
+export function hasOnlyFlakyFailures(findings: Findings): boolean {
+  const others = together(findings, "regressed", "new", "still", "known");
+  return findings.tests.flaky !== undefined && others.count === 0 && findings.error === undefined;
 }

@@ -1,10 +1,14 @@
+import { isRealFailure } from "./lane.ts";
+import { isRed } from "./result.ts";
+import type { CommitRange } from "./revisions.ts";
+
 // What there is to tell.
 
 import { type EventName, transitionEvents } from "./event.ts";
 import type { Build, Change, Id, Source } from "./farm.ts";
 import { type Findings, newlyFailing } from "./findings.ts";
 import type { Blame } from "./incident.ts";
-import type { CommitRange, Lane, PassedOver } from "./lane.ts";
+import type { Lane, PassedOver } from "./lane.ts";
 import type { Message } from "./message.ts";
 import type { Callout } from "./people.ts";
 import type { Place } from "./place.ts";
@@ -69,6 +73,7 @@ export interface BuildNews extends OfBuilder {
 export interface Previous extends Pick<Lane, "verdict" | "streak" | "head"> {
   readonly number: number;
   readonly cause: string;
+  readonly infrastructure?: string | undefined;
 }
 
 export type FlappingNews =
@@ -131,12 +136,26 @@ export function eventsOf(news: BuildNews): EventName[] {
   if (result === undefined) return ["started"];
   if (result === "retry" || result === "skipped") return ["finished"];
   if (result === "cancelled" || flapping) return ["finished", result];
-  return ["finished", result, ...(previous ? transitionEvents(previous.verdict, result) : []), ...foundEvents(news)];
+  const startsRed: EventName[] = isRed(result) && !news.passedOver ? ["problem"] : [];
+  const transitions = previous ? transitionEvents(previous.verdict, result) : startsRed;
+  const problem: EventName[] = isFirstRealFailure(news) ? ["problem"] : [];
+  return [...new Set<EventName>(["finished", result, ...transitions, ...problem, ...foundEvents(news)])];
 }
 
 /** The events that only triage can tell. */
-export function foundEvents({ build, place, passedOver, flapping, findings }: BuildNews): EventName[] {
+export function foundEvents({ build, place, previous, passedOver, flapping, findings }: BuildNews): EventName[] {
   if (!findings || flapping || build.end?.result === "exception" || (passedOver && !place.isTry)) return [];
-  if (newlyFailing(findings).count > 0) return ["regression"];
-  return findings.breakage === "new" ? ["breakage"] : [];
+  const problem: EventName[] = findings.isFirstRealFailure && !previous?.streak.hasNoRealFailure ? ["problem"] : [];
+  if (newlyFailing(findings).count > 0) return [...problem, "regression"];
+  return findings.breakage === "new" ? [...problem, "breakage"] : problem;
+}
+
+/** Whether its lane was red only through exceptions and infrastructure failures, and now the code has failed. */
+export function isFirstRealFailure({ build: { end }, previous, findings }: BuildNews): boolean {
+  return Boolean(findings?.isFirstRealFailure ?? (end && isRealFailure(end) && previous?.streak.hasNoRealFailure));
+}
+
+/** What failed in place of the code, as far as that is known yet. */
+export function infrastructureOf({ build, findings }: BuildNews): string | undefined {
+  return build.end?.infrastructure ?? findings?.infrastructure;
 }

@@ -33,8 +33,14 @@ export interface FindingsEvent extends Omit<NewsEvent<BuildNews>, "type"> {
 
 export type TriageEvent = EarlyEvent | (FindingsEvent & { readonly assessment?: Assessment }) | ResetEvent;
 
+/** The suspects of a build that was told without any, because its server had yet to learn of its commits. */
+export interface SuspectsEvent {
+  readonly type: "suspects";
+  readonly news: BuildNews;
+}
+
 /** By now the news of a `FindingsEvent` has its `blame` and `fixes`. */
-export type IncidentEvent = EarlyEvent | FindingsEvent | ResetEvent;
+export type IncidentEvent = EarlyEvent | FindingsEvent | SuspectsEvent | ResetEvent;
 
 /** How a verdict that moved its lane compares with the lane's past. Incidents are opened and closed by this. */
 export interface Assessment {
@@ -42,14 +48,23 @@ export interface Assessment {
   readonly newlyFailing: readonly string[];
   /** What the last verdict built that is known not to have had these failures. */
   readonly lastGood: readonly Source[] | undefined;
+  /** Undefined if the build's steps could not be read. */
+  readonly steps: StepChanges | undefined;
   /** Tests that failed before, or flaky ones, can account for the result. */
   readonly isExplainedByTests: boolean;
   /** The numbers of the builds in which the lane's failing tests began to fail. */
   readonly failingSince: ReadonlySet<number>;
   /** The same for only the tests that failed again in this build, and are neither flaky nor in the baseline. */
   readonly failedAgainSince: ReadonlySet<number>;
-  /** Triage knew of nothing wrong on the lane, as is so for one that was red at first contact. */
-  readonly isFirstLook: boolean;
+  /** The lane was red at first contact, and this build fails as the one before it did. */
+  readonly continuesUnseenBreak: boolean;
+}
+
+export interface StepChanges {
+  /** They did not fail when they last ran, and no failing test accounts for them. */
+  readonly newlyFailing: readonly string[];
+  readonly failed: readonly string[];
+  readonly passed: readonly string[];
 }
 
 /** A stage's work on one build. It is stored until it is done, so that a restart takes it up. */

@@ -9,6 +9,8 @@ import type { Place } from "./place.ts";
 export interface Contact {
   /** When builds were last read in full. */
   readonly madeAt?: number | undefined;
+  /** The builders that are in no config have been searched for virtual ones. */
+  readonly knowsVirtualBuilders?: true | undefined;
   /** Set while the chats know that the server is unreachable. */
   readonly toldDownSince?: number | undefined;
 }
@@ -21,7 +23,7 @@ export interface KnownBuilder extends Builder {
   readonly lanesKnownFrom?: number | undefined;
   /** When it was taken out of the server's config. */
   readonly goneAt?: number | undefined;
-  /** Its highest-numbered finished build, with any result, try builds aside. */
+  /** Its highest-numbered finished build, with any result, try builds aside unless it has had no others. */
   readonly last?: (Run<FinishedBuild> & { readonly place: Place }) | undefined;
 }
 

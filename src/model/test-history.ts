@@ -3,10 +3,30 @@
 import type { Id, Source } from "./farm.ts";
 import type { LaneId } from "./lane.ts";
 
+/** A verdict that later ones are compared with. */
+export interface Reference {
+  readonly number: number;
+  readonly head: readonly Source[];
+}
+
+/** How the steps of a lane have fared since it was last free of failures. */
+export interface StepHistory {
+  /** The steps that failed when they last ran, the one that decided the result first. */
+  readonly failing: readonly string[];
+  /** The steps that have passed since `sound`, each under the last verdict in which it did. */
+  readonly passes: readonly (Reference & { readonly steps: readonly string[] })[];
+  /** The last verdict in which no step failed. */
+  readonly sound?: Reference | undefined;
+}
+
 /** Kept for as long as something is wrong on a lane, which can be while it is green. */
 export interface LaneState extends LaneId {
   /** The newest verdict that is known to have run its tests, with which the next is compared. */
-  readonly tested?: { readonly number: number; readonly head: readonly Source[] } | undefined;
+  readonly tested?: Reference | undefined;
+  /** Undefined until the steps of a build have been read. */
+  readonly stepHistory?: StepHistory | undefined;
+  /** It is red through infrastructure failures and exceptions alone. */
+  readonly hasNoRealFailure?: true | undefined;
   readonly isBreakage: boolean;
   readonly hasFailures: boolean;
   /** The steps in which tests have failed, whose logs are read even when they pass. */

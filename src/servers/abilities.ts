@@ -1,3 +1,6 @@
+import type { BuildKey } from "../model/farm.ts";
+import type { CommitList } from "../model/revisions.ts";
+
 // What a build server may be able to do besides listing its builds. An order that resolves was accepted, and the server
 // may carry it out a moment later.
 
@@ -51,6 +54,10 @@ export interface Step {
   readonly url: string;
   /** All that it links to, on any host, as absolute http(s) addresses. */
   readonly links: readonly Link[];
+  /** It failed or warned, but is set up so that this has no bearing on the build's result. */
+  readonly isHarmless?: true | undefined;
+  /** The builds that it triggered and waited for, and that failed. */
+  readonly failedChildren?: readonly (BuildKey & Link)[] | undefined;
 }
 
 export interface LogSource extends Link {
@@ -59,14 +66,16 @@ export interface LogSource extends Link {
   read(): AsyncIterable<Uint8Array>;
 }
 
+/** The history of the code. Nothing else in the bot orders commits. */
 export interface Commits {
   /** Newest first. */
-  recent(limit: number): Promise<Commit[]>;
-  /**
-   * The commits on the branches of `through` that came after `after`, up to and including `through`, newest first.
-   * For a codebase that `after` does not place, only the commit of `through` itself.
-   */
-  between(after: readonly Source[], through: readonly Source[], limit: number): Promise<Commit[]>;
+  recent(limit: number): Promise<Change[]>;
+  /** Whether one revision came before another on their branch. Undefined if the server cannot tell. */
+  isOlder(one: Source, other: Source): Promise<boolean | undefined>;
+  /** The commits of one codebase after `after`, up to and including `through`. */
+  between(after: Source, through: Source): Promise<CommitList>;
+  /** The latest commits on the branch of a revision, newest first and starting with its own. */
+  upTo(source: Pick<Source, "codebase" | "repository" | "branch" | "revision">): Promise<Commit[]>;
   /** Looks among the latest changes for a whole revision, or a hash of at least 7 characters. */
   find(revision: string): Promise<Change | undefined>;
   /** Oldest first. With no cursor, it gives no changes and a cursor that has passed all so far. */

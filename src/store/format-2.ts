@@ -15,14 +15,15 @@ const TABLES = `
   ALTER TABLE deliveries RENAME gist_id TO details_id;
   ALTER TABLE deliveries ADD is_of_break INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE reports RENAME findings TO value;
-  ALTER TABLE verdicts RENAME source_id TO position;
-  ALTER TABLE revisions RENAME source_id TO position;
+  ALTER TABLE verdicts DROP source_id;
+  ALTER TABLE revisions DROP source_id;
+  ALTER TABLE revisions ADD repository TEXT NOT NULL DEFAULT '';
   DROP INDEX rulings_by_build; DROP INDEX open_spells_by_lane; DROP INDEX open_spells_by_name;
   CREATE INDEX deliveries_by_build ON deliveries (server, builder_id, number);
   CREATE INDEX deliveries_by_time ON deliveries (at);
   CREATE INDEX open_periods_by_lane ON failing_periods (server, builder_id, label) WHERE end_number IS NULL;
   CREATE INDEX open_periods_by_name ON failing_periods (server, name) WHERE end_number IS NULL;
-  ${["incidents", "blame_jobs"].map(recordTable).join("\n")}
+  ${["incidents", "blame_jobs", "late_blames"].map(recordTable).join("\n")}
   CREATE TABLE blames (
     server TEXT NOT NULL, builder_id INTEGER NOT NULL, number INTEGER NOT NULL, at INTEGER NOT NULL,
     value TEXT NOT NULL, PRIMARY KEY (server, builder_id, number)
@@ -31,6 +32,12 @@ const TABLES = `
   UPDATE delivery_details SET details = replace(details, '"fates":', '"outcomes":');
   UPDATE progress SET record = json_object('cursor', json_remove(record, '$.historyThrough'));
   UPDATE change_progress SET record = json_object('cursor', record -> '$.lastId');`;
+
+/** Format 1 knows only of a builder's last build whether a scheduler asked for it. No queue item has the id 0. */
+const SCHEDULED_LANES = `
+  UPDATE lanes SET record = json_set(record, '$.lastScheduled', 0) WHERE (scope, record ->> '$.build.builderId') IN (
+    SELECT scope, record ->> '$.id' FROM builders WHERE record ->> '$.last.origin.isScheduled'
+  );`;
 
 /** Blame moves out of triage's records, to where `incidents/` keeps it. */
 const INCIDENTS = `
@@ -74,7 +81,7 @@ export function toFormat2(sqlite: Sqlite): void {
       sqlite.run(`UPDATE ${table} SET record = ? WHERE rowid = ?`, [record, rowid]);
     }
   }
-  sqlite.exec(INCIDENTS);
+  sqlite.exec(SCHEDULED_LANES + INCIDENTS);
   for (const row of sqlite.column(BREAKS_TOLD)) {
     const [server, builderId, number, at, details] = JSON.parse(String(row));
     sqlite.run("INSERT OR IGNORE INTO delivery_details VALUES (?, ?)", [detailsId(details), details]);
@@ -99,7 +106,6 @@ function withNewNames(_key: string, value: unknown): unknown {
   rename("requestId", "queueId");
   rename("strand", "seriesKey");
   rename("fate", "outcome");
-  if (fields.has("hasPatch")) rename("id", "position");
   if (fields.has("place")) rename("suspects", "turnedRed");
   if (fields.get("type") === "request") fields.set("type", "queue");
   const { blame, mends, ...findings } = Object(fields.get("findings"));

@@ -24,6 +24,12 @@ export class PerBuild<Value> {
     this.#table.insert([this.#server, builderId, number, at, JSON.stringify(value)]);
   }
 
+  replace(builderId: Id, number: number, at: number, value: Value): void {
+    const values = [this.#server, builderId, number];
+    this.#table.change(`DELETE FROM ${this.#name} WHERE server = ? AND builder_id = ? AND number = ?`, values);
+    this.add(builderId, number, at, value);
+  }
+
   get(builderId: Id, number: number): Value | undefined {
     const query = `SELECT value AS record FROM ${this.#name} WHERE server = ? AND builder_id = ? AND number = ?`;
     const [value] = this.#table.read<Value>(query, [this.#server, builderId, number]);

@@ -1,3 +1,5 @@
+import { GAPS } from "../model/revisions.ts";
+
 // The shapes of stored records, against which they are checked when they are read. To change one takes a migration.
 
 import { z } from "zod";
@@ -28,7 +30,7 @@ const build = z.object({
 });
 const finishedBuild = build.extend({ end });
 const where = { codebase: text, project: text, repository: text };
-const sources = z.array(z.object({ ...where, position: number, branch: text, revision: text, hasPatch: flag }));
+const sources = z.array(z.object({ ...where, branch: text, revision: text, hasPatch: flag }));
 const origin = z.object({ sources, isScheduled: flag });
 const range = z.object({ after: sources, through: sources }).optional();
 const place = z.object({ label: text, branches: texts, isTry: flag });
@@ -50,7 +52,15 @@ const findings = z.object({
   excerpt: texts,
   owners: texts.optional(),
 });
-const blame = z.object({ count: number, suspects: z.array(commit), since: number.optional() });
+const basis = z.object({
+  after: texts,
+  through: texts,
+  gap: z.enum(GAPS).optional(),
+  known: z.array(commit).optional(),
+});
+const blame = z.object({ count: number, suspects: z.array(commit), since: number.optional(), basis: basis.optional() });
+const reference = z.object({ number, head: sources });
+const passes = z.array(reference.extend({ steps: texts }));
 
 const flapping = z.discriminatedUnion("phase", [
   z.object({ phase: z.literal("began"), flips: number, within: number }),
@@ -78,7 +88,6 @@ const buildNews = ofBuilder.extend({
 const change = z.object({
   ...where,
   id,
-  position: number.optional(),
   kind: z.enum(["commit", "tag", "pull-request"]),
   url: text,
   commit,
@@ -135,7 +144,8 @@ export const SHAPES = {
   job: z.object({ id: number, news: buildNews, isStale: flag, incident: incident.optional() }),
   laneState: z.object({
     ...laneId,
-    tested: z.object({ number, head: sources }).optional(),
+    tested: reference.optional(),
+    stepHistory: z.object({ failing: texts, passes, sound: reference.optional() }).optional(),
     isBreakage: flag,
     hasFailures: flag,
     steps: texts,

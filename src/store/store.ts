@@ -61,6 +61,8 @@ export interface TriageRecords {
 /** What `incidents/` keeps of one server. */
 export interface IncidentRecords {
   readonly jobs: Records<number, Job>;
+  /** The builds whose suspects the server could not give yet. */
+  readonly lateJobs: Records<number, Job>;
   readonly lanes: Records<string, LaneIncidents>;
   /** A build that opened an incident has its suspects here. A later one has only `since`, which leads to them. */
   readonly blames: PerBuild<Blame>;
@@ -121,6 +123,7 @@ export class Store implements Database {
   readonly incidents = memoized(
     (server): IncidentRecords => ({
       jobs: this.#records("blame_jobs", server, SHAPES.job, ({ id }: Job) => id),
+      lateJobs: this.#records("late_blames", server, SHAPES.job, ({ id }: Job) => id),
       lanes: this.#records<string, LaneIncidents>("incidents", server, SHAPES.laneIncidents, laneKey),
       blames: new PerBuild<Blame>({ table: "blames", server, shape: SHAPES.blame }, this),
     }),

@@ -2,11 +2,11 @@ import type { Source } from "../model/farm.ts";
 import type { Lane, LaneId, PastVerdict } from "../model/lane.ts";
 import { type Database, Table } from "./table.ts";
 
-const VERDICT = `json_object('builderId', builder_id, 'label', label, 'number', number, 'position', position,
+const VERDICT = `json_object('builderId', builder_id, 'label', label, 'number', number,
   'revision', revision, 'verdict', verdict, 'at', at) AS record`;
 
-/** Where a revision stands among the others of its branch. */
-export type Position = Pick<Source, "revision" | "position" | "codebase" | "branch">;
+/** A revision, and the line of history that it is on. */
+export type KnownRevision = Pick<Source, "revision" | "codebase" | "branch" | "repository">;
 
 /** One server's past verdicts, and the revisions that they were of. */
 export class Verdicts {
@@ -21,40 +21,42 @@ export class Verdicts {
   }
 
   add({ place, build, verdict }: Lane, sources: readonly Source[]): void {
-    if (place.isTry) return;
+    if (place.isTry || build.end.infrastructure) return;
     const { builderId, number, end } = build;
-    for (const { position, codebase, revision, branch } of sources) {
-      this.#verdicts.insert([
-        this.#server,
-        builderId,
-        number,
-        codebase,
-        place.label,
-        position,
-        revision,
-        verdict,
-        end.at,
-      ]);
-      if (revision) this.#revisions.insert([this.#server, revision, position, codebase, branch, end.at]);
+    for (const { codebase, revision, branch, repository } of sources) {
+      this.#verdicts.insert([this.#server, builderId, number, codebase, place.label, revision, verdict, end.at]);
+      if (revision) this.#revisions.insert([this.#server, revision, codebase, branch, end.at, repository]);
     }
   }
 
   /** The revisions that were built and begin so. Two are enough to show that it is ambiguous. */
-  positionsOf(start: string): Position[] {
+  revisionsStarting(start: string): KnownRevision[] {
     return this.#revisions.read(
-      `SELECT json_object('revision', revision, 'position', position, 'codebase', codebase, 'branch', branch) AS record
+      `SELECT json_object('revision', revision, 'repository', repository, 'codebase', codebase, 'branch', branch) AS record
        FROM revisions WHERE server = ?1 AND revision >= ?2 AND revision < ?2 || '~' ORDER BY revision LIMIT 2`,
       [this.#server, start],
     );
   }
 
-  /** The lane's newest verdict on this revision or, if it has none, on an earlier one. */
-  at({ builderId, label }: LaneId, { revision, position, codebase }: Position): PastVerdict | undefined {
+  /** The lane's newest verdict on this very revision. */
+  on({ builderId, label }: LaneId, { revision, codebase }: KnownRevision): PastVerdict | undefined {
     return this.#verdicts.read<PastVerdict>(
       `SELECT ${VERDICT} FROM verdicts WHERE server = ? AND builder_id = ? AND label = ? AND codebase = ?
-       AND revision != '' AND (revision = ? OR position < ?) ORDER BY number DESC LIMIT 1`,
-      [this.#server, builderId, label, codebase, revision, position],
+       AND revision != '' AND revision = ? ORDER BY number DESC LIMIT 1`,
+      [this.#server, builderId, label, codebase, revision],
     )[0];
+  }
+
+  /** For each lane, its newest verdict on the first of these revisions that it has built. */
+  onFirstOf(revisions: readonly string[], codebase: string): PastVerdict[] {
+    return this.#verdicts.read<PastVerdict>(
+      `SELECT ${VERDICT} FROM (
+         SELECT *, row_number() OVER (
+           PARTITION BY builder_id, label ORDER BY instr(?3, json_quote(revision)), number DESC
+         ) AS rank FROM verdicts WHERE server = ?1 AND codebase = ?2 AND revision IN (SELECT value FROM json_each(?3))
+       ) WHERE rank = 1`,
+      [this.#server, codebase, JSON.stringify(revisions)],
+    );
   }
 
   /** The lane's newest verdict with a lower number that was in by a time. */
@@ -68,13 +70,15 @@ export class Verdicts {
 
   /** These sources as they were in an earlier verdict. Undefined unless it names a revision for each. */
   headOf({ builderId, number }: PastVerdict, sources: readonly Source[]): Source[] | undefined {
-    const built = this.#verdicts.read<Omit<Position, "branch">>(
-      `SELECT json_object('position', position, 'codebase', codebase, 'revision', revision) AS record
+    const built = this.#verdicts.read<Pick<Source, "codebase" | "revision">>(
+      `SELECT json_object('codebase', codebase, 'revision', revision) AS record
        FROM verdicts WHERE server = ? AND builder_id = ? AND number = ? AND revision != ''`,
       [this.#server, builderId, number],
     );
     const head = sources.flatMap((source) =>
-      built.filter(({ codebase }) => codebase === source.codebase).map((then) => ({ ...source, ...then })),
+      built
+        .filter(({ codebase }) => codebase === source.codebase)
+        .map((then) => ({ ...source, ...then, id: undefined, newestAt: undefined })),
     );
     return head.length === sources.length ? head : undefined;
   }

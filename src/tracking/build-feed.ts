@@ -4,15 +4,19 @@ import { MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import { causeOf } from "../runtime/log.ts";
 import { Wakeup } from "../runtime/wakeup.ts";
 import type { About, BuildPage } from "../servers/build-server.ts";
-import { UnreachableError } from "../servers/errors.ts";
+import type { Retry } from "../servers/errors.ts";
+import { ServerError, UnreachableError } from "../servers/errors.ts";
 import { checkpointOf, type Farm } from "./farm.ts";
 import type { History } from "./history.ts";
 import type { Reachability } from "./reachability.ts";
 import { recordFinish, recordStart } from "./recorder.ts";
+import { screen } from "./screening.ts";
 import type { Watches } from "./watches.ts";
 
 const FIRST_RETRY_MS = SECOND_MS / 2;
 const LONGEST_RETRY_AFTER_MS = 5 * MINUTE_MS;
+/** A server that gives its builds but fails this often over their commits is not waited for any longer. */
+const MOST_SCREENING_FAILURES = 3;
 
 interface Parts {
   readonly history: History;
@@ -40,6 +44,7 @@ export class BuildFeed {
   #mustPoll = true;
   #polledAt = 0;
   #failures = 0;
+  #screeningFailures = 0;
 
   constructor(farm: Farm, parts: Parts) {
     this.#farm = farm;
@@ -125,11 +130,20 @@ export class BuildFeed {
     const { history, watches, reachability } = this.#parts;
     await farm.builders.learnOf(runs, farm.server);
     await history.prepareFor(runs);
+    const ask: Retry = (work) =>
+      work().catch((error) => {
+        if (!(error instanceof ServerError) || this.#screeningFailures++ < MOST_SCREENING_FAILURES) throw error;
+        return undefined;
+      });
+    const screened = await screen(farm, runs, ask);
+    this.#screeningFailures = 0;
     farm.runtime.signal.throwIfAborted();
     farm.transaction(() => {
       reachability.answered();
-      for (const { build, origin } of runs) {
-        const news = isFinished(build) ? recordFinish(farm, { build, origin }) : recordStart(farm, { build, origin });
+      for (const { build, origin, order } of screened) {
+        const news = isFinished(build)
+          ? recordFinish(farm, { build, origin }, order)
+          : recordStart(farm, { build, origin });
         farm.publish(watches.withWatchers(news), isStale);
       }
       for (const id of vanishedIds) farm.records.running.delete(id);

@@ -63,7 +63,9 @@ export class Builders {
   async learnOf(runs: readonly Run[], server: Pick<BuildServer, "builders">): Promise<void> {
     const builds = runs.map(({ build }) => build);
     const endedIds = new Set(builds.filter(isFinished).map(({ id }) => id));
-    const isHidden = ({ id, builderId }: Build): boolean => !endedIds.has(id) && !isShown(this.get(builderId));
+    const virtualIds = new Set(runs.flatMap(({ build, origin }) => (origin.isVirtual ? [build.id] : [])));
+    const isHidden = ({ id, builderId }: Build): boolean =>
+      (virtualIds.has(id) || !endedIds.has(id)) && !isShown(this.get(builderId));
     if (builds.every((build) => this.get(build.builderId) && !isHidden(build))) return;
     this.sync(await server.builders(), new Set(builds.map(({ builderId }) => builderId)));
     // A build must not hold up all news because the server does not list its builder.
@@ -81,6 +83,7 @@ export class Builders {
       const isConfigured = builder.isConfigured || (known?.isConfigured ?? false);
       const isVirtual = !isConfigured && (known?.isVirtual ?? false);
       const next = { hasHistory: false, ...known, ...builder, isConfigured, isVirtual };
+      if (builder.project === undefined) delete next.project;
       if (isDeepStrictEqual(next, known)) continue;
       this.#records.put(next);
       this.#shown = undefined;

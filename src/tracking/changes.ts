@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import QuickLRU from "quick-lru";
 import type { Change } from "../model/farm.ts";
-import { isHash } from "../model/lane.ts";
 import type { ChangeNews } from "../model/news.ts";
+import { isHash } from "../model/revisions.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import type { Commits } from "../servers/abilities.ts";
 import type { Cursor } from "../servers/build-server.ts";

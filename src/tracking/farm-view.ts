@@ -61,7 +61,7 @@ export class FarmView {
   /** The most recently built first. A pull request's lane says nothing of how a builder stands. */
   lanesOf({ follower, item }: FoundBuilder): Lane[] {
     const isCovered = ({ place, head }: Lane): boolean =>
-      !place.isTry && coversPlace(this.audience, place) && coversProject(this.audience, head);
+      !place.isTry && coversPlace(this.audience, place) && coversProject(this.audience, [...head, item]);
     return follower.farm.lanes.of(item.id).filter(isCovered);
   }
 

@@ -1,3 +1,4 @@
+import type { FinishedBuild } from "../model/farm.ts";
 import type { Flapping } from "../model/flapping.ts";
 import type { FarmNews } from "../model/news.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -18,6 +19,8 @@ export interface Farm {
   readonly lanes: Lanes;
   /** The settings that all servers share, as they are now. */
   rules(): { readonly flapping: Flapping | undefined; readonly summariseAfterMs: number };
+  /** What a build's logs show to have failed in place of the code. It gives up after a few seconds. */
+  findInfrastructure(build: FinishedBuild): Promise<string | undefined>;
   transaction(work: () => void): void;
   /** Call it inside the transaction of the change that it reports, so that both are saved together. */
   publish(news: FarmNews, isStale?: boolean): void;

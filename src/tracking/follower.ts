@@ -59,7 +59,11 @@ export class Follower {
       watches: task("watched requests", 1, () => this.watches.settle()),
       changes: task("changes", 2, () => this.#changes.read()),
       steps: task("steps of watched builds", 1, () => steps.refresh()),
-      history: task("history", 1, () => this.history.fill(this.history.unread())),
+      history: task("history", 1, async () => {
+        await this.history.fill(this.history.unread());
+        await this.history.findVirtualBuilders();
+        await this.history.fill(this.history.unread());
+      }),
     };
   }
 

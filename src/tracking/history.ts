@@ -1,10 +1,13 @@
-import { type Build, type Id, isFinished, type Run } from "../model/farm.ts";
+import { type Id, isFinished, type Run } from "../model/farm.ts";
 import { laneIdOf, laneKey } from "../model/lane.ts";
-import { locate, type Place } from "../model/place.ts";
+import { isMainline, locate, type Place } from "../model/place.ts";
 import { isVerdict } from "../model/result.ts";
 import type { Checkpoint } from "../servers/build-server.ts";
+import { ONLY } from "../store/store.ts";
 import { checkpointOf, type Farm } from "./farm.ts";
 import { locateRun, recordHistory } from "./recorder.ts";
+import type { ScreenedRun } from "./screening.ts";
+import { screen } from "./screening.ts";
 
 /** Builders that are read together. They tend to build the same commits, which spares the server requests. */
 const BATCH_SIZE = 16;
@@ -12,7 +15,10 @@ const BATCHES_AT_A_TIME = 2;
 /** A lane that is not known is searched for in pages of these sizes, so in at most 1,000 builds. */
 const SEARCH_PAGES = [50, 200, 750];
 
-type Parts = Pick<Farm, "server" | "records" | "builders" | "lanes" | "following" | "runtime" | "transaction">;
+/** Of the builders that are in no config, only the newest are searched for virtual ones. */
+const MOST_UNCONFIGURED = 2000;
+
+type Parts = Omit<Farm, "name" | "rules" | "publish">;
 
 /** Fills lanes from the builds that finished before the bot followed them. These are never announced. */
 export class History {
@@ -63,6 +69,30 @@ export class History {
     this.#farm.runtime.signal.throwIfAborted();
   }
 
+  /** A virtual builder is listed just like one that was removed, so its last build has to tell. This is done once. */
+  async findVirtualBuilders(): Promise<void> {
+    const { server, records, builders, transaction } = this.#farm;
+    if (records.contact.get(ONLY)?.knowsVirtualBuilders) return;
+    const generation = this.#generation;
+    const unknown = (await server.builders()).filter(
+      ({ id, isConfigured }) => !isConfigured && !builders.get(id)?.isVirtual,
+    );
+    for (const rest = unknown.slice(-MOST_UNCONFIGURED); rest.length > 0; ) {
+      const batch = rest.splice(-BATCH_SIZE);
+      const runs = await server.history(
+        batch.map(({ id }) => id),
+        { limit: 1 },
+      );
+      if (generation !== this.#generation) return;
+      const virtualIds = new Set(runs.flatMap(({ build, origin }) => (origin.isVirtual ? [build.builderId] : [])));
+      transaction(() => {
+        builders.sync(batch, virtualIds);
+        for (const id of virtualIds) builders.update(id, { isVirtual: true });
+      });
+    }
+    records.contact.put({ ...records.contact.get(ONLY), knowsVirtualBuilders: true });
+  }
+
   /** Makes sure that the verdicts among these builds can be compared with the previous ones of their lanes. */
   async prepareFor(runs: readonly Run[]): Promise<void> {
     const finishes = runs.filter(({ build }) => build.end);
@@ -70,23 +100,26 @@ export class History {
     const verdicts = finishes.filter(({ build }) => build.end && isVerdict(build.end.result));
     const searched = new Set<string>();
     for (const run of verdicts) {
-      const { place, lane } = locateRun(this.#farm, run);
+      const { place, lane, isAmbiguous } = locateRun(this.#farm, run);
       const key = laneKey(laneIdOf({ ...run, place }));
-      if (!lane && !place.isTry && !searched.has(key)) await this.#findLane(run.build, place);
+      if (!lane && !isAmbiguous && !place.isTry && !searched.has(key)) await this.#findLane(run, place);
       searched.add(key);
     }
   }
 
   /** A lane can be older than `lookBack` reaches, as behind many pull requests, or have been forgotten while it was quiet. */
-  async #findLane({ builderId, number }: Build, place: Place): Promise<void> {
+  async #findLane({ build: { builderId, number }, origin: { sources } }: Run, place: Place): Promise<void> {
     const { server, records, builders, following } = this.#farm;
-    const isInLane = ({ origin }: Run): boolean => !!locate(origin.sources, [{ place }], following.defaultBranch).lane;
+    // A build with no branch or repository would fit any lane that is offered alone.
+    const isInLane = ({ origin }: Run): boolean =>
+      origin.sources.every((source) => source.branch !== "" || isMainline(place)) &&
+      locate(origin, [{ place, head: sources, lastScheduled: 0 }], following.defaultBranch).lane !== undefined;
     let belowNumber = Math.min(builders.get(builderId)?.lanesKnownFrom ?? number, number);
     for (const limit of SEARCH_PAGES) {
       if (belowNumber <= 0) return;
       const page = await server.history([builderId], { limit, belowNumber, passedBy: checkpointOf(records)?.cursor });
       const found = page.filter(isInLane);
-      this.#record(found);
+      this.#record(await this.#screen(found));
       if (found.some((run) => locateRun(this.#farm, run).lane)) return;
       belowNumber = lowestNumberIn(page, limit);
     }
@@ -113,9 +146,11 @@ export class History {
     const generation = this.#generation;
     const limit = following.lookBack;
     const runs = await server.history(builderIds, { limit, passedBy: checkpointOf(records)?.cursor });
+    const screened = await this.#screen(runs);
     if (generation !== this.#generation) return;
+
     transaction(() => {
-      this.#record(runs);
+      this.#record(screened);
       for (const id of builderIds) {
         const own = runs.filter(({ build }) => build.builderId === id);
         builders.update(id, { hasHistory: true, lanesKnownFrom: lowestNumberIn(own, limit) });
@@ -123,15 +158,21 @@ export class History {
     });
   }
 
-  #record(runs: readonly Run[]): void {
+  /** The finished ones, in the order in which they ended. No log of the past is read. */
+  #screen(runs: readonly Run[]): Promise<ScreenedRun[]> {
     // A build that was seen running stays among the running ones until its finish is announced.
     const { running } = this.#farm.records;
     const finished = runs.flatMap(({ build, origin }) =>
       isFinished(build) && !running.get(build.id) ? [{ build, origin }] : [],
     );
     finished.sort((one, other) => one.build.end.at - other.build.end.at || one.build.number - other.build.number);
+    return screen({ ...this.#farm, findInfrastructure: async () => undefined }, finished);
+  }
+
+  #record(runs: readonly ScreenedRun[]): void {
     this.#farm.transaction(() => {
-      for (const run of finished) recordHistory(this.#farm, run);
+      for (const { build, origin, order } of runs)
+        if (isFinished(build)) recordHistory(this.#farm, { build, origin }, order);
     });
   }
 }

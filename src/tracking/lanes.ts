@@ -38,14 +38,14 @@ export class Lanes {
     this.#index(lane.build.builderId, lanes);
     this.#records.put(lane);
     const alike = lanes.filter(({ place }) => place.isTry === lane.place.isTry);
-    for (const surplus of alike.slice(MOST_LANES_PER_BUILDER)) this.#forget(surplus);
+    for (const surplus of alike.slice(MOST_LANES_PER_BUILDER)) this.forget(surplus);
   }
 
   /** Drops the lanes last built before a time, but never a builder's newest ordinary one. */
   forgetBefore(time: number): void {
     for (const lanes of this.#byBuilder.values()) {
       const newest = lanes.find(({ place }) => !place.isTry);
-      for (const lane of lanes) if (lane !== newest && lane.build.end.at < time) this.#forget(lane);
+      for (const lane of lanes) if (lane !== newest && lane.build.end.at < time) this.forget(lane);
     }
   }
 
@@ -54,7 +54,7 @@ export class Lanes {
   }
 
   /** If the branch is built again, its previous verdict has to be asked for. */
-  #forget(lane: Lane): void {
+  forget(lane: Lane): void {
     const { builderId, number } = lane.build;
     const knownFrom = this.#builders.get(builderId)?.lanesKnownFrom ?? Number.POSITIVE_INFINITY;
     if (!lane.place.isTry && knownFrom <= number) this.#builders.update(builderId, { lanesKnownFrom: number + 1 });

@@ -1,3 +1,6 @@
+import type { Order } from "../model/lane.ts";
+import type { Location } from "../model/place.ts";
+
 // Changes what is known of a farm by one build, and says what was news about it. No I/O.
 
 import type { FinishedBuild, Run } from "../model/farm.ts";
@@ -12,8 +15,8 @@ type Lookup = Pick<Farm, "lanes" | "following">;
 type Knowledge = Lookup & Pick<Farm, "builders" | "records">;
 type Reporting = Lookup & Pick<Farm, "builders" | "name" | "runtime">;
 
-export function locateRun(farm: Lookup, { build, origin }: Run): { place: Place; lane?: Lane | undefined } {
-  return locate(origin.sources, farm.lanes.of(build.builderId), farm.following.defaultBranch);
+export function locateRun(farm: Lookup, { build, origin }: Run): Location<Lane> {
+  return locate(origin, farm.lanes.of(build.builderId), farm.following.defaultBranch);
 }
 
 /** News of a build with nothing said of its lane. */
@@ -38,12 +41,17 @@ export function recordStart(farm: Knowledge & Reporting, run: Run): BuildNews {
   return { ...plainNews(farm, run, place), previous: lane && previousOf(lane) };
 }
 
-export function recordFinish(farm: Knowledge & Reporting & Pick<Farm, "rules">, run: Run<FinishedBuild>): BuildNews {
+export function recordFinish(
+  farm: Knowledge & Reporting & Pick<Farm, "rules">,
+  run: Run<FinishedBuild>,
+  order: Order,
+): BuildNews {
   farm.records.running.delete(run.build.id);
-  const { place, lane } = locateRun(farm, run);
+  const location = locateRun(farm, run);
+  const { place, lane } = location;
   noteLast(farm, run, place);
   const news = plainNews(farm, run, place);
-  const judgement = judge(lane, place, run.build, run.origin);
+  const judgement = judge(location, run, order);
   if (!judgement.moves) return { ...news, passedOver: judgement.because };
 
   const moved = judgement.lane;
@@ -57,24 +65,32 @@ export function recordFinish(farm: Knowledge & Reporting & Pick<Farm, "rules">, 
 }
 
 /** Records a build from before first contact. It starts no flapping, which would silence a lane without anyone being told. */
-export function recordHistory(farm: Knowledge, run: Run<FinishedBuild>): void {
-  const { place, lane } = locateRun(farm, run);
+export function recordHistory(farm: Knowledge, run: Run<FinishedBuild>, order: Order): void {
+  const location = locateRun(farm, run);
+  const { place, lane } = location;
   noteLast(farm, run, place);
-  const judgement = judge(lane, place, run.build, run.origin);
+  const judgement = judge(location, run, order);
   if (!judgement.moves) return;
   farm.lanes.replace(lane, judgement.lane);
   farm.records.verdicts.add(judgement.lane, run.origin.sources);
 }
 
 function previousOf({ verdict, streak, head, build }: Lane): BuildNews["previous"] {
-  return { verdict, streak, head, number: build.number, cause: build.end.cause };
+  return {
+    verdict,
+    streak,
+    head,
+    number: build.number,
+    cause: build.end.cause,
+    infrastructure: build.end.infrastructure,
+  };
 }
 
 function noteLast(farm: Pick<Farm, "builders">, run: Run<FinishedBuild>, place: Place): void {
   const { builderId, number } = run.build;
   const last = farm.builders.get(builderId)?.last;
-  if (!place.isTry && (!last || number > last.build.number))
-    farm.builders.update(builderId, { last: { ...run, place } });
+  const isBetter = last?.place.isTry === place.isTry ? number > last.build.number : !last || !place.isTry;
+  if (isBetter) farm.builders.update(builderId, { last: { ...run, place } });
 }
 
 function flappingNews({ verdicts, isFlapping: wasFlapping, streak }: Lane, rule: Flapping): FlappingNews | undefined {

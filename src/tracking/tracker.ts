@@ -1,22 +1,28 @@
 import { EventEmitter } from "node:events";
-import type { Builder } from "../model/farm.ts";
+import type { Builder, FinishedBuild } from "../model/farm.ts";
 import { foldName } from "../model/glob.ts";
 import { type Lane, laneIdOf } from "../model/lane.ts";
 import type { BuildNews, FarmNews } from "../model/news.ts";
 import type { Output, TrackingEvent } from "../model/pipeline.ts";
+import { SECOND_MS } from "../runtime/clock.ts";
+import { within } from "../runtime/deadline.ts";
 import { memoized } from "../runtime/memoized.ts";
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
-import type { ServerSettings } from "../servers/build-server.ts";
+import type { BuildServer, ServerSettings } from "../servers/build-server.ts";
 import { ONLY, type Store } from "../store/store.ts";
 import { Builders } from "./builders.ts";
 import type { Farm } from "./farm.ts";
 import { Follower } from "./follower.ts";
 import { Lanes } from "./lanes.ts";
 
+/** All of a server's news waits while the logs of one build are searched for an infrastructure failure. */
+const LONGEST_SEARCH_MS = 5 * SECOND_MS;
+
 interface TrackerSetup extends Pick<Farm, "rules"> {
   /** Changes are read only while somebody listens for them. */
   wantsChanges(): boolean;
+  findInfrastructure(server: BuildServer, build: FinishedBuild): Promise<string | undefined>;
 }
 
 /**
@@ -116,13 +122,16 @@ export class Tracker {
   }
 
   #farmFor(name: string, { kind, options, following }: ServerSettings, runtime: Runtime): Farm {
+    const server = kind.connect(options, runtime);
     return {
       ...this.#knowledgeOf(name),
       name,
-      server: kind.connect(options, runtime),
+      server,
       following,
       runtime,
       rules: this.#setup.rules,
+      findInfrastructure: (build) =>
+        within(runtime.clock, LONGEST_SEARCH_MS, this.#setup.findInfrastructure(server, build)),
       transaction: (work) => this.#store.writer.transaction(work),
       publish: (news, isStale = false) =>
         this.output.emit("event", { type: "news", news: this.#labelled(news), isStale }),

@@ -35,12 +35,12 @@ export class Workers {
     return workers.sort((one, other) => one.name.localeCompare(other.name, "en", { numeric: true }));
   }
 
-  /** Whether the builder has workers, and none is connected. */
+  /** Whether the builder has workers, and none is connected or latent. */
   isOffline(builderId: Id): boolean {
     const idsOf = (workers: KnownWorker[]): Set<Id> => new Set(workers.flatMap((worker) => worker.builderIds));
     this.#builderIds ??= {
       served: idsOf(this.shown()),
-      online: idsOf(this.shown().filter((worker) => worker.isConnected)),
+      online: idsOf(this.shown().filter((worker) => worker.isConnected || this.#isLatent(worker))),
     };
     return this.#builderIds.served.has(builderId) && !this.#builderIds.online.has(builderId);
   }
@@ -99,16 +99,21 @@ export class Workers {
   }
 
   #checkAbsence(worker: KnownWorker): void {
-    const { name, following, runtime } = this.#farm;
+    const { following, runtime } = this.#farm;
     const { disconnectedAt, ...excused } = worker;
     const isOverdue =
       disconnectedAt !== undefined &&
       runtime.clock.now() - disconnectedAt >= following.workerMissingAfterMs &&
-      !(following.latentWorkers.length > 0 && selectsName(following.latentWorkers, name, worker.name));
+      !this.#isLatent(worker);
     if (this.#reportedInGrace.has(worker.id)) this.#callMissing(worker);
     // The server had its chance to say so and did not, as with a latent worker. Stop the clock.
     else if (isOverdue && this.#heardLeaving.has(worker.id)) this.#put(excused);
     else if (isOverdue) this.#callMissing(worker);
+  }
+
+  #isLatent(worker: KnownWorker): boolean {
+    const { name, following } = this.#farm;
+    return following.latentWorkers.length > 0 && selectsName(following.latentWorkers, name, worker.name);
   }
 
   #callMissing(worker: KnownWorker): void {

@@ -1,12 +1,18 @@
+import { errorSignature } from "../model/findings.ts";
+import type { Lane, LaneId } from "../model/lane.ts";
+import { laneKey } from "../model/lane.ts";
+import { isHash, isSameRevision, mayBeSameRepository } from "../model/revisions.ts";
+import { tryOnce } from "../servers/errors.ts";
+import type { KnownRevision } from "../store/verdicts.ts";
+
 // Sorts the failures of a pull request or try build by whether they are its own doing.
 
 import type { Builder } from "../model/farm.ts";
-import { isHash, isSameRevision, laneIdOf, type PastVerdict } from "../model/lane.ts";
+import { laneIdOf, type PastVerdict } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
 import { MAINLINE_BRANCHES, type Place } from "../model/place.ts";
 import type { BuildError, TestRun } from "../model/test-run.ts";
 import { UnreachableError } from "../servers/errors.ts";
-import type { Position } from "../store/verdicts.ts";
 import type { Farm } from "../tracking/farm.ts";
 import { shortRevision } from "../wording/phrases.ts";
 import type { BuildLogs } from "./build-logs.ts";
@@ -35,6 +41,11 @@ export interface Advice {
   readonly evidence: string;
 }
 
+interface Ancestry extends KnownRevision {
+  /** Newest first, starting with its own. */
+  readonly revisions: readonly string[];
+}
+
 type FarmParts = Pick<Farm, "name" | "server" | "builders" | "lanes">;
 
 /** Finds how one server's builders stood at a base revision. */
@@ -49,26 +60,37 @@ export class Adviser {
     this.logs = logs;
   }
 
-  /** Where a revision stands, if the bot or the server knows it. */
-  async positionOf(typed: string): Promise<Position | undefined> {
-    const revision = /^[0-9a-f]+$/i.test(typed) ? typed.toLowerCase() : typed;
-    const [first, second] = this.history.verdicts.positionsOf(revision);
-    if (first?.revision === revision) return first;
-    if (first && !second && revision.length >= SHORTEST_HASH && isHash(first.revision)) return first;
-    const change = await this.farm.server.commits?.find(revision);
-    if (change?.position === undefined) return undefined;
-    return { ...change.commit, position: change.position, codebase: change.codebase };
+  /** A revision and those before it, if the bot or the server knows it. */
+  async ancestryOf(typed: string): Promise<Ancestry | undefined> {
+    const { commits } = this.farm.server;
+    const wanted = /^[0-9a-f]+$/i.test(typed) ? typed.toLowerCase() : typed;
+    const [first, second] = this.history.verdicts.revisionsStarting(wanted);
+    const isMeant =
+      first && (first.revision === wanted || (!second && wanted.length >= SHORTEST_HASH && isHash(first.revision)));
+    const change = isMeant ? undefined : await commits?.find(wanted);
+    const known = isMeant
+      ? first
+      : change && { ...change.commit, codebase: change.codebase, repository: change.repository };
+    if (!known) return undefined;
+
+    // What was built of this very revision can be told while the server is down.
+    const earlier = (commits && (await tryOnce(() => commits.upTo(known)))) ?? [];
+    const branch = known.branch || (earlier[0]?.branch ?? "");
+    return { ...known, branch, revisions: [known.revision, ...earlier.map(({ revision }) => revision)] };
   }
 
   /** Each builder's verdict on a revision, or else on the nearest earlier one. Or its newest on the mainline at a time. */
-  basesAt(builders: readonly Builder[], base: Position | { time: number }): Basis[] {
+  basesAt(builders: readonly Builder[], base: Ancestry | { time: number; repository: string }): Basis[] {
     const { verdicts } = this.history;
+    const built = "time" in base ? [] : verdicts.onFirstOf(base.revisions, base.codebase);
+    const byLane = new Map(built.map((verdict) => [laneKey(verdict), verdict]));
+    const verdictOf = (lane: LaneId): PastVerdict | undefined =>
+      "time" in base ? verdicts.before(lane, Number.MAX_SAFE_INTEGER, base.time) : byLane.get(laneKey(lane));
+    const isOfBase = (lane: Lane): boolean =>
+      isOnBranch(lane.place, "time" in base ? "" : base.branch) && isOfRepository(lane, base.repository);
+
     return builders.flatMap(({ id, name }) => {
-      const lane = this.farm.lanes.of(id).find(({ place }) => isOnBranch(place, "time" in base ? "" : base.branch));
-      if (!lane) return [];
-      const laneId = laneIdOf(lane);
-      const verdict =
-        "time" in base ? verdicts.before(laneId, Number.MAX_SAFE_INTEGER, base.time) : verdicts.at(laneId, base);
+      const [verdict] = this.farm.lanes.of(id).flatMap((lane) => (isOfBase(lane) && verdictOf(laneIdOf(lane))) || []);
       if (!verdict) return [];
       const isExact = "time" in base || isSameRevision(verdict.revision, base.revision);
       return [{ adviser: this, builder: name, verdict, isExact }];
@@ -79,10 +101,23 @@ export class Adviser {
   async adviseOnBuild(news: BuildNews, { run, error }: Evidence): Promise<Advice[]> {
     const { builders } = this.farm;
     const patched = news.sources.find(({ hasPatch, revision }) => hasPatch && revision);
-    const base = (patched && (await this.positionOf(patched.revision))) ?? { time: news.build.startedAt };
+    const ancestry = patched && (await this.ancestryOf(patched.revision));
+    // A pull request may name its fork, which no lane builds.
+    const latest = (repository: string): { time: number; repository: string } => ({
+      time: news.build.startedAt,
+      repository,
+    });
+    const ofRepository = latest(news.sources[0]?.repository ?? "");
+    const isBuilt = ({ id }: Builder): boolean =>
+      this.farm.lanes.of(id).some((lane) => !lane.place.isTry && isOfRepository(lane, ofRepository.repository));
+    const base = ancestry ?? (builders.shown().some(isBuilt) ? ofRepository : latest(""));
     const own = this.basesAt(builders.among([news.builderId]), base);
     return advise(run, error, own.length > 0 ? own : this.basesAt(builders.shown(), base));
   }
+}
+
+function isOfRepository({ head }: Lane, wanted: string): boolean {
+  return head.length === 0 || head.some(({ repository }) => mayBeSameRepository(repository, wanted));
 }
 
 function isOnBranch({ branches, isTry }: Place, branch: string): boolean {
@@ -157,13 +192,6 @@ async function readAt(basis: Basis): Promise<BaseFailures> {
   return { basis, failing: new Set(run.failures.keys()), error };
 }
 
-/** A patch moves lines, and each machine builds in a folder of its own. */
 function isSameError(one: BuildError | undefined, other: BuildError): boolean {
-  const comparableText = ({ excerpt: [first = ""] }: BuildError): string =>
-    first
-      .slice(0, 300)
-      .replace(/^\S*[/\\]/, "")
-      .replace(/[:(]\d+[:,\d]*\)?/, "")
-      .slice(0, 120);
-  return one?.kind === other.kind && other.kind !== "timeout" && comparableText(one) === comparableText(other);
+  return one?.kind === other.kind && other.kind !== "timeout" && errorSignature(one) === errorSignature(other);
 }

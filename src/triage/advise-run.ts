@@ -56,9 +56,9 @@ async function basesFor(advisers: readonly Adviser[], { base, builders }: Questi
   const bases: Basis[] = [];
   let isKnown = false;
   for (const adviser of meant) {
-    const position = await adviser.positionOf(base);
-    isKnown ||= position !== undefined;
-    if (position) bases.push(...adviser.basesAt(meantOn(adviser), position));
+    const ancestry = await adviser.ancestryOf(base);
+    isKnown ||= ancestry !== undefined;
+    if (ancestry) bases.push(...adviser.basesAt(meantOn(adviser), ancestry));
   }
   if (bases.length > 0) return bases;
   throw new NoBasis(

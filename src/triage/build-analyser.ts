@@ -1,10 +1,12 @@
 import pLimit from "p-limit";
-import type { BuildEnd } from "../model/farm.ts";
+import type { Build, BuildEnd, BuildKey } from "../model/farm.ts";
 import type { Findings } from "../model/findings.ts";
 import { laneIdOf, laneKey } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
 import type { Job, TriageEvent } from "../model/pipeline.ts";
 import { isVerdict } from "../model/result.ts";
+import { MINUTE_MS } from "../runtime/clock.ts";
+import { within } from "../runtime/deadline.ts";
 import { RefusedError, type Retry, tryOnce } from "../servers/errors.ts";
 import type { Store, TriageRecords } from "../store/store.ts";
 import type { Farm } from "../tracking/farm.ts";
@@ -24,6 +26,8 @@ import type { TriageSettings } from "./settings.ts";
 /** Builds beyond these are told without findings. The next on each lane is compared with the last that was read. */
 const MOST_WAITING = 1000;
 const MOST_REQUESTS = 10;
+/** Two builders that trigger each other would otherwise wait for ever. */
+const LONGEST_WAIT_FOR_CHILD_MS = MINUTE_MS;
 
 export interface AnalyserSetup {
   settings(): TriageSettings;
@@ -50,8 +54,13 @@ export class BuildAnalyser {
     const { farm } = follower;
     const records = store.triage(farm.name);
     const flakiness = new Flakiness(records, farm.runtime.clock, () => setup.settings().flakyForMs);
-    const logsWith = (retry: Retry): BuildLogs =>
-      new BuildLogs(farm.server, records.laneStates, () => setup.settings().readsLogs, retry);
+    const findingsOfChild = async ({ builderId, number }: BuildKey, parent: Build): Promise<Findings | undefined> => {
+      const isAwaited = builderId !== parent.builderId && !records.reports.get(builderId, number);
+      if (isAwaited) await within(farm.runtime.clock, LONGEST_WAIT_FOR_CHILD_MS, this.jobs.idle(builderId));
+      return records.reports.get(builderId, number);
+    };
+    const knowledge = { laneStates: records.laneStates, settings: setup.settings, findingsOfChild };
+    const logsWith = (retry: Retry): BuildLogs => new BuildLogs(farm.server, knowledge, retry);
     this.#farm = farm;
     this.#setup = setup;
     this.#records = records;
@@ -101,7 +110,7 @@ export class BuildAnalyser {
     const { builderId, build, place, passedOver, isRepeat } = news;
     const result = build.end?.result;
     if (result === undefined || !isVerdict(result) || isRepeat) return false;
-    if (result !== "success") return true;
+    if (result !== "success" || build.end?.infrastructure) return true;
     if (place.isTry) return this.#setup.wantsOwners();
     // A green rebuild of a revision that failed shows which tests are flaky.
     if (passedOver === "older-revision") return (originalOf(this.history.verdicts, news)?.verdict ?? result) !== result;
@@ -118,7 +127,8 @@ export class BuildAnalyser {
     const record = await this.#read(news, end);
     return () => {
       const examination = record();
-      const isWorthKeeping = end.result !== "success" || Object.keys(examination.findings.tests).length > 0;
+      const isWorthKeeping =
+        end.result !== "success" || end.infrastructure || Object.keys(examination.findings.tests).length > 0;
       if (isWorthKeeping) this.#records.reports.add(news.builderId, number, end.at, examination.findings);
       return examination;
     };

@@ -32,8 +32,15 @@ export function hasBuildError({ error }: Evidence): boolean {
   return error !== undefined && error.kind !== "timeout";
 }
 
+/** An exception or an infrastructure failure leaves all that is known of the code as it was. */
+export function saysNothingOfCode({ end, evidence }: Pick<ExaminedVerdict, "end" | "evidence">): boolean {
+  return end.result === "exception" || evidence.infrastructure !== undefined;
+}
+
 export function breakageOf({ news: { previous }, end, earlier, evidence }: ExaminedVerdict): Findings["breakage"] {
-  if (end.result !== "failure" || evidence.run.formats.length > 0) return undefined;
+  if (end.result !== "failure" || evidence.infrastructure || evidence.run.formats.length > 0) return undefined;
+  const [child] = evidence.children;
+  if (child?.findings) return child.findings.breakage;
   if (!hasBuildError(evidence) && looksLikeTests(evidence.step?.name ?? end.cause)) return undefined;
   const wasBreakage = earlier ? earlier.isBreakage : previous?.verdict === "failure" && previous.cause === end.cause;
   return wasBreakage || !previous ? "still" : "new";

@@ -1,7 +1,8 @@
-import { type Findings, samplesOf, type TestChange } from "../model/findings.ts";
+import { type Findings, samplesOf, type TestChange, together } from "../model/findings.ts";
 import type { Evidence } from "./gather.ts";
 import type { Sorted } from "./sort-tests.ts";
 
+const MOST_CHILD_LINKS = 2;
 const MOST_EXCERPT_LINES = 3;
 const LONGEST_EXCERPT_LINE = 300;
 
@@ -26,13 +27,41 @@ export function listsOf(sorted: Sorted, isFlaky: (name: string) => boolean): Lis
   };
 }
 
-export function findingsFrom({ run, step, links, error, fault }: Evidence, lists: Lists): Findings {
+export function findingsFrom(evidence: Evidence, lists: Lists): Findings {
+  const own = ownFindings(evidence, lists);
+  const [child] = evidence.children;
+  if (!child) return own;
+
+  const children = evidence.children.map(({ builderId, number, name, url }) => ({ builderId, number, name, url }));
+  const links = [
+    ...children.slice(0, MOST_CHILD_LINKS).map(({ name, url }) => ({ name, url })),
+    ...(child.findings?.links ?? []),
+  ];
+  if (!child.findings || evidence.run.failures.size > 0) return { ...own, links, children };
+  const { hasTests, tests, error, excerpt, doubt } = child.findings;
+  // How long the child's tests have failed is counted in its own builds.
+  const { still, known, ...others } = tests;
+  const old = together(child.findings, "still", "known");
+  return {
+    ...own,
+    hasTests,
+    tests: old.count > 0 ? { ...others, known: old } : others,
+    error,
+    excerpt,
+    doubt,
+    links,
+    children,
+  };
+}
+
+function ownFindings({ run, step, links, error, fault, infrastructure }: Evidence, lists: Lists): Findings {
   const firstFailure = [lists.regressed, lists.new, lists.still, lists.flaky, lists.known].find((some) => some?.length);
   const short = (lines: readonly string[]): string[] =>
     lines.slice(0, MOST_EXCERPT_LINES).map((text) => text.slice(0, LONGEST_EXCERPT_LINE));
   return {
     step,
     links,
+    infrastructure,
     hasTests: run.formats.length > 0,
     tests: samplesOf(lists),
     error: error && { kind: error.kind, excerpt: short(error.excerpt) },

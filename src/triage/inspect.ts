@@ -1,7 +1,7 @@
 // Looks into a build that did not move a mainline lane, or that came before first contact. No lane's state changes.
 
 import type { Findings } from "../model/findings.ts";
-import { isSameRevision, laneIdOf, type PastVerdict } from "../model/lane.ts";
+import { laneIdOf, type PastVerdict } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
 import type { Verdicts } from "../store/verdicts.ts";
 import { shortRevision } from "../wording/phrases.ts";
@@ -24,14 +24,7 @@ export async function inspectTry(adviser: Adviser, logs: BuildLogs, news: BuildN
 
 /** The verdict that the lane has on the very revisions of this build. */
 export function originalOf(verdicts: Verdicts, news: BuildNews): PastVerdict | undefined {
-  const [original, ...others] = news.sources.map((source) => {
-    const [found] = verdicts.positionsOf(source.revision);
-    const verdict = verdicts.at(
-      laneIdOf(news),
-      found && isSameRevision(found.revision, source.revision) ? found : source,
-    );
-    return verdict && isSameRevision(verdict.revision, source.revision) ? verdict : undefined;
-  });
+  const [original, ...others] = news.sources.map((source) => verdicts.on(laneIdOf(news), source));
   return others.every((other) => other?.number === original?.number) ? original : undefined;
 }
 
@@ -48,7 +41,7 @@ export async function inspectBuild(history: TestHistory, logs: BuildLogs, news: 
     reference && isWorthReading ? await logs.runOf(lane, reference.number, evidence.stepsWithFailures) : undefined;
   const wasClean = reference?.verdict === "success";
   const sorted = sortTests(evidence.run, { periods, run, wasClean, exists: reference !== undefined });
-  if (original) {
+  if (original && !evidence.infrastructure) {
     const where = `at ${shortRevision(original.revision)}, in #${original.number} and #${build.number}`;
     flakiness.noteBothResults(builderId, [...namesOf(sorted.regressed), ...sorted.passedSince], where);
   }

@@ -1,3 +1,10 @@
+import { laneIdOf } from "../model/lane.ts";
+import type { BuildNews, Previous } from "../model/news.ts";
+import type { Reference } from "../model/test-history.ts";
+import { saysNothingOfCode } from "./examined-verdict.ts";
+import type { Evidence } from "./gather.ts";
+import { stepChangesOf, stepHistoryAfter } from "./step-history.ts";
+
 // Records what a verdict did to its lane's failing periods and state.
 
 import { headAfter } from "../model/lane.ts";
@@ -34,8 +41,8 @@ export function movePeriods(periods: FailingPeriods, verdict: ExaminedVerdict, s
     isInBaseline: isOld,
   });
   const lasting = [...sorted.lasting, ...(isGivenUp ? [] : sorted.untested)];
-  // An exception blames nobody, so its failures are still new in the next build that has them.
-  const room = end.result === "exception" ? 0 : Math.max(MOST_PERIODS - lasting.length, 0);
+  // Nobody is blamed for such a build, so its failures are still new in the next one that has them.
+  const room = saysNothingOfCode(verdict) ? 0 : Math.max(MOST_PERIODS - lasting.length, 0);
   const begun = [
     ...[...sorted.regressed, ...sorted.added].map((test) => periodOf(test, false)),
     ...sorted.inherited.map((test) => periodOf(test, true)),
@@ -45,19 +52,52 @@ export function movePeriods(periods: FailingPeriods, verdict: ExaminedVerdict, s
 }
 
 /** Undefined once nothing is wrong on the lane. */
-export function laneStateAfter(verdict: ExaminedVerdict, sorted: Sorted, hasFailures: boolean): LaneState | undefined {
+export function laneStateAfter(
+  verdict: ExaminedVerdict,
+  sorted: Sorted,
+  { hasFailures, stepHistory }: Pick<LaneState, "hasFailures" | "stepHistory">,
+): LaneState | undefined {
   const { news, end, lane, earlier, evidence } = verdict;
   if (end.result === "success" && !hasFailures) return undefined;
-  const hasRunTests = !isRed(end.result) || (end.result === "failure" && hasWholeRun(evidence));
-  const own = { number: news.build.number, head: headAfter(news.previous?.head, news.sources) };
+  const isVoid = saysNothingOfCode(verdict);
+  const hasRunTests = !isVoid && (!isRed(end.result) || hasWholeRun(evidence));
   const wasGreen = news.previous !== undefined && !isRed(news.previous.verdict);
   const isSilentGreen = end.result === "success" && sorted.lasting.length === 0;
   return {
     ...lane,
-    tested: hasRunTests ? own : wasGreen ? referenceOf(verdict) : earlier?.tested,
-    isBreakage: end.result === "exception" ? (earlier?.isBreakage ?? false) : breakageOf(verdict) !== undefined,
+    tested: hasRunTests ? ownReference(news) : wasGreen ? referenceOf(verdict) : earlier?.tested,
+    stepHistory,
+    hasNoRealFailure:
+      (isVoid && isRed(end.result) && (wasGreen || !news.previous || earlier?.hasNoRealFailure)) || undefined,
+    isBreakage: isVoid ? (earlier?.isBreakage ?? false) : breakageOf(verdict) !== undefined,
     hasFailures,
     steps: [...new Set([...evidence.stepsWithFailures, ...(earlier?.steps ?? [])])].slice(0, MOST_STEPS),
     silentGreens: isSilentGreen ? (earlier?.silentGreens ?? 0) + 1 : 0,
+  };
+}
+
+export function ownReference({ build, previous, sources }: BuildNews): Reference {
+  return { number: build.number, head: headAfter(previous?.head, sources) };
+}
+
+/**
+ * The state of a lane that was not green when the bot first saw it, from the logs of its previous verdict. It has no
+ * failing periods, so the tests are compared with those logs by themselves.
+ */
+export function laneStateFrom(news: BuildNews, previous: Previous, evidence: Evidence): LaneState {
+  const reference = { number: previous.number, head: previous.head };
+  const isVoid = previous.verdict === "exception" || (previous.infrastructure ?? evidence.infrastructure) !== undefined;
+  const isFirstRed = isRed(previous.verdict) && (previous.streak.hasNoRealFailure || previous.streak.length === 1);
+  const lastGreen = news.turnedRed && { number: previous.streak.firstNumber - 1, head: news.turnedRed.after };
+  const before = { failing: [], passes: [], sound: lastGreen };
+  const changes = isVoid ? undefined : stepChangesOf(evidence, before, false);
+  return {
+    ...laneIdOf(news),
+    stepHistory: changes ? stepHistoryAfter(before, changes, reference) : isVoid && isFirstRed ? before : undefined,
+    hasNoRealFailure: (isVoid && isFirstRed) || undefined,
+    isBreakage: !isVoid && previous.verdict === "failure" && previous.cause === news.build.end?.cause,
+    hasFailures: false,
+    steps: [],
+    silentGreens: 0,
   };
 }

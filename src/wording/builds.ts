@@ -1,7 +1,7 @@
 import type { BuildEnd, Source } from "../model/farm.ts";
 import type { Lane } from "../model/lane.ts";
 import { code, joined, type Line, line, named, painted } from "../model/message.ts";
-import { MAINLINE_BRANCHES, type Place } from "../model/place.ts";
+import { isMainline, type Place } from "../model/place.ts";
 import type { Result } from "../model/result.ts";
 import { clipped, shortRevision } from "./phrases.ts";
 
@@ -31,17 +31,13 @@ export function whatWasBuilt(place: Place, revisions: readonly string[], sources
   return joined([...names, sources.some((source) => source.hasPatch) ? "with a patch" : ""], " ");
 }
 
-export function revisionsOf(sources: readonly Source[]): string[] {
-  return sources.map((source) => source.revision).filter(Boolean);
-}
-
-export function isMainline({ branches }: Place): boolean {
-  return branches.every((branch) => branch === "" || MAINLINE_BRANCHES.includes(branch));
+export function tryMark({ isTry }: Place): string {
+  return isTry ? "(a try build)" : "";
 }
 
 /** " on release/2". Nothing for the mainline, which lists leave unsaid. */
 export function onBranch(place: Place): Line {
-  return isMainline(place) ? [] : line` on ${code(clipped(place.label, 100))}`;
+  return isMainline(place) && place.repository === undefined ? [] : line` on ${code(clipped(place.label, 100))}`;
 }
 
 /** A lane in a list: "linux #3 on release/2". */

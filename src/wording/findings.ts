@@ -1,7 +1,7 @@
 import type { Commit } from "../model/farm.ts";
 import { type Findings, newlyFailing, type Sample, together } from "../model/findings.ts";
 import type { Blame } from "../model/incident.ts";
-import { code, joined, type Line, line, person } from "../model/message.ts";
+import { code, joined, type Line, line, named, person } from "../model/message.ts";
 import { authorName, clipped, counted, listed, shortRevision } from "./phrases.ts";
 
 export const MOST_NAMED = 3;
@@ -19,16 +19,39 @@ export function wordSample({ count, names }: Sample, most = MOST_NAMED, mostByte
 
 /** Whether the findings say more of a failure than the build's own record. */
 export function hasDetails(findings: Findings): boolean {
-  return findings.error !== undefined || together(findings, "regressed", "new", "still", "known", "flaky").count > 0;
+  return (
+    (findings.error ?? findings.infrastructure ?? findings.children) !== undefined ||
+    together(findings, "regressed", "new", "still", "known", "flaky").count > 0
+  );
 }
 
 /** "2 new (a, +1), 3 still failing", or else the first error. The newest failures are the ones named. */
 export function wordFailures(findings: Findings, most = MOST_NAMED, mostBytes = NAMES_BYTES): Line {
+  const { infrastructure, children: [child, ...more] = [] } = findings;
+  const what = infrastructure ? wordInfrastructure(infrastructure) : wordOwnFailures(findings, most, mostBytes);
+  if (!child) return what;
+  return joined(
+    [line`in ${named(clipped(child.name, 60))}${more.length > 0 ? ` and ${more.length} more` : ""}`, what],
+    ": ",
+  );
+}
+
+export function wordInfrastructure(cause: string | undefined): Line {
+  return cause ? [`an infrastructure failure (${cause})`] : [];
+}
+
+function wordOwnFailures(findings: Findings, most: number, mostBytes: number): Line {
   const { tests, error, stillSince } = findings;
   const fresh = newlyFailing(findings);
   const old = together(findings, "still", "known");
   const names = (sample: Sample): Line => wordSample(sample, most, mostBytes);
-  const firstError = error ? [code(clipped(error.excerpt[0] ?? "", mostBytes + 30))] : [];
+  // The build's cause already says that a step timed out.
+  const [errorLine = ""] = error?.excerpt ?? [];
+  const firstError = [
+    error?.kind === "timeout"
+      ? errorLine.replace(/^command timed out: /, "killed after ")
+      : code(clipped(errorLine, mostBytes + 30)),
+  ];
   if (fresh.count > 0) {
     const rest = [
       tests.still ? `${tests.still.count} still failing` : "",
@@ -61,6 +84,12 @@ export function wordSuspect({ revision, author, subject }: Commit): Line {
 
 /** Follows the revisions that were `built`: "by Ada", "(3 suspects, by Ada, Bob)", "(41 suspect commits)". */
 export function wordBlame(blame: Blame, built: readonly string[]): Line {
+  if (blame.count === 0) {
+    const { after = [], gap } = blame.basis ?? {};
+    return gap && after.length > 0 && blame.since === undefined
+      ? line`(last passed at ${wordRevisions(after)}; suspects unknown)`
+      : [];
+  }
   const authors = listed(authorsIn(blame), (name) => [person(name)], 60);
   const [only] = blame.count === 1 ? blame.suspects : [];
   if (authors.length === 0) return blame.since === undefined ? [`(${counted(blame.count, "suspect commit")})`] : [];
@@ -71,12 +100,10 @@ export function wordBlame(blame: Blame, built: readonly string[]): Line {
     : line`(suspect ${code(shortRevision(only.revision))} by ${authors})`;
 }
 
-/** The blame of several builds as one. If any has too many suspects to name, those of the others are not named either. */
-export function jointBlame(all: readonly Blame[]): Blame | undefined {
-  const fresh = all.filter(({ since }) => since === undefined);
-  const blames = fresh.length > 0 ? fresh : all;
-  const named = blames.flatMap((blame) => blame.suspects);
-  const suspects = [...new Map(named.map((commit) => [commit.revision, commit])).values()];
-  const [widest] = blames.toSorted((one, other) => other.count - one.count);
-  return widest && (widest.suspects.length > 0 ? { ...widest, count: suspects.length, suspects } : widest);
+/** "a87b2c4", or "a87b2c4+5d0e771" for several codebases. */
+export function wordRevisions(revisions: readonly string[]): Line {
+  return joined(
+    revisions.map((revision) => code(clipped(shortRevision(revision), 60))),
+    "+",
+  );
 }

@@ -1,5 +1,5 @@
-import { isHash } from "../model/lane.ts";
 import { joined, type Line, line } from "../model/message.ts";
+import { isHash } from "../model/revisions.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 
 /** "1 build", "3 builds". */

@@ -74,6 +74,6 @@ test("long names give way, so that an announcement and each line of why is one l
   run("failure", { step, log: sumFailing("a", ...names("known"), ...names("old"), ...names("new")) }, builder);
   run("failure", { step, log: sumFailing(...names("known"), ...names("old"), ...names("newer")) }, builder);
   const said = [...(await lines()), ...(await ask(`why ${builder} #3`))];
-  expect(said[1]).toMatch(/5 new .* \(3 suspects, by .*\) · http\S+builds\/3$/);
+  expect(said[2]).toMatch(/5 new .* \(3 suspects, by .*\) · http\S+builds\/3$/);
   expect(said.filter((line) => Buffer.byteLength(line) > LINE_BYTES)).toEqual([]);
 });

@@ -17,6 +17,7 @@ const CHANGE_SOMETHING = [
   "flaky add",
   "flaky remove",
   "baseline",
+  "forget",
   "join",
   "leave",
 ];

@@ -10,7 +10,7 @@ test("notify turns events on and off, here alone", async () => {
   expect(await answer("notify on success", { in: "alice" })).toBe("Events told here: success.");
   expect(await answer("notify off recovery worker")).toBe("Events told here: problem, successToWarnings.");
   await farm.finish("linux", "failure", "success", "failure");
-  expect(await headlines()).toEqual(["linux #3 broke: test failed"]);
+  expect(await headlines()).toEqual(["linux #1 failed: test failed", "linux #3 broke: test failed"]);
   expect(await headlines("alice")).toEqual(["linux #2 recovered after 1 failed build"]);
 });
 

@@ -9,7 +9,7 @@ import { digestKeys } from "../../src/config/schedule.ts";
 import { httpKeys } from "../../src/http/settings.ts";
 import { buildbotKeys } from "../../src/servers/buildbot/settings.ts";
 import { flappingKeys, rootKeys, sharedServerKeys } from "../../src/settings.ts";
-import { triageKeys } from "../../src/triage/settings.ts";
+import { infrastructureKeys, triageKeys } from "../../src/triage/settings.ts";
 import { commandNames, load } from "./support.ts";
 
 const page = readFileSync(new URL("../../docs/configuration.md", import.meta.url), "utf8");
@@ -22,6 +22,7 @@ const TABLES: [string, Record<string, { parse(input: unknown): unknown }>][] = [
   ["Top level", rootKeys(context)],
   ["Flapping", flappingKeys],
   ["Triage", triageKeys],
+  ["Infrastructure patterns", infrastructureKeys],
   ["People", personKeys(CHAT_KINDS)],
   ["HTTP", httpKeys(context)],
   ["Digest", digestKeys],

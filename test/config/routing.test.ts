@@ -36,11 +36,18 @@ test.each([
 
 test("triage has defaults and bounds", () => {
   const triage = (keys: string) => `triage: {${keys}}\n${SERVERS}`;
-  expect(load(SERVERS).triage).toEqual({ readsLogs: true, waitMs: 2000, maxSuspects: 5, flakyForMs: 1_209_600_000 });
+  expect(load(SERVERS).triage).toEqual({
+    readsLogs: true,
+    waitMs: 2000,
+    maxSuspects: 5,
+    infrastructure: [],
+    flakyForMs: 1_209_600_000,
+  });
   expect(load(triage("read_logs: no, wait: 0, maxSuspects: 0, flakyFor: 1h")).triage).toEqual({
     readsLogs: false,
     waitMs: 0,
     maxSuspects: 0,
+    infrastructure: [],
     flakyForMs: 3_600_000,
   });
   for (const key of ["wait: 2m", "maxSuspects: 101", "flakyFor: 14"])

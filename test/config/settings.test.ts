@@ -20,7 +20,7 @@ test("one server is a whole config, with the database beside it", () => {
     servers: { main: expect.anything() },
     chats: [],
     people: [],
-    triage: { readsLogs: true, waitMs: 2000, maxSuspects: 5, flakyForMs: 14 * 86_400_000 },
+    triage: { readsLogs: true, waitMs: 2000, maxSuspects: 5, infrastructure: [], flakyForMs: 14 * 86_400_000 },
   });
 });
 

@@ -47,7 +47,9 @@ export function dueAt({ audience }: Destination, finished: readonly PlayedBuild[
     const notice = phase === "quiet" ? undefined : phase;
     const isNoticeWanted = notice && notifyEvents.some((event) => NEEDS_PREVIOUS.test(event));
     if (!isCovered(build) || (wanted.length === 0 && !isNoticeWanted)) return [];
-    const headline = notice ?? TRANSITIONS.find(([event]) => events.includes(event))?.[1] ?? build.result;
+    const transition =
+      events.some((event) => event.includes("To")) && TRANSITIONS.find(([event]) => events.includes(event));
+    const headline = notice ?? (transition ? transition[1] : build.result);
     // A notice needs no log, so where only findings are heard it can overtake a build whose logs are slow.
     const kind = notice && notifyEvents.every((event) => NEEDS_LOGS.test(event)) ? "notices" : "results";
     return [{ build: nameOf(build), headline, sequence: `${laneOf(build)} ${kind}`, events: wanted }];

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import type { Source } from "../../src/model/farm.ts";
-import { judge, type Lane } from "../../src/model/lane.ts";
+import { judge, type Lane, revisionsToCompare } from "../../src/model/lane.ts";
 import type { Result } from "../../src/model/result.ts";
 import { source } from "./sources.ts";
 
 const place = { label: "main", branches: ["main"], isTry: false };
-const at = (position: number, revision = `r${position}`, codebase = "") => source({ position, revision, codebase });
+const at = (position: number, revision = `r${position}`, codebase = "") => source({ id: position, revision, codebase });
 
 /** Judges forced builds in turn, and gives the lane with what became of the last one. */
 function after(...builds: [Result, ...Source[]][]) {
@@ -15,7 +15,9 @@ function after(...builds: [Result, ...Source[]][]) {
     const number = index + 1;
     const end = { at: number, result, cause: "" };
     const build = { id: number, builderId: 1, number, queueId: number, url: "", startedAt: 0, end };
-    const judgement = judge(lane, place, build, { sources, isScheduled: false });
+    const run = { build, origin: { sources, isScheduled: false } };
+    const isOlder = lane && revisionsToCompare(lane, run).some(([own, head]) => Number(own.id) < Number(head.id));
+    const judgement = judge({ lane, place }, run, isOlder ? "older" : "unknown");
     if (judgement.moves) lane = judgement.lane;
     last = judgement.moves ? "moves" : judgement.because;
   }
@@ -24,7 +26,11 @@ function after(...builds: [Result, ...Source[]][]) {
 
 test("a build of whatever is newest moves the lane, and keeps its known head", () => {
   const { lane, last } = after(["success", at(5)], ["failure", at(1, "")]);
-  expect([last, lane?.head]).toEqual(["moves", [at(5)]]);
+  expect([last, lane?.head]).toEqual(["moves", [{ ...at(5), isLowerBound: true }]]);
+});
+
+test("after a build that does not say what it built, the revision before it counts as older", () => {
+  expect(after(["failure", at(5)], ["success", at(1, "")], ["failure", at(5)]).last).toBe("older-revision");
 });
 
 test("going back in any one codebase is an older revision", () => {
@@ -52,7 +58,7 @@ test("the suspects are those of the first failure, for as long as the lane is re
     turnedRed: { after: [at(1)], through: [at(2)] },
     streak: { length: 3, firstNumber: 2 },
   });
-  expect(after(...red, ["success", at(5)]).lane?.suspects).toBeUndefined();
+  expect(after(...red, ["success", at(5)]).lane?.turnedRed).toBeUndefined();
 });
 
 test("a lane's memory is bounded", () => {

@@ -1,10 +1,41 @@
 import { expect, test } from "vitest";
-import { locate } from "../../src/model/place.ts";
+import { locate as locateOrigin } from "../../src/model/place.ts";
 import { source } from "./sources.ts";
 
 const on = (branches: Record<string, string>) =>
   Object.entries(branches).map(([codebase, branch]) => source({ codebase, branch }));
-const laneOn = (branches: Record<string, string>) => locate(on(branches), []);
+const locate = (sources, lanes, defaultBranch?) => locateOrigin({ sources, isScheduled: false }, lanes, defaultBranch);
+const laneOf = (sources, others = []) => ({ place: locate(sources, others).place, head: sources });
+const laneOn = (branches: Record<string, string>) => laneOf(on(branches));
+const from = (repository: string, branch = "main") => [source({ repository, branch })];
+
+test.each([
+  ["https://github.com/acme/app", "git@github.com:acme/app.git"],
+  ["https://github.com/Acme/App.git/", "ssh://git@mirror.example.org:29418/acme/app"],
+  ["/srv/git/app/.git", "git://git.example.org/app.git"],
+  ["https://github.com/acme/app", ""],
+])("%s and %s share a lane", (one, other) => {
+  const lane = laneOf(from(one));
+  expect(locate(from(other), [lane]).lane).toBe(lane);
+});
+
+test("a second repository has a lane of its own, and a build that names neither has none", () => {
+  const app = laneOf(from("https://git.example.org/acme/app"));
+  const lib = laneOf(from("https://git.example.org/acme/lib.git"), [app]);
+  const fork = laneOf(from("https://git.example.org/eve/app"), [lib, app]);
+  expect([app, lib, fork].map(({ place }) => place.label)).toEqual(["main", "lib:main", "eve/app:main"]);
+  expect(locate(lib.head, [app, lib])).toEqual({ place: lib.place, lane: lib });
+  expect(locate(from(""), [app, lib])).toMatchObject({ isAmbiguous: true });
+});
+
+test("a build with no branch joins its builder's only lane, and a scheduler names a lane that was only forced", () => {
+  const [release, topic, pull, forced] = ["3.13", "topic", "refs/pull/7/head", ""].map((name) => laneOn({ "": name }));
+  expect(locate(on({ "": "" }), [pull, release]).lane).toBe(release);
+  expect(locate(on({ "": "" }), [topic, release]).lane).toBeUndefined();
+  const scheduled = { sources: on({ "": "3.13" }), isScheduled: true };
+  expect(locateOrigin(scheduled, [forced]).lane).toBe(forced);
+  expect(locateOrigin(scheduled, [{ ...forced, lastScheduled: 1 }]).lane).toBeUndefined();
+});
 
 test("with several codebases, a lane is one set of branches, in whatever order they come", () => {
   const lanes = [laneOn({ app: "main", lib: "dev" }), laneOn({ app: "dev", lib: "main" })];

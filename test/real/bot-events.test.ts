@@ -110,7 +110,7 @@ describe.each(BUILDBOT_VERSIONS)("events from Buildbot %s", (version) => {
     await scene.hears("passed-over #4 broke", "passed-over #7 recovered after 1 failed build");
   });
 
-  test("each branch is a lane of its own, whose first verdict is no transition", async () => {
+  test("each branch is a lane of its own, whose first verdict is a problem if it is red", async () => {
     const build = async (branch: string, result: "success" | "failure") =>
       (await farm.start("branches", { branch })).end(result);
     await build("main", "success");
@@ -118,7 +118,7 @@ describe.each(BUILDBOT_VERSIONS)("events from Buildbot %s", (version) => {
     await build("main", "success");
     await build("release/2", "success");
     await build("main", "failure");
-    await scene.hears(/^branches #4 recovered .* · release\/2 /, /^branches #5 broke.* · main /);
+    await scene.hears("branches #2 failed", /^branches #4 recovered .* · release\/2 /, /^branches #5 broke.* · main /);
   });
 
   test("a build that a newer one overtook does not move its lane", async () => {

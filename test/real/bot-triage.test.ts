@@ -50,7 +50,7 @@ describe("Buildbot 4.3", () => {
       expect.stringMatching(/^lit #2 failed: test failed · broken since #2 /),
       "Step test: 1 regressed (App :: divides.test)",
       expect.stringContaining("error: divides gave 5, expected 4"),
-      `Suspect: ${ada} by Ada: Divide faster`,
+      expect.stringContaining(`Suspect: ${ada} by Ada: Divide faster · the only commit since it passed at `),
       expect.stringMatching(/^stdio: http\S+\/builds\/2\/steps\/\d+\/logs\/stdio$/),
     ]);
     expect(await scene.answerTo(`commit ${ada}`)).toEqual([

@@ -28,6 +28,7 @@ export interface HookedCommit extends SimulatedCommit {
   /** Such as "tag" or "pull", as GitHub's hook gives them. */
   category?: string;
   revlink?: string;
+  committer?: string;
   repository?: string;
   project?: string;
 }
@@ -109,7 +110,14 @@ function filledIn({ rules }: SimulatedFarm, commit: HookedCommit = {}): Commit {
   const { branch = "main", repository = "https://git.example.org/app", project = "", category, revlink } = commit;
   const revision = commit.revision ?? createHash("sha1").update(`stamp ${rules.database.stamps.length}`).digest("hex");
   const { author = "Ada <ada@example.org>", comments = "Change something" } = commit;
-  return { source: { codebase: "", repository, project, branch, revision }, author, comments, category, revlink };
+  return {
+    source: { codebase: "", repository, project, branch, revision },
+    author,
+    committer: commit.committer,
+    comments,
+    category,
+    revlink,
+  };
 }
 
 function described({ id, number, request }: Build) {

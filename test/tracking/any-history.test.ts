@@ -39,12 +39,15 @@ function newsOf(
   const { runtime } = testRuntime();
   const store = new Store(openDatabase(IN_MEMORY), runtime);
   const rules = () => ({ flapping, summariseAfterMs: 0 });
-  const tracker = new Tracker({ rules, wantsChanges: () => false }, store, runtime);
+  const tracker = new Tracker(
+    { rules, wantsChanges: () => false, findInfrastructure: async () => undefined },
+    store,
+    runtime,
+  );
   const followers = tracker.configure(settings.servers);
   const news = followers.flatMap(({ farm }) =>
     history.map(({ builder, branch, result, number }, at) => {
       const source = {
-        position: number,
         codebase: "",
         branch,
         revision: `r${number}`,
@@ -61,7 +64,7 @@ function newsOf(
         startedAt: 0,
         end: { at, result, cause: "" },
       };
-      return recordFinish(farm, { build, origin: { sources: [source], isScheduled: true } });
+      return recordFinish(farm, { build, origin: { sources: [source], isScheduled: true } }, "newer");
     }),
   );
   store.close();

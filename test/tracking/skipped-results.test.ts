@@ -69,7 +69,7 @@ test("builds that finish between two requests for a long list of running ones ke
   const note = farm.requests.note.bind(farm.requests);
   farm.requests.note = (line, response) => {
     note(line, response);
-    const isLastPart = /buildid__eq.*limit=12$/.test(line);
+    const isLastPart = /buildid__eq.*limit=12&/.test(line);
     if (!isLastPart || farm.rules.builder("linux").running.length === 0) return;
     void second.end("failure");
     void third.end("success");

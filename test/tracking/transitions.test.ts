@@ -81,13 +81,16 @@ test("a cancelled, retried or skipped build does not hide a breakage", async () 
   expect(await headlines()).toEqual(["linux #5 broke: test failed"]);
 });
 
-test("a lane's first verdict is no transition, and branches do not disturb each other", async () => {
+test("a lane's first verdict is a problem if it is red, and branches do not disturb each other", async () => {
   const { farm, lines } = await startScene(changes);
   farm.run("linux", "success");
   farm.run("linux", "failure", { branch: "release" });
   farm.run("linux", "success", { branch: "refs/heads/main" });
   farm.run("linux", "success", { branch: "release" });
-  expect(await lines()).toEqual([expect.stringMatching(/^linux #4 recovered after 1 failed build, .* · release /)]);
+  expect(await lines()).toEqual([
+    expect.stringMatching(/^linux #2 failed: .* · release /),
+    expect.stringMatching(/^linux #4 recovered after 1 failed build, .* · release /),
+  ]);
 });
 
 test("a build that is overtaken gives its plain events and leaves the lane alone", async () => {
@@ -148,7 +151,7 @@ test("a lane that has only seen an empty branch becomes the mainline", async () 
   const { farm, headlines, answer } = await startScene(changes);
   farm.run("linux", "failure", { branch: "" });
   farm.run("linux", "success", { branch: "main" });
-  expect(await headlines()).toEqual(["linux #2 recovered after 1 failed build"]);
+  expect(await headlines()).toEqual(["linux #1 failed: test failed", "linux #2 recovered after 1 failed build"]);
   expect(await answer("broken")).toBe("Nothing is broken on 3 builders.");
 });
 

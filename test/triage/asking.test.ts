@@ -12,7 +12,7 @@ test("why gives the step, new and old failures, since when, the suspect and link
   expect([...(await reply("why linux")), ...(await reply("more"))]).toEqual([
     "linux #3 failed: test failed · broken since #2 (2 builds) · main bbbbbbb",
     "Step test: 1 regressed (gdb.t/t.exp: b); 1 new (gdb.t/t.exp: e); 1 still failing since #2 (gdb.t/t.exp: a)",
-    "Suspect: bbbbbbb by Bob: Change something",
+    "Suspect: bbbbbbb by Bob: Change something · the only commit since it passed at 391b957",
     expect.stringMatching(/^stdio: http\S+ · core.txt: http\S+$/),
     "1 fixed (gdb.t/t.exp: d); 1 newly passing (gdb.t/t.exp: f); 1 vanished (gdb.t/t.exp: c)",
     "There is no more.",
@@ -32,7 +32,7 @@ test("why gives the first lines of an error, and reads a build from before first
   expect(await reply("why linux")).toContainEqual(expect.stringMatching(/^src\/main.c:3:5: error: expected/));
   expect((await reply("why mac")).slice(1, 3)).toEqual([
     "Step test: 1 regressed (gdb.t/t.exp: a)",
-    "Suspect: aaaaaaa by Ada: Change something",
+    "Suspect: aaaaaaa by Ada: Change something · the only commit since it passed at 0d0d0bb",
   ]);
   expect(await reply("why mac 9")).toEqual(["mac has no build #9."]);
   expect(await reply("why windows")).toEqual(["windows has no finished build."]);

@@ -65,7 +65,10 @@ test("a lane's first failures are its baseline, also when they come from before 
   tests(["a"]);
   tests(["a"], undefined, "mac");
   tests(["a", "b"], by("Bob", "b"), "mac");
-  expect(await told()).toEqual(["mac #3 failed again: test failed, 1 new (gdb.t/t.exp: b) · main bbbbbbb by Bob"]);
+  expect(await told()).toEqual([
+    "linux #1 failed: test failed, none new, 1 known (gdb.t/t.exp: a) · main 391b957",
+    "mac #3 failed again: test failed, 1 new (gdb.t/t.exp: b) · main bbbbbbb by Bob",
+  ]);
 });
 
 test("many suspects are only counted", async () => {
@@ -93,7 +96,9 @@ test("a builder that saw the same test break narrows down a batch, before or aft
     "linux #3 broke: test failed, 1 new (gdb.t/t.exp: a) · main bbbbbbb by Bob",
     "mac #2 broke: test failed, 1 new (gdb.t/t.exp: a) · main ccccccc (suspect bbbbbbb by Bob)",
   ]);
-  expect(await reply("why windows")).toContain("Suspect: bbbbbbb by Bob: Change something");
+  expect(await reply("why windows")).toContainEqual(
+    expect.stringMatching(/^Suspect: bbbbbbb by Bob: .* less 2 that other builders have cleared$/),
+  );
 });
 
 test("an exception blames nobody, and is no regression", async () => {
@@ -108,7 +113,9 @@ test("a timeout is named", async () => {
   const { tests, run, told } = await startTriage();
   tests([]);
   run("failure", { timesOut: true });
-  expect(await told()).toEqual([expect.stringMatching(/^linux #2 broke: test .*command timed out: 1200 seconds/)]);
+  expect(await told()).toEqual([
+    expect.stringMatching(/^linux #2 broke: test .*, killed after 1200 seconds without output/),
+  ]);
 });
 
 test.each([
@@ -169,7 +176,7 @@ test("a master that is down costs a log none of its retries, also before a poll 
   await listening();
   tests([]);
   await told();
-  farm.failRequests("503", { matching: /logs|builds\?/ });
+  farm.failRequests("503", { matching: /logs|\/builds\?limit/ });
   tests(["a"], by("Ada", "a"));
   await until(() => chat.told().length > 0);
   const startedAt = clock.now();

@@ -1,3 +1,5 @@
+import { infrastructureOf } from "../../model/news.ts";
+
 // A public format, described in docs/webhooks.md. Within a version, keys may be added but never changed or removed.
 
 import type { Audience } from "../../model/audience.ts";
@@ -59,7 +61,7 @@ function detailsOf(news: News, audience: Audience): object {
 
 function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
   const { build, place, previous, findings } = news;
-  const blame = showBlameList ? news.blame : undefined;
+  const blame = showBlameList && news.blame?.count ? news.blame : undefined;
   return {
     server: news.server,
     events: eventsOf(news),
@@ -74,6 +76,7 @@ function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
     result: build.end?.result ?? null,
     previousResult: previous?.verdict ?? null,
     cause: build.end?.cause ?? "",
+    infrastructure: infrastructureOf(news) ?? null,
     flapping: news.flapping?.phase ?? null,
     authors: [...new Set(blame?.suspects.map(({ author }) => authorName(author)))],
     followUp: news.isFollowUp ?? false,

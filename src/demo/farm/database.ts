@@ -58,11 +58,11 @@ export class Database {
     return stamp;
   }
 
-  addChange({ source, author, comments, category, revlink }: Commit, at: number): Change {
+  addChange({ source, author, committer, comments, category, revlink }: Commit, at: number): Change {
     const stamp = this.stampFor(source, at);
     const branch = JSON.stringify(branchOf(source));
     const parentId = this.#branchHeads.get(branch)?.id;
-    const change = { id: this.changes.length + 1, stamp, author, comments, category, revlink, parentId, at };
+    const change = { id: this.changes.length + 1, stamp, author, committer, comments, category, revlink, parentId, at };
     this.changes.push(change);
     this.#branchHeads.set(branch, change);
     stamp.change = change;

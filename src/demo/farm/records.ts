@@ -54,6 +54,7 @@ export interface Stamp {
 export interface Commit {
   readonly source: Source;
   readonly author: string;
+  readonly committer?: string | undefined;
   readonly comments: string;
   /** A hook's word for the kind of change, such as "tag" or "pull". */
   readonly category?: string;
@@ -64,6 +65,7 @@ export interface Change {
   readonly id: number;
   readonly stamp: Stamp;
   readonly author: string;
+  readonly committer: string | undefined;
   readonly comments: string;
   readonly category: string | undefined;
   readonly revlink: string | undefined;
@@ -78,6 +80,8 @@ export interface Submission {
   readonly reason: string;
   readonly stamps: readonly Stamp[];
   readonly properties: Properties;
+  /** The build that triggered it. */
+  readonly parentId?: number | undefined;
 }
 
 export interface Buildset {
@@ -116,6 +120,8 @@ export interface Outcome {
   /** The step that decided the result. */
   readonly step: string;
   readonly stopReason?: string;
+  /** The revision that was checked out, or that of each codebase. By default those asked for; null if the checkout failed. */
+  readonly gotRevision?: string | Readonly<Record<string, string>> | null | undefined;
   /** By default only the deciding step, which left nothing behind. */
   readonly steps?: readonly Step[];
 }
@@ -123,6 +129,10 @@ export interface Outcome {
 export interface Step {
   readonly name: string;
   readonly result: Result;
+  /** What it calls itself, if not by its name. A source step says "update". */
+  readonly description?: string;
+  /** Its failure has no bearing on the build's result. */
+  readonly isHarmless?: boolean | undefined;
   readonly logs?: readonly Log[];
   /** Uploaded to the master, and linked. */
   readonly files?: readonly { readonly name: string; readonly content: string | Uint8Array }[];

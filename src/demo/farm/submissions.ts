@@ -14,6 +14,12 @@ export function tried(stamp: Stamp): Submission {
   return { scheduler: "try", reason, stamps: [stamp], properties: NO_PROPERTIES };
 }
 
+/** What a Trigger step submits. */
+export function triggered(stamps: readonly Stamp[], parentId: number): Submission {
+  const reason = "The Triggerable scheduler named 'children' triggered this build";
+  return { scheduler: "children", reason, stamps, properties: NO_PROPERTIES, parentId };
+}
+
 export function rebuilt(original: Submission): Submission {
-  return { ...original, scheduler: "rebuild", reason: "rebuild" };
+  return { ...original, scheduler: "rebuild", reason: "rebuild", parentId: undefined };
 }

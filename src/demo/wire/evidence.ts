@@ -1,3 +1,5 @@
+import { stepStateOf } from "./resources.ts";
+
 // A build's steps, logs and test results. A farm may hold millions of builds, so these are made from a build's outcome
 // when they are asked for, and an id says where its record belongs: that of its parent, times a hundred, plus its place.
 
@@ -72,7 +74,7 @@ export const STEPS = resource<StepRow>("steps", {
   number: integer((step) => step.id % PLACES),
   results: integer((step) => step.result && RESULT_CODES[step.result]),
   started_at: integer((step) => step.build.startedAt),
-  state_string: text((step) => step.name),
+  state_string: text(stepStateOf),
   stepid: integer((step) => step.id),
   urls: other(({ build, files = [], links = [] }) => [
     ...files.map(({ name }) => ({ name, url: linkTo(build, name) })),

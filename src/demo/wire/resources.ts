@@ -1,5 +1,5 @@
 import type { Result } from "../../model/result.ts";
-import type { Build, Builder, Buildset, Change, Outcome, Request, Stamp, Worker } from "../farm/records.ts";
+import type { Build, Builder, Buildset, Change, Outcome, Request, Stamp, Step, Worker } from "../farm/records.ts";
 import { boolean, integer, other, type Resource, render, resource, text } from "./resource.ts";
 
 export const MASTER_ID = 1;
@@ -10,10 +10,27 @@ const WORST_FIRST: readonly Result[] = ["cancelled", "retry", "exception", "fail
 
 function stateOf(outcome: Outcome | undefined): string {
   if (!outcome) return "building";
-  const { result, step, stopReason } = outcome;
+  const { result, step, stopReason, steps = [] } = outcome;
   if (result === "success" || result === "skipped") return "build successful";
   const opening = result === "failure" ? "failed" : result;
-  return `${opening}${stopReason === undefined ? "" : ` (${stopReason})`} ${step} (${result})`;
+  const quoted = steps.filter((one) => one.result !== "success" && one.result !== "skipped" && !one.isHarmless);
+  const summary = quoted.length > 0 ? quoted.map(stepStateOf).join(" ") : `${step} (${result})`;
+  return `${opening}${stopReason === undefined ? "" : ` (${stopReason})`} ${summary}`;
+}
+
+export function stepStateOf({
+  name,
+  description = name,
+  result,
+}: Omit<Step, "result"> & { result?: Result | undefined }): string {
+  return result === undefined || result === "success" ? description : `${description} (${result})`;
+}
+
+function gotRevisionOf({ outcome, request }: Build): Outcome["gotRevision"] {
+  if (!outcome || outcome.gotRevision !== undefined) return outcome?.gotRevision;
+  const sources = request.buildset.submission.stamps.map(({ source }) => source);
+  const asked = sources.flatMap(({ codebase, revision }) => (revision ? [[codebase, revision] as const] : []));
+  return asked.length === 0 || asked[0]?.[0] === "" ? asked[0]?.[1] : Object.fromEntries(asked);
 }
 
 function resultOf({ requests, openRequests }: Buildset): number {
@@ -40,11 +57,17 @@ export function propertiesOf({ submission }: Buildset): object {
 }
 
 /** A master sets `owners` to whoever wrote the build's changes and patches, and whoever asked for it. */
-function buildPropertiesOf({ request: { buildset } }: Build, names: readonly string[]): object {
+function buildPropertiesOf(build: Build, names: readonly string[]): object {
+  const { buildset } = build.request;
+  const got = gotRevisionOf(build);
   const { stamps, properties } = buildset.submission;
   const authors = stamps.map(({ source, change }) => source.patchAuthor ?? change?.author);
   const owners = [...new Set([...authors, properties.owner].filter(Boolean))].sort();
-  const all = { ...propertiesOf(buildset), ...(owners.length > 0 && { owners: [owners, "Build"] }) };
+  const all = {
+    ...propertiesOf(buildset),
+    ...(got && { got_revision: [got, "Git"] }),
+    ...(owners.length > 0 && { owners: [owners, "Build"] }),
+  };
   return Object.fromEntries(Object.entries(all).filter(([name]) => names.includes(name) || names.includes("*")));
 }
 
@@ -131,7 +154,7 @@ export const BUILDSETS = resource<Buildset>("buildsets", {
   complete: boolean((buildset) => buildset.openRequests === 0),
   complete_at: integer((buildset) => buildset.completedAt),
   external_idstring: text(() => null),
-  parent_buildid: integer(() => undefined),
+  parent_buildid: integer((buildset) => buildset.submission.parentId),
   parent_relationship: text(() => null),
   reason: text((buildset) => buildset.submission.reason),
   results: integer(resultOf),
@@ -146,7 +169,7 @@ export const CHANGES = resource<Change>("changes", {
   changeid: integer((change) => change.id),
   codebase: text((change) => change.stamp.source.codebase),
   comments: text((change) => change.comments),
-  committer: text(() => null),
+  committer: text((change) => change.committer ?? null),
   files: other(() => []),
   parent_changeids: other((change) => (change.parentId === undefined ? [] : [change.parentId])),
   project: text((change) => change.stamp.source.project),

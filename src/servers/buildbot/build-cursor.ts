@@ -17,20 +17,26 @@ const PAGE_SIZE = 500;
 /** Beyond this many, live events are dropped and the builds are read instead. */
 const MOST_HEARD = 10_000;
 
+/** What makes a `Run` of a build. */
+interface Joins {
+  asAsked(builds: readonly MasterBuild[]): Promise<Run<MasterBuild>[]>;
+  asBuilt(run: Run<MasterBuild>, isPast?: boolean): Promise<Run>;
+}
+
 /**
  * Reports each start and each finish of a master's builds once, however often and by whichever way it is seen. REST is
  * the truth. Live events save its requests, but only while nothing before them can have been skipped.
  */
 export class BuildCursor {
   readonly #builds: Builds;
-  readonly #runsOf: (builds: readonly Build[]) => Promise<Run[]>;
+  readonly #joins: Joins;
   readonly #clock: Clock;
   /** The starts and finishes that live events have brought since builds were last asked for. */
   #heard: MasterBuild[] = [];
 
-  constructor(builds: Builds, runsOf: (builds: readonly Build[]) => Promise<Run[]>, clock: Clock) {
+  constructor(builds: Builds, joins: Joins, clock: Clock) {
     this.#builds = builds;
-    this.#runsOf = runsOf;
+    this.#joins = joins;
     this.#clock = clock;
   }
 
@@ -38,7 +44,7 @@ export class BuildCursor {
     // In this order, a build that finishes meanwhile is either history or still to be read, never neither.
     const newest = await this.#builds.newest();
     const running = (await this.#builds.running()).filter(({ id }) => id <= (newest?.id ?? 0));
-    return { cursor: { newest, gaps: [] } satisfies Progress, running: await this.#runsOf(running) };
+    return { cursor: { newest, gaps: [] } satisfies Progress, running: await this.runsOf(running) };
   }
 
   async history(builderIds: readonly Id[], { limit, belowNumber, passedBy }: HistoryQuery): Promise<Run[]> {
@@ -46,7 +52,14 @@ export class BuildCursor {
     if (progress && !progress.newest) return [];
     const query = { buildid__le: progress?.newest?.id, number__lt: belowNumber, limit };
     const builds = (await Promise.all(builderIds.map((id) => this.#builds.ofBuilder(id, query)))).flat();
-    return this.#runsOf(builds.filter(({ id }) => !progress || !isUnseen(progress, id)));
+    return this.runsOf(
+      builds.filter(({ id }) => !progress || !isUnseen(progress, id)),
+      limit > 1,
+    );
+  }
+
+  async runsOf(builds: readonly MasterBuild[], isPast = false): Promise<Run[]> {
+    return this.#asBuilt(await this.#joins.asAsked(builds), isPast);
   }
 
   isYetToReport({ id }: MasterBuild, { cursor, running }: Checkpoint): boolean {
@@ -63,11 +76,18 @@ export class BuildCursor {
     const progress = progressShape.safeParse(cursor).data;
     const heard = this.#heard.splice(0);
     if (!progress || heard.length >= MOST_HEARD || !followsOn(progress, heard)) return undefined;
-    const rivals = await this.#builds.byId(rivalIdsOf(heard, progress, running));
+    // Events leave out the properties, which say what was checked out.
+    const finishedIds = new Set(heard.filter(isFinished).map(({ id }) => id));
+    const read = await this.#builds.byId([...finishedIds, ...rivalIdsOf(heard, progress, running)]);
+    const finishes = new Map(
+      read.filter(({ id, end }) => end && finishedIds.has(id)).map((build) => [build.id, build]),
+    );
+    const rivals = read.filter(({ id }) => !finishedIds.has(id));
     // Times are too coarse to show that a rival ended after these builds. That its event came in behind theirs does.
     const endedLater = ({ id }: Build): boolean => this.#heard.some((later) => later.id === id && later.end);
-    if (!rivals.filter(isFinished).every(endedLater)) return undefined;
-    return { ...(await this.#report(heard, progress, running)), vanishedIds: [], hasMore: false };
+    if (finishes.size < finishedIds.size || !rivals.filter(isFinished).every(endedLater)) return undefined;
+    const seen = heard.map((build) => (build.end && finishes.get(build.id)) || build);
+    return { ...(await this.#report(seen, progress, running)), vanishedIds: [], hasMore: false };
   }
 
   async readSince({ cursor, running }: Checkpoint): Promise<BuildPage | "reset"> {
@@ -106,15 +126,23 @@ export class BuildCursor {
     running: Checkpoint["running"],
   ): Promise<{ runs: Run[]; cursor: Progress }> {
     const starts = seen.filter(({ id, end }) => !end && isUnseen(progress, id));
-    const started = new Map((await this.#runsOf(starts)).map((run) => [run.build.id, run]));
+    const started = new Map((await this.#joins.asAsked(starts)).map((run) => [run.build.id, run]));
     const reported = new Set<string>();
-    const runs = seen.flatMap((build): Run[] => {
+    const runs = seen.flatMap((build): Run<MasterBuild>[] => {
       const origin = (started.get(build.id) ?? (build.end && running.get(build.id)))?.origin;
       const key = `${build.id} ${isFinished(build)}`;
       return origin && !reported.has(key) && reported.add(key) ? [{ build, origin }] : [];
     });
     const byId = starts.toSorted((one, other) => one.id - other.id);
-    return { runs, cursor: byId.reduce((before, build) => afterSeeing(before, build, this.#clock.now()), progress) };
+    const cursor = byId.reduce((before, build) => afterSeeing(before, build, this.#clock.now()), progress);
+    return { runs: await this.#asBuilt(runs, false), cursor };
+  }
+
+  /** One at a time, since what is learned of a builder spares its next build a request. */
+  async #asBuilt(runs: readonly Run<MasterBuild>[], isPast: boolean): Promise<Run[]> {
+    const built: Run[] = [];
+    for (const run of runs) built.push(await this.#joins.asBuilt(run, isPast));
+    return built;
   }
 
   async #wasReset({ newest: known }: Progress, [first]: readonly MasterBuild[]): Promise<boolean> {

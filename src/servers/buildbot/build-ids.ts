@@ -32,7 +32,8 @@ export function afterSeeing(progress: Progress, build: MasterBuild, now: number)
   if (build.id < next) return { ...progress, gaps: progress.gaps.filter((gap) => gap.id !== build.id) };
   const length = Math.min(build.id - next, MOST_GAPS);
   const skipped = Array.from({ length }, (_, index) => ({ id: build.id - length + index, noticedAt: now }));
-  return { newest: build, gaps: [...progress.gaps, ...skipped].slice(-MOST_GAPS) };
+  const { id, builderId, number, startedAt } = build;
+  return { newest: { id, builderId, number, startedAt }, gaps: [...progress.gaps, ...skipped].slice(-MOST_GAPS) };
 }
 
 /** Gives up on the ids that were still unused when asked for at `askedAt`, long after they were skipped. */

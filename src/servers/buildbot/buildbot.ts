@@ -6,9 +6,11 @@ import type { BuildServer, Checkpoint } from "../build-server.ts";
 import { Api, BackgroundApi } from "./api.ts";
 import { BuildCursor } from "./build-cursor.ts";
 import { readRequests, readWaitingRequests, toQueueItem } from "./build-requests.ts";
-import { readBuilders } from "./builders.ts";
+import { BuilderList } from "./builders.ts";
 import { Builds } from "./builds.ts";
-import { CommitReader } from "./commits.ts";
+import { ChangeIndex } from "./change-index.ts";
+import { Checkouts } from "./checkouts.ts";
+import { CommitHistory } from "./commits.ts";
 import { Extension } from "./extension.ts";
 import { force, queuedRequest } from "./force.ts";
 import { LinkedFiles } from "./linked-files.ts";
@@ -35,21 +37,23 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
   const site = new Site(session);
   const builds = new Builds(api, site);
   const files = new LinkedFiles(session, site);
-  let origins = new Origins(api);
-  let commits = new CommitReader(api, site);
-  const feed = new BuildCursor(builds, (some) => origins.runsOf(some), runtime.clock);
+  let known = cachesFor(api, site);
+  const feed = new BuildCursor(
+    builds,
+    { asAsked: (some) => known.origins.runsOf(some), asBuilt: (run, isPast) => known.checkouts.asBuilt(run, isPast) },
+    runtime.clock,
+  );
 
   // While we were not looking, the master may have been given a new database, in which the ids mean other things.
   // The caches are replaced rather than emptied, so that an answer still under way cannot get into the new ones.
   function forgetIds(): void {
-    origins = new Origins(api);
-    commits = new CommitReader(api, site);
+    known = cachesFor(api, site);
   }
 
   function listen(listener: (event: LiveEvent) => void): void {
     if (!options.useWebSocket) return;
     void runLiveFeed(session, site, {
-      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, origins, commits, feed }),
+      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, feed, ...known }),
       hear(event) {
         if (event.type === "disconnected") forgetIds();
         listener(event);
@@ -60,9 +64,9 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
   async function outcomeOf(item: QueueItem, checkpoint: Checkpoint): Promise<QueueOutcome | undefined> {
     const build = await builds.lastOfRequest(item.id);
     if (build && feed.isYetToReport(build, checkpoint)) return undefined;
-    const [run] = build?.end && build.end.result !== "retry" ? await origins.runsOf([build]) : [];
+    const [run] = build?.end && build.end.result !== "retry" ? await feed.runsOf([build]) : [];
     if (run) return { type: "built", run };
-    const by = item.result === "skipped" ? await origins.absorberOf(item) : undefined;
+    const by = item.result === "skipped" ? await known.origins.absorberOf(item) : undefined;
     return by ? { type: "replaced", by } : { type: "not-built" };
   }
 
@@ -75,7 +79,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
       forgetIds();
       return site.read();
     },
-    builders: () => readBuilders(api),
+    builders: () => known.builders.read(),
     start: () => feed.start(),
     buildsSince: (checkpoint) => feed.readSince(checkpoint),
     history: (builderIds, query) => feed.history(builderIds, query),
@@ -89,11 +93,13 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
       recordedTestsOf: (build) => readRecordedTests(background, build),
     },
     commits: {
-      recent: (limit) => commits.recent(limit),
-      between: (after, through, limit) => commits.between(after, through, limit),
-      find: (revision) => commits.find(revision),
-      changesSince: (cursor, limit) => commits.since(cursor, limit),
-      ownersOf: (build) => readOwners({ api, origins, commits }, build),
+      recent: (limit) => known.changes.latest(limit),
+      isOlder: (one, other) => known.history.isOlder(one, other),
+      between: (after, through) => known.history.between(after, through),
+      upTo: (source) => known.history.upTo(source),
+      find: (revision) => known.history.find(revision),
+      changesSince: (cursor, limit) => known.changes.since(cursor, limit),
+      ownersOf: (build) => readOwners({ api, ...known }, build),
     },
     control: {
       force: (order) => force(order, { api: urgentApi, extension, session }),
@@ -114,5 +120,24 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
       poll: (repository) => poll(urgentApi, session, repository),
       shutdown: (action) => extension.shutdown(action),
     },
+  };
+}
+
+interface Caches {
+  readonly builders: BuilderList;
+  readonly origins: Origins;
+  readonly changes: ChangeIndex;
+  readonly history: CommitHistory;
+  readonly checkouts: Checkouts;
+}
+
+function cachesFor(api: Api, site: Site): Caches {
+  const changes = new ChangeIndex(api, site);
+  return {
+    builders: new BuilderList(api),
+    origins: new Origins(api),
+    changes,
+    history: new CommitHistory(changes),
+    checkouts: new Checkouts(api, changes),
   };
 }

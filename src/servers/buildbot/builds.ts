@@ -9,7 +9,31 @@ const RUNNING_PAGE_SIZE = 5000;
 export interface MasterBuild extends Build {
   readonly id: number;
   readonly builderId: number;
+  /** Live events have none. */
+  readonly properties?: BuildProperties | undefined;
 }
+
+/** A property is `[value, who set it]`, and a config may put anything there. */
+const property = <Value>(value: z.ZodType<Value>): z.ZodType<Value | undefined> =>
+  z
+    .tuple([value, z.unknown()])
+    .transform(([given]): Value | undefined => given)
+    .optional()
+    .catch(undefined);
+const revision = z.union([z.string().max(256), z.int().transform(String)]);
+
+/** The properties that say what a build really was. Asking for any costs the master one query for each build. */
+const buildProperties = z
+  .object({
+    got_revision: property(z.union([revision, z.record(z.string(), revision.catch(""))])),
+    /** The hooks and pollers for GitHub and Bitbucket set the first, and GitLab's hook the second. */
+    pullrequesturl: property(z.string()),
+    source_project_id: property(z.unknown()),
+    virtual_builder_name: property(z.string()),
+  })
+  .partial();
+export type BuildProperties = z.output<typeof buildProperties>;
+const WITH_PROPERTIES = { property: Object.keys(buildProperties.shape) };
 
 export const buildRow = z.object({
   buildid: id,
@@ -48,7 +72,10 @@ export class Builds {
   readonly #site: Site;
   readonly #kind = collection(
     "builds",
-    buildRow.transform((row) => toBuild(row, this.#site.publicUrl)),
+    buildRow.extend({ properties: buildProperties.nullish() }).transform((row): MasterBuild => {
+      const build = toBuild(row, this.#site.publicUrl);
+      return Object.keys(row.properties ?? {}).length > 0 ? { ...build, properties: row.properties ?? {} } : build;
+    }),
   );
 
   constructor(api: Api, site: Site) {
@@ -67,16 +94,18 @@ export class Builds {
   }
 
   from(firstId: number, limit: number): Promise<MasterBuild[]> {
-    return this.#list("builds", { buildid__ge: firstId, order: "buildid", limit });
+    return this.#list("builds", { buildid__ge: firstId, order: "buildid", limit, ...WITH_PROPERTIES });
   }
 
   byId(ids: readonly number[]): Promise<MasterBuild[]> {
-    return inChunks(ids, (chunk) => this.#list("builds", { buildid__eq: chunk, limit: chunk.length }));
+    return inChunks(ids, (chunk) =>
+      this.#list("builds", { buildid__eq: chunk, limit: chunk.length, ...WITH_PROPERTIES }),
+    );
   }
 
   ofBuilder(builderId: Id, query: Query): Promise<MasterBuild[]> {
     // Numbers are in the same order as ids, and the database has an index on builder and number.
-    return this.#list(`builders/${builderId}/builds`, { ...query, order: "-number" });
+    return this.#list(`builders/${builderId}/builds`, { ...query, order: "-number", ...WITH_PROPERTIES });
   }
 
   async byNumber(builderId: Id, number: number): Promise<MasterBuild | undefined> {
@@ -85,7 +114,9 @@ export class Builds {
 
   /** A request has several builds when it was retried. */
   async lastOfRequest(requestId: number): Promise<MasterBuild | undefined> {
-    return (await this.#list(`buildrequests/${requestId}/builds`, { order: "-buildid", limit: 1 }))[0];
+    return (
+      await this.#list(`buildrequests/${requestId}/builds`, { order: "-buildid", limit: 1, ...WITH_PROPERTIES })
+    )[0];
   }
 
   async #list(path: string, query: Query): Promise<MasterBuild[]> {

@@ -15,8 +15,7 @@ const sourceStamp = z
   })
   .transform(
     (stamp): Source => ({
-      // The ids of source stamps grow in the order in which the master first heard of each revision.
-      position: stamp.ssid,
+      id: stamp.ssid,
       codebase: stamp.codebase ?? "",
       branch: stamp.branch ?? "",
       revision: stamp.revision ?? "",
@@ -47,13 +46,20 @@ export function toOrigin(row: BuildsetRow): Origin {
   const sources = row.sourcestamps
     .filter((source) => source !== null)
     .sort((a, b) => (a.codebase < b.codebase ? -1 : 1));
-  return { sources, isScheduled: isScheduled(row) };
+  return isTriggered(row)
+    ? { sources, isScheduled: false, isTriggered: true }
+    : { sources, isScheduled: isScheduled(row) };
 }
 
-function isScheduled(row: BuildsetRow): boolean {
-  if (row.parent_buildid || row.rebuilt_buildid) return false;
-  // The live events of Buildbot 3 leave out the parent, so only the reason tells a triggered build.
-  const schedulerKind = /^The (\w+) scheduler named /.exec(row.reason ?? "")?.[1];
-  if (schedulerKind !== undefined) return schedulerKind !== "Triggerable";
-  return !/\b(forced?|rebuild|rebuilt)\b|^'try' job/i.test(row.reason ?? "");
+/** The live events of Buildbot 3 leave out the parent, so only the reason tells. A Dependent scheduler says "downstream". */
+function isTriggered({ parent_buildid, rebuilt_buildid, reason }: BuildsetRow): boolean {
+  if (rebuilt_buildid || reason === "rebuild") return false;
+  return Boolean(parent_buildid) || /^The Triggerable scheduler named |^downstream$/.test(reason ?? "");
+}
+
+function isScheduled({ rebuilt_buildid, reason }: BuildsetRow): boolean {
+  if (rebuilt_buildid) return false;
+  return (
+    /^The \w+ scheduler named /.test(reason ?? "") || !/\b(forced?|rebuild|rebuilt)\b|^'try' job/i.test(reason ?? "")
+  );
 }

@@ -9,13 +9,14 @@ const MAX_TEXT_CHARACTERS = 300;
 
 const row = z.object({
   changeid: id,
-  sourcestamp: z.object({ ssid: id }).nullish(),
+  sourcestamp: z.object({ ssid: id, created_at: optionalNumber }).nullish(),
   codebase: optionalText,
   project: optionalText,
   repository: optionalText,
   revision: optionalText,
   branch: optionalText,
   author: optionalText,
+  committer: optionalText,
   comments: optionalText,
   category: optionalText,
   revlink: optionalText,
@@ -25,26 +26,37 @@ const row = z.object({
 export interface MasterChange extends Change {
   /** Grows by one with each change, on any branch. */
   readonly id: number;
+  readonly stampId: number | undefined;
+  /** When the master first heard of its revision. */
+  readonly heardAt: number;
+  /** The branch as the master has it, which for a pull request may be another than the commit's. */
+  readonly filedUnder: string;
 }
 
-export const changeRow = row.transform(
-  (change): MasterChange => ({
+export const changeRow = row.transform((change): MasterChange => {
+  const [category, comments] = [change.category ?? "", change.comments ?? ""];
+  const branch = branchOf(category, change.branch ?? "", comments);
+  const [author, committer] = [firstLine(change.author ?? ""), firstLine(change.committer ?? "")];
+  return {
     id: change.changeid,
-    position: change.sourcestamp?.ssid,
+    stampId: change.sourcestamp?.ssid,
+    heardAt: timeOf(change.sourcestamp?.created_at),
+    filedUnder: change.branch ?? "",
     codebase: change.codebase ?? "",
     project: change.project ?? "",
     repository: change.repository ?? "",
-    kind: kindOf(change.category ?? "", change.branch ?? ""),
+    kind: kindOf(category, branch),
     url: webLink(change.revlink ?? "")?.href ?? "",
     commit: {
       revision: change.revision ?? "",
-      branch: branchOf(change.category ?? "", change.branch ?? "", change.comments ?? ""),
-      author: firstLine(change.author ?? ""),
-      subject: firstLine(withTitleFirst(change.comments ?? "")),
+      branch,
+      author,
+      committer: committer === "" || committer === author ? undefined : committer,
+      subject: firstLine(withTitleFirst(comments)),
       at: timeOf(change.when_timestamp),
     },
-  }),
-);
+  };
+});
 
 const CHANGES = collection("changes", changeRow, Object.keys(row.shape));
 

@@ -6,7 +6,7 @@ import { type Runtime, stoppable } from "../../runtime/runtime.ts";
 import type { About } from "../build-server.ts";
 import { RefusedError, ServerError } from "../errors.ts";
 import { Api, collection } from "./api.ts";
-import { readBuilders } from "./builders.ts";
+import { BuilderList } from "./builders.ts";
 import { Extension, HOW_TO_INSTALL } from "./extension.ts";
 import type { BuildbotOptions } from "./options.ts";
 import { Session } from "./session.ts";
@@ -33,7 +33,9 @@ export async function checkBuildbot(options: BuildbotOptions, outer: Runtime): P
     checks.push(ok("connection", `The master answers at ${options.url}.`), checkVersion(about));
     checks.push(...checkLinks(about, options));
     if (options.login) await session.credentials("").renew();
-    const builders = (await readBuilders(api)).filter(({ isConfigured }) => isConfigured).map(({ name }) => name);
+    const builders = (await new BuilderList(api).read())
+      .filter(({ isConfigured }) => isConfigured)
+      .map(({ name }) => name);
     checks.push(ok("login", options.login ? `Logged in as ${options.login.username}.` : "Reading needs none."));
     const extension = await checkExtension(new Extension(session));
     const hasExtension = options.extensionSecret !== undefined && extension.state === "ok";

@@ -1,165 +1,147 @@
-import QuickLRU from "quick-lru";
 import type { Commit, Source } from "../../model/farm.ts";
-import type { Commits } from "../abilities.ts";
-import type { Cursor } from "../build-server.ts";
-import type { Api } from "./api.ts";
-import { type MasterChange, readChanges, readChangesAfter, readChangesOfSource } from "./changes.ts";
-import type { Site } from "./site.ts";
+import { MAINLINE_BRANCHES } from "../../model/place.ts";
+import {
+  branchName,
+  type CommitList,
+  isSameRevision,
+  mayBeSameRepository,
+  revisionNumber,
+} from "../../model/revisions.ts";
+import type { ChangeIndex } from "./change-index.ts";
+import type { MasterChange } from "./changes.ts";
 
-const CHANGES_KEPT = 2000;
-const READINGS_KEPT = 20;
-/** The most changes read to find those between two builds. Each costs the master several queries. */
-const MAX_CHANGES_READ = 300;
-/** How many of the latest changes are searched for a revision, and how many are read at a time. */
-const CHANGES_SEARCHED = 500;
-const SEARCH_PAGE_CHANGES = 50;
+const MOST_COMMITS = 300;
+/** The most changes, of any branch, that are looked through for one range. */
+const MOST_CHANGES = 1000;
 
-/** Finds the commits between two builds by change id. `builds/N/changes` would walk history without bound. */
-export class CommitReader {
-  readonly #api: Api;
-  readonly #site: Site;
-  readonly #byId = new QuickLRU<number, MasterChange>({ maxSize: CHANGES_KEPT });
-  readonly #bySource = new QuickLRU<number, MasterChange>({ maxSize: CHANGES_KEPT });
-  /** One commit that breaks many builders raises the same questions many times at once. */
-  readonly #readings = new QuickLRU<string, Promise<MasterChange[]>>({ maxSize: READINGS_KEPT });
-
-  constructor(api: Api, site: Site) {
-    this.#api = api;
-    this.#site = site;
-  }
-
-  note(change: MasterChange): void {
-    this.#byId.set(change.id, change);
-    if (change.position !== undefined) this.#bySource.set(change.position, change);
-  }
-
-  async recent(limit: number): Promise<Commit[]> {
-    return (await readChanges(this.#api, { limit })).map((change) => change.commit);
-  }
-
-  /** The cursor is the id of the last change that was read. */
-  async since(cursor: Cursor, limit: number): ReturnType<Commits["changesSince"]> {
-    if (typeof cursor !== "number") return { changes: [], cursor: await this.#newestId() };
-    const changes = this.#noted(await readChangesAfter(this.#api, cursor, limit));
-    return { changes, cursor: changes.at(-1)?.id ?? cursor };
-  }
-
-  async #newestId(): Promise<number> {
-    return this.#noted(await readChanges(this.#api, { limit: 1 }))[0]?.id ?? 0;
-  }
-
-  /** Buildbot cannot search by the start of a hash, and 3.7 would load every change to search by a whole one. */
-  async find(revision: string): Promise<MasterChange | undefined> {
-    const newestId = revision === "" ? 0 : await this.#newestId();
-    const oldestId = Math.max(1, newestId - CHANGES_SEARCHED + 1);
-    let second: MasterChange | undefined;
-    for (let lastId = newestId; lastId >= oldestId; lastId -= SEARCH_PAGE_CHANGES) {
-      const page = await this.#inside(Math.max(lastId - SEARCH_PAGE_CHANGES, 0), lastId + 1);
-      const matches = page.filter(({ commit }) => isRevision(commit.revision, revision));
-      // A tag or a pull request has the revision too, but does not say where it stands on a branch.
-      const best = matches.find(({ kind }) => kind === "commit");
-      if (best !== undefined) return best;
-      second ??= matches[0];
-    }
-    return second;
-  }
-
-  async between(after: readonly Source[], through: readonly Source[], limit: number): Promise<Commit[]> {
-    const changes: MasterChange[] = [];
-    for (const source of through) {
-      const start = after.find(({ codebase }) => codebase === source.codebase);
-      changes.push(...(await this.#ofCodebase(start, source)));
-    }
-    changes.sort((a, b) => b.id - a.id);
-    return changes.slice(0, limit).map((change) => change.commit);
-  }
-
-  async #ofCodebase(after: Source | undefined, through: Source): Promise<MasterChange[]> {
-    if (after?.revision === through.revision) return [];
-    const last = await this.#changeOf(through);
-    if (last === undefined) return [];
-    const first = after && (await this.#changeOf(after));
-    if (first === undefined) return [last];
-    if (first.id >= last.id) return [];
-
-    const inside = this.#knownInside(first.id, last.id) ?? (await this.#readInside(first, last));
-    // A hook and a poller may both report a commit.
-    const revisions = new Set([first.commit.revision]);
-    return [last, ...inside].filter((change) => {
-      if (!isSameLine(change, last) || revisions.has(change.commit.revision)) return false;
-      revisions.add(change.commit.revision);
-      return true;
-    });
-  }
-
-  async #changeOf(source: Source): Promise<MasterChange | undefined> {
-    if (source.revision === "") return undefined;
-    const known = this.#bySource.get(source.position);
-    if (known !== undefined) return known;
-    const [change] = await this.#once(`source ${source.position}`, () =>
-      readChangesOfSource(this.#api, source.position),
-    );
-    if (change !== undefined) this.note(change);
-    return change;
-  }
-
-  /** Undefined unless every change between the two is at hand. */
-  #knownInside(firstId: number, lastId: number): MasterChange[] | undefined {
-    const changes: MasterChange[] = [];
-    for (let id = lastId - 1; id > firstId; id -= 1) {
-      const change = this.#byId.get(id);
-      if (change === undefined) return undefined;
-      changes.push(change);
-    }
-    return changes;
-  }
-
-  /** Newest first. */
-  async #inside(firstId: number, lastId: number): Promise<MasterChange[]> {
-    const query = { changeid__gt: firstId, changeid__lt: lastId, limit: lastId - firstId };
-    return this.#knownInside(firstId, lastId) ?? this.#noted(await readChanges(this.#api, query));
-  }
-
-  #noted(changes: MasterChange[]): MasterChange[] {
-    for (const change of changes) this.note(change);
-    return changes;
-  }
-
-  async #readInside(first: MasterChange, last: MasterChange): Promise<MasterChange[]> {
-    // Buildbot 3.7 hands only the id to its database: with any other filter it loads every change in the range.
-    const canFilter = Number.parseInt((await this.#site.known()).version, 10) >= 4;
-    const branch = canFilter && last.commit.branch !== "" ? last.commit.branch : undefined;
-    const query = { changeid__gt: first.id, changeid__lt: last.id, branch__eq: branch, limit: MAX_CHANGES_READ };
-    return this.#once(`inside ${first.id} ${last.id}`, () => readChanges(this.#api, query));
-  }
-
-  #once(key: string, read: () => Promise<MasterChange[]>): Promise<MasterChange[]> {
-    const earlier = this.#readings.get(key);
-    if (earlier !== undefined) return earlier;
-    const reading = read();
-    this.#readings.set(key, reading);
-    reading.catch(() => this.#readings.delete(key));
-    return reading;
-  }
-}
-
-function isRevision(revision: string, wanted: string): boolean {
-  return (
-    revision === wanted ||
-    (/^[\da-f]{7,}$/i.test(wanted) && /^[\da-f]{40,}$/.test(revision) && revision.startsWith(wanted.toLowerCase()))
-  );
-}
+type Wanted = Pick<Source, "codebase" | "repository" | "branch" | "revision" | "id" | "newestAt">;
 
 /**
- * Farms with several repositories often leave them all in the default codebase. GitLab's hook files a merge request
- * under the branch that it is meant for.
+ * Orders commits by a master's changes. A master keeps no commit graph, but it hears of the commits of one branch in
+ * order, so the changes with one repository and branch are a line of history, whatever their `project`. Buildbot's own
+ * `builds/N/changes` is no use: it goes by project too, and walks back without bound on a builder that was never green.
  */
-function isSameLine(a: MasterChange, b: MasterChange): boolean {
-  return (
-    a.kind === b.kind &&
-    a.commit.branch === b.commit.branch &&
-    a.codebase === b.codebase &&
-    a.project === b.project &&
-    a.repository === b.repository
-  );
+export class CommitHistory {
+  readonly #changes: ChangeIndex;
+
+  constructor(changes: ChangeIndex) {
+    this.#changes = changes;
+  }
+
+  async find(revision: string): Promise<MasterChange | undefined> {
+    const wanted = { revision: /^[\da-f]+$/i.test(revision) ? revision.toLowerCase() : revision };
+    // A tag or a pull request has the revision too, but does not say where it stands on a branch.
+    const onBranches = await this.#changes.withRevision(wanted, ({ kind }) => kind === "commit");
+    return mainlineFirst(onBranches) ?? (await this.#changes.withRevision(wanted, () => true))[0];
+  }
+
+  async isOlder(one: Source, other: Source): Promise<boolean | undefined> {
+    if (isSameRevision(one.revision, other.revision)) return false;
+    const [oneNumber, otherNumber] = [revisionNumber(one.revision), revisionNumber(other.revision)];
+    if (oneNumber !== undefined && otherNumber !== undefined) return oneNumber < otherNumber;
+
+    const own = await this.#changeOf({ ...one, branch: one.branch || other.branch });
+    if (!own) return undefined;
+    const [theirs] = await this.#changesOn(own, other);
+    if (theirs) return own.id < theirs.id;
+    return other.newestAt === undefined ? undefined : own.heardAt < other.newestAt;
+  }
+
+  async between(after: Source, through: Source): Promise<CommitList> {
+    if (through.revision !== "" && isSameRevision(after.revision, through.revision)) return { commits: [] };
+    const last = (await this.#changeOf(through)) ?? (await this.#lastChangeUpTo(through));
+    if (!last) return { commits: [], gap: "unknown-end" };
+
+    const starts = await this.#changesOn(last, after);
+    // A branch that was moved back has its old head reported again.
+    const first = starts.findLast(({ id }) => id <= last.id);
+    if (first) return this.#walkBack(last, { aboveId: first.id, without: after.revision });
+    if (starts.length > 0) return { commits: [], gap: "out-of-order" };
+
+    const isBefore = precedes(after);
+    return isBefore ? this.#walkBack(last, { aboveId: 0, isBefore }) : { commits: [last.commit], gap: "unknown-start" };
+  }
+
+  async upTo(source: Wanted): Promise<Commit[]> {
+    const last = await this.#changeOf(source);
+    return last ? [...(await this.#walkBack(last, { aboveId: 0 })).commits] : [];
+  }
+
+  /** The first change that reported a source's revision on its branch. */
+  async #changeOf(source: Wanted): Promise<MasterChange | undefined> {
+    const changes = await this.#changes.withRevision(lookUpOf(source), (change) => fits(change, source));
+    return mainlineFirst(changes);
+  }
+
+  #changesOn(line: MasterChange, source: Wanted): Promise<MasterChange[]> {
+    return this.#changes.withRevision(lookUpOf(source), (change) => isSameLine(change, line));
+  }
+
+  /** Subversion numbers a whole repository, so a checkout has the number of the last commit to any of its branches. */
+  async #lastChangeUpTo(source: Source): Promise<MasterChange | undefined> {
+    const number = revisionNumber(source.revision);
+    if (number === undefined) return undefined;
+    const ofRepository = (await this.#changes.latest(MOST_COMMITS)).filter((one) =>
+      fits(one, { ...source, branch: "" }),
+    );
+    const numberOf = ({ commit }: MasterChange): number => revisionNumber(commit.revision) ?? Number.NaN;
+    if (!ofRepository.some((change) => numberOf(change) >= number)) return undefined;
+    const branches = source.branch ? [source.branch] : ["", ...MAINLINE_BRANCHES];
+    return ofRepository.find((change) => numberOf(change) <= number && branches.includes(change.commit.branch));
+  }
+
+  /** The commits of a change's line, from its own back to the start of a range. */
+  async #walkBack(
+    last: MasterChange,
+    start: { aboveId: number; without?: string; isBefore?: (change: MasterChange) => boolean },
+  ): Promise<CommitList> {
+    const { aboveId, without = "", isBefore } = start;
+    if (last.id === aboveId || isBefore?.(last)) return { commits: [] };
+    // A hook and a poller may both report a commit.
+    const byRevision = new Map([[last.commit.revision, last.commit]]);
+    const found = (): Commit[] => [...byRevision.values()].filter(({ revision }) => !isSameRevision(revision, without));
+
+    let [seen, oldestId] = [0, last.id];
+    for await (const page of this.#changes.pages({
+      aboveId,
+      belowId: last.id,
+      branch: isBefore ? "" : last.filedUnder,
+    })) {
+      for (const change of page) {
+        if (isBefore?.(change) && isSameLine(change, last)) return { commits: found() };
+        if (isSameLine(change, last)) byRevision.set(change.commit.revision, change.commit);
+        oldestId = change.id;
+      }
+      seen += page.length;
+      const isOverLimit = byRevision.size > MOST_COMMITS || seen >= MOST_CHANGES;
+      if (isOverLimit) return { commits: found().slice(0, MOST_COMMITS), gap: "too-long" };
+    }
+    // Without its very first change, the master has pruned some.
+    return { commits: found(), gap: isBefore && oldestId > 1 ? "unknown-start" : undefined };
+  }
+}
+
+/** For a revision that has no change of its own: how to tell the changes that it already includes. */
+function precedes({ revision, newestAt }: Source): ((change: MasterChange) => boolean) | undefined {
+  const number = revisionNumber(revision);
+  if (number !== undefined) return ({ commit }) => (revisionNumber(commit.revision) ?? 0) <= number;
+  return newestAt === undefined ? undefined : ({ heardAt }) => heardAt < newestAt;
+}
+
+function lookUpOf({ revision, id, newestAt }: Wanted): { revision: string; stampId: number | undefined } {
+  return { revision, stampId: typeof id === "number" && newestAt === undefined ? id : undefined };
+}
+
+function fits({ kind, codebase, repository, commit }: MasterChange, source: Wanted): boolean {
+  const isOnBranch = source.branch ? branchName(commit.branch) === branchName(source.branch) : kind === "commit";
+  return isOnBranch && codebase === source.codebase && mayBeSameRepository(repository, source.repository);
+}
+
+function isSameLine(change: MasterChange, line: MasterChange): boolean {
+  const isOnBranch = branchName(change.commit.branch) === branchName(line.commit.branch);
+  return isOnBranch && change.kind === line.kind && fits(change, { ...line, ...line.commit });
+}
+
+function mainlineFirst(changes: readonly MasterChange[]): MasterChange | undefined {
+  return changes.find(({ commit }) => MAINLINE_BRANCHES.includes(branchName(commit.branch))) ?? changes[0];
 }

@@ -4,8 +4,8 @@ import type { BuildCursor } from "./build-cursor.ts";
 import { requestRow } from "./build-requests.ts";
 import { buildRow, toBuild } from "./builds.ts";
 import { buildsetRow } from "./buildsets.ts";
+import type { ChangeIndex } from "./change-index.ts";
 import { changeRow } from "./changes.ts";
-import type { CommitReader } from "./commits.ts";
 import { id } from "./fields.ts";
 import type { Origins } from "./origins.ts";
 import { workerRow } from "./workers.ts";
@@ -27,7 +27,7 @@ const missingWorker = z.object({ workerid: id });
 interface EventContext {
   readonly publicUrl: string;
   readonly origins: Origins;
-  readonly commits: CommitReader;
+  readonly changes: ChangeIndex;
   readonly feed: BuildCursor;
 }
 
@@ -44,7 +44,7 @@ export function takeEvent(key: string, body: unknown, context: EventContext): Li
 function decode(
   key: string,
   body: unknown,
-  { publicUrl, origins, commits, feed }: EventContext,
+  { publicUrl, origins, changes, feed }: EventContext,
 ): LiveEvent | undefined {
   const [subject, , happening] = key.split("/");
   switch (subject) {
@@ -66,8 +66,7 @@ function decode(
       return undefined;
     case "changes": {
       const change = changeRow.parse(body);
-      commits.note(change);
-      origins.noteChange(change);
+      changes.note(change);
       return { type: "change", cursor: change.id - 1 };
     }
     default:

@@ -1,5 +1,5 @@
 import QuickLRU from "quick-lru";
-import type { Build, Change, Origin, QueueItem, Run, Source } from "../../model/farm.ts";
+import type { Build, Origin, QueueItem, Run, Source } from "../../model/farm.ts";
 import type { Api } from "./api.ts";
 import { type RequestRow, readLaterRequests, readRequests, toQueueItem } from "./build-requests.ts";
 import { type BuildsetRow, readBuildsets, toOrigin } from "./buildsets.ts";
@@ -16,8 +16,6 @@ export class Origins {
   readonly #api: Api;
   readonly #buildsetIds = new QuickLRU<number, number>({ maxSize: REQUESTS_KEPT });
   readonly #origins = new QuickLRU<number, Origin>({ maxSize: BUILDSETS_KEPT });
-  /** By the id of a source stamp: the ref of a pull request, which its source stamp may not have. Known only from live events. */
-  readonly #requestRefs = new QuickLRU<number, string>({ maxSize: BUILDSETS_KEPT });
 
   constructor(api: Api) {
     this.#api = api;
@@ -28,16 +26,11 @@ export class Origins {
   }
 
   noteBuildset(row: BuildsetRow): void {
-    this.#origins.set(row.bsid, this.#originOf(row));
+    this.#origins.set(row.bsid, toOrigin(row));
   }
 
-  noteChange({ position, kind, commit }: Change): void {
-    if (position === undefined) return;
-    if (kind === "pull-request") this.#requestRefs.set(position, commit.branch);
-    else this.#requestRefs.delete(position);
-  }
-
-  async runsOf(builds: readonly Build[]): Promise<Run[]> {
+  /** Each build with what it was asked to build. */
+  async runsOf<Kind extends Build>(builds: readonly Kind[]): Promise<Run<Kind>[]> {
     const origins = await this.of([...new Set(builds.map(({ queueId }) => queueId))]);
     return builds.map((build) => ({ build, origin: origins.get(build.queueId) ?? UNKNOWN_ORIGIN }));
   }
@@ -48,7 +41,7 @@ export class Origins {
       (await readRequests(this.#api, missing)).map((row) => [row.buildrequestid, row.buildsetid]),
     );
     const origins = await lookUp(this.#origins, buildsetIds.values(), async (missing) =>
-      (await readBuildsets(this.#api, missing)).map((row) => [row.bsid, this.#originOf(row)]),
+      (await readBuildsets(this.#api, missing)).map((row) => [row.bsid, toOrigin(row)]),
     );
     const byRequest = new Map<number, Origin>();
     for (const [requestId, buildsetId] of buildsetIds) {
@@ -71,16 +64,6 @@ export class Origins {
     // A master may have a looser rule of its own.
     const row = firstThat(collapsesByDefault) ?? firstThat((a, b) => agreeOn(a, b, ["codebase", "branch"]));
     return row && toQueueItem(row);
-  }
-
-  #originOf(row: BuildsetRow): Origin {
-    const origin = toOrigin(row);
-    if (!origin.sources.some(({ position }) => this.#requestRefs.has(position))) return origin;
-    const sources = origin.sources.map((source) => ({
-      ...source,
-      branch: this.#requestRefs.get(source.position) ?? source.branch,
-    }));
-    return { ...origin, sources };
   }
 }
 

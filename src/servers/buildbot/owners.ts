@@ -1,8 +1,8 @@
 import { z } from "zod";
 import type { Build, Source } from "../../model/farm.ts";
 import { type Api, collection } from "./api.ts";
+import type { ChangeIndex } from "./change-index.ts";
 import { firstLine } from "./changes.ts";
-import type { CommitReader } from "./commits.ts";
 import { optionalText } from "./fields.ts";
 import type { Origins } from "./origins.ts";
 
@@ -20,7 +20,7 @@ const STAMPS = collection("sourcestamps", z.object({ patch: z.object({ author: o
 interface OwnerParts {
   readonly api: Api;
   readonly origins: Origins;
-  readonly commits: CommitReader;
+  readonly changes: ChangeIndex;
 }
 
 /** One request as a rule: a master fills `owners` with the authors of the build's changes and patches. */
@@ -34,12 +34,12 @@ export async function readOwners(parts: OwnerParts, build: Build): Promise<strin
   const patched = sources.filter(({ hasPatch }) => hasPatch);
   // Whoever wrote the commit under a patch did not ask for the build.
   if (patched.length > 0) return distinct(await Promise.all(patched.map((source) => patchAuthor(parts.api, source))));
-  const commits = await parts.commits.between([], sources, MAX_OWNERS);
-  return distinct(commits.map(({ author }) => author));
+  const changes = await Promise.all(sources.map(({ id }) => parts.changes.ofStamp(Number(id))));
+  return distinct(changes.map((change) => change?.commit.author ?? ""));
 }
 
 async function patchAuthor(api: Api, source: Source): Promise<string> {
-  const [stamp] = await api.list(STAMPS, `sourcestamps/${source.position}`, { limit: 1 });
+  const [stamp] = await api.list(STAMPS, `sourcestamps/${source.id}`, { limit: 1 });
   return stamp?.patch?.author ?? "";
 }
 

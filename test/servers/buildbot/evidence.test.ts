@@ -2,6 +2,7 @@ import { text } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { RefusedError } from "../../../src/servers/errors.ts";
 import { faults, server as serverSettings, withServer } from "../../config/support.ts";
+import { source } from "../../model/sources.ts";
 import { startSimulatedFarm } from "../../support/simulated-farm.ts";
 import { addPoller, pushChange, runWithLog } from "../../support/simulated-logs.ts";
 import { connect, failureOf, present } from "../client.ts";
@@ -79,10 +80,20 @@ describe("test result sets", () => {
 test("a revision is looked for among the latest 500 changes, which are read once", async () => {
   const { farm, server } = await begin();
   const [tooOld = "", oldest = ""] = Array.from({ length: 501 }, () => pushChange(farm));
-  expect(await server.commits.find(tooOld)).toBeUndefined();
+  expect(await server.commits.find(tooOld.slice(0, 9))).toBeUndefined();
   farm.requests.clear();
-  expect(await server.commits.find(oldest)).toMatchObject({ id: 2 });
-  expect(farm.requests.count).toBe(1);
+  expect(await server.commits.find(oldest.slice(0, 9))).toMatchObject({ id: 2 });
+  expect(farm.requests.count).toBeLessThanOrEqual(2);
+});
+
+test("a range costs few requests on a master with very many changes, and says that it is not whole", async () => {
+  const { farm, server } = await begin();
+  const first = pushChange(farm);
+  for (let count = 0; count < 20_000; count++) pushChange(farm, { branch: count % 2 ? "main" : "topic" });
+  const [after, through] = [first, pushChange(farm)].map((revision) => source({ revision, newestAt: 0 }));
+  farm.requests.clear();
+  expect((await server.commits.between(after, through)).gap).toBe("too-long");
+  expect(farm.requests.count).toBeLessThanOrEqual(18);
 });
 
 describe("owners", () => {

@@ -75,20 +75,33 @@ test.for([
   ["3.7.0", null],
   ["4.3.0", "main"],
 ] as const)("on Buildbot %s, filters changes by the branch %s", async ([version, branch]) => {
-  const change = (changeid: number, rest = {}) => ({ changeid, branch: "main", revision: `r${changeid}`, ...rest });
+  const change = (changeid: number, rest = {}) => ({
+    changeid,
+    branch: "main",
+    repository: "/app",
+    revision: `r${changeid}`,
+    ...rest,
+  });
   const master = await startStandIn({
     config: () => ({ buildbotURL: "", versions: [["Buildbot", version]] }),
     "sourcestamps/1/changes": () => ({ changes: [change(1)] }),
     "sourcestamps/6/changes": () => ({ changes: [change(6)] }),
-    changes: () => ({
-      changes: [change(2), change(3, { revision: "r2" }), change(4, { repository: "other" }), change(5)],
+    changes: ({ query }) => ({
+      changes: query.has("revision__eq")
+        ? [change(Number(query.get("revision__eq")?.slice(1)))]
+        : [change(2), change(3, { revision: "r2" }), change(4, { repository: "/other" }), change(5)],
     }),
   });
   const common = { codebase: "", branch: "main", project: "", repository: "", hasPatch: false };
-  const source = (id: number) => [{ ...common, position: id, revision: `r${id}` }];
-  const commits = await connect(master.url).server.commits.between(source(1), source(6), 10);
+  const source = (id: number) => ({ ...common, id, revision: `r${id}` });
+  const { commits } = await connect(master.url).server.commits.between(source(1), source(6));
   expect(commits.map(({ revision }) => revision)).toEqual(["r6", "r5", "r2"]);
-  expect(master.askedFor("changes").map(({ query }) => query.get("branch__eq"))).toEqual([branch]);
+  expect(
+    master
+      .askedFor("changes")
+      .map(({ query }) => query.get("branch__eq"))
+      .at(-1),
+  ).toEqual(branch);
 });
 
 test("reads the public address once, and prefers the configured one", async () => {

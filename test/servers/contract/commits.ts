@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import type { CommitList } from "../../../src/model/revisions.ts";
+import { source } from "../../model/sources.ts";
 import type { ScriptedCommit } from "../../support/farm.ts";
 import { recordRequests } from "../client.ts";
 import type { Stage } from "./stage.ts";
@@ -9,7 +11,7 @@ export function commitContract(stage: Stage) {
     const built = async (commit: ScriptedCommit) => {
       const build = await farm.start("blamed", commit);
       await build.end("success");
-      return sourcesOf("blamed", build.number);
+      return (await sourcesOf("blamed", build.number))[0];
     };
     const before = await built({ comments: "Before" });
     await farm.push({ comments: "First" });
@@ -19,14 +21,15 @@ export function commitContract(stage: Stage) {
     await farm.push({ comments: "Later" });
     return { before, through };
   }
-  const subjects = (commits: { subject: string }[]) => commits.map(({ subject }) => subject);
+  const subjects = ({ commits, gap }: CommitList) => [...commits.map(({ subject }) => subject), gap ?? "whole"];
+  const BETWEEN = ["Third", "Second", "First", "whole"];
 
   test("lists recent commits, newest first", async () => {
     const { farm, server } = stage();
     await farm.push({ comments: "Older" });
     const commit = { revision: "c0ffee", branch: "topic", author: "Zoë <zoe@example.org>" };
     await farm.push({ ...commit, comments: "Fix the résumé\n\nAt length." });
-    expect(await server.commits.recent(2)).toEqual([
+    expect((await server.commits.recent(2)).map((change) => change.commit)).toEqual([
       { ...commit, subject: "Fix the résumé", at: expect.closeTo(Date.now(), -6) },
       expect.objectContaining({ subject: "Older" }),
     ]);
@@ -35,19 +38,49 @@ export function commitContract(stage: Stage) {
   test("gives the commits of a branch between two builds", async () => {
     const client = stage();
     const { before, through } = await twoBuilds(client);
-    const { between: commitsBetween } = client.server.commits;
-    expect(subjects(await commitsBetween(before, through, 10))).toEqual(["Third", "Second", "First"]);
-    expect(subjects(await commitsBetween(before, through, 2))).toEqual(["Third", "Second"]);
-    expect(subjects(await commitsBetween([], through, 10))).toEqual(["Third"]);
-    expect(await commitsBetween(through, through, 10)).toEqual([]);
-    expect(await commitsBetween(through, before, 10)).toEqual([]);
+    const { between, isOlder, upTo } = client.server.commits;
+    const stranger = { ...before, id: undefined, revision: "f".repeat(40) };
+
+    expect(subjects(await between(before, through))).toEqual(BETWEEN);
+    expect(subjects(await between(through, through))).toEqual(["whole"]);
+    expect(subjects(await between(through, before))).toEqual(["out-of-order"]);
+    expect(subjects(await between(stranger, through))).toEqual(["Third", "unknown-start"]);
+    expect(subjects(await between(before, stranger))).toEqual(["unknown-end"]);
+    const orders = [isOlder(before, through), isOlder(through, before), isOlder(stranger, through)];
+    expect(await Promise.all(orders)).toEqual([true, false, undefined]);
+    expect((await upTo(through)).slice(0, 4).map(({ subject }) => subject)).toEqual([
+      "Third",
+      "Second",
+      "First",
+      "Before",
+    ]);
+  });
+
+  test("orders Subversion's numbers, also those of commits to other branches", async () => {
+    const { farm, server } = stage();
+    const branches = { 101: "trunk", 102: "stable", 103: "trunk", 104: "trunk", 105: "stable" };
+    for (const [revision, branch] of Object.entries(branches))
+      await farm.push({ revision, branch, comments: revision });
+    const at = (revision: string) => source({ revision, branch: "trunk" });
+
+    expect(subjects(await server.commits.between(at("102"), at("105")))).toEqual(["104", "103", "whole"]);
+    expect(subjects(await server.commits.between(at("102"), at("106")))).toEqual(["unknown-end"]);
+    expect(await server.commits.isOlder(at("99"), at("100"))).toBe(true);
+  });
+
+  test("knows Mercurial's short hashes and its default branch", async () => {
+    const { farm, server } = stage();
+    const [first, second] = ["a", "b"].map((digit) => `${digit}0`.repeat(20));
+    for (const revision of [first, second]) await farm.push({ revision, branch: "default", comments: revision[0] });
+    const at = (revision: string) => source({ revision: revision.slice(0, 12), branch: "" });
+    expect(subjects(await server.commits.between(at(first), at(second)))).toEqual(["b", "whole"]);
   });
 
   test("asks once when many builders raise the same question", async () => {
     const client = stage();
     const { before, through } = await twoBuilds(client);
     const requests = recordRequests();
-    await Promise.all(Array.from({ length: 50 }, () => client.server.commits.between(before, through, 10)));
+    await Promise.all(Array.from({ length: 50 }, () => client.server.commits.between(before, through)));
     expect(requests).toHaveLength(3);
   });
 
@@ -58,7 +91,7 @@ export function commitContract(stage: Stage) {
     const builds = () => client.events.filter((event) => event.type === "builds-changed");
     await expect.poll(builds).toHaveLength(4);
     const requests = recordRequests();
-    expect(subjects(await client.server.commits.between(before, through, 10))).toEqual(["Third", "Second", "First"]);
+    expect(subjects(await client.server.commits.between(before, through))).toEqual(BETWEEN);
     expect(requests).toEqual([]);
   });
 
@@ -67,8 +100,9 @@ export function commitContract(stage: Stage) {
     const { through } = await twoBuilds(client);
     const queueId = await client.force("blamed", { branch: "main" });
     await (await client.farm.nextBuild("blamed")).end("success");
-    const { sources } = await client.originOfItem("blamed", queueId);
-    expect(await client.server.commits.between(through, sources, 10)).toEqual([]);
-    expect(subjects(await client.server.commits.between(sources, through, 10))).toEqual(["Third"]);
+    const [forced] = (await client.originOfItem("blamed", queueId)).sources;
+
+    expect(subjects(await client.server.commits.between(through, forced))).toEqual(["unknown-end"]);
+    expect(subjects(await client.server.commits.between(forced, through))).toEqual(["Third", "unknown-start"]);
   });
 }

@@ -1,0 +1,156 @@
+import type { BuildKey, Id } from "../model/farm.ts";
+import { hasOnlyFlakyFailures } from "../model/findings.ts";
+import type { Blame, Incident } from "../model/incident.ts";
+import { jointBlame } from "../model/incident.ts";
+import { type LaneId, laneIdOf, laneKey } from "../model/lane.ts";
+import { type BuildNews, infrastructureOf } from "../model/news.ts";
+import type { IncidentEvent, Job } from "../model/pipeline.ts";
+import { SECOND_MS } from "../runtime/clock.ts";
+import { within } from "../runtime/deadline.ts";
+import { tryOnce } from "../servers/errors.ts";
+import type { IncidentRecords, Store } from "../store/store.ts";
+import type { Farm } from "../tracking/farm.ts";
+import type { TestHistory } from "../triage/examined-verdict.ts";
+import { JobQueue } from "../triage/job-queue.ts";
+import { LateSuspects, mayBeKnownLater } from "./late-suspects.ts";
+import { type OtherIncidents, readBlame, unreadBlame } from "./suspects.ts";
+
+/** After this long a build is told with nobody named, and its suspects follow. */
+const LONGEST_WAIT_MS = 10 * SECOND_MS;
+
+interface Setup {
+  readonly farm: Pick<Farm, "name" | "server" | "runtime" | "lanes">;
+  readonly tests: TestHistory;
+  maxSuspects(): number;
+  emit(event: IncidentEvent): void;
+}
+
+/**
+ * Finds the suspects of one server's incidents. They are read once, and stored under the build that opened the incident.
+ * A build that failed because one that it triggered did has that one's suspects.
+ */
+export class BlameReader {
+  /** The builds that wait for their suspects to be read. */
+  readonly jobs: JobQueue<Blame | undefined>;
+  readonly late: LateSuspects;
+  readonly #setup: Setup;
+  readonly #records: IncidentRecords;
+
+  constructor(setup: Setup, store: Store) {
+    const { farm, emit } = setup;
+    this.#setup = setup;
+    this.#records = store.incidents(farm.name);
+
+    const work = (job: Job): Promise<() => Blame | undefined> => this.#attribute(job);
+    const done = ({ news, isStale }: Job, blame: Blame | undefined): void =>
+      emit({ type: "findings", news: { ...news, blame }, isStale });
+    this.jobs = new JobQueue(
+      this.#records.jobs,
+      { what: "a build's suspects", work, done },
+      store,
+      farm.runtime.signal,
+    );
+
+    const lateWorker = {
+      isDue: ({ news }: Job) => this.#openIncident(laneIdOf(news), news.build.number) !== undefined,
+      read: async ({ news, incident }: Job) => incident && this.#read(laneIdOf(news), incident),
+      done: ({ news }: Job, blame: Blame): void => {
+        this.#records.blames.replace(news.builderId, news.build.number, news.at, blame);
+        if (blame.count > 0) emit({ type: "suspects", news: { ...news, blame } });
+      },
+    };
+    this.late = new LateSuspects(this.#records.lateJobs, lateWorker, store, farm.runtime);
+  }
+
+  /** The blame that a build was told with. It asks no server. */
+  stored({ builderId, number }: BuildKey): Blame | undefined {
+    const { blames } = this.#records;
+    const own = blames.get(builderId, number);
+    const blame = own?.since === undefined || own.count > 0 ? own : blames.get(builderId, own.since);
+    return blame?.count || blame?.basis ? { ...blame, since: own?.since } : undefined;
+  }
+
+  /** The same, but narrowed by what other builders have shown since, or worked out for a build from before first contact. */
+  async current(news: BuildNews, wasExamined: boolean): Promise<Blame | undefined> {
+    const { builderId, build } = news;
+    await this.jobs.idle(builderId);
+    const told = this.stored({ builderId, number: build.number });
+    const own = this.#openIncident(laneIdOf(news), build.number);
+    const canNarrow = own && own.tests.length > 0 && (told?.count ?? 0) > 1;
+    const incident = canNarrow || told?.basis?.gap ? own : wasExamined ? undefined : this.#incidentInHistory(news);
+    const blame = incident && (await this.#read(laneIdOf(news), incident));
+    if (!blame || (told && blame.basis?.gap === "unread")) return told;
+    return { ...blame, since: incident.number === build.number ? undefined : incident.number };
+  }
+
+  async #attribute(job: Job): Promise<() => Blame | undefined> {
+    const { news, incident } = job;
+    if (!incident) return () => undefined;
+    const { builderId, build, at } = news;
+    const { blames } = this.#records;
+    const since = incident.number === build.number ? undefined : incident.number;
+
+    const ofChildren = await this.#ofChildren(news);
+    const isKnown = ofChildren || blames.get(builderId, incident.number);
+    const read = isKnown ? undefined : await this.#read(laneIdOf(news), incident);
+    return () => {
+      if (read) blames.add(builderId, incident.number, at, read);
+      if (since === undefined && mayBeKnownLater(read)) this.late.add(job);
+      blames.add(builderId, build.number, at, { count: 0, suspects: [], ...ofChildren, since });
+      return this.stored({ builderId, number: build.number });
+    };
+  }
+
+  /** The children that have newly broken, if any have, and else those that were broken before. */
+  async #ofChildren({ builderId, findings }: BuildNews): Promise<Blame | undefined> {
+    const children = findings?.children ?? [];
+    const others = children.map((child): Id => child.builderId).filter((id) => id !== builderId);
+    await within(
+      this.#setup.farm.runtime.clock,
+      2 * LONGEST_WAIT_MS,
+      Promise.all(others.map((id) => this.jobs.idle(id))),
+    );
+
+    const blames = children.flatMap((child) => {
+      const blame = this.stored(child);
+      const own = { builderId: child.builderId, number: blame?.since ?? child.number };
+      return blame ? [{ ...blame, via: [own, ...(blame.via ?? [])] }] : [];
+    });
+    const joint = jointBlame(blames);
+    return joint && { ...joint, via: blames.flatMap(({ via }) => via) };
+  }
+
+  /** Undefined where there is no range, or the server lists no commits. */
+  async #read(lane: LaneId, { range, tests }: Incident): Promise<Blame | undefined> {
+    const { server, runtime } = this.#setup.farm;
+    const { commits } = server;
+    if (!range || !commits) return undefined;
+    const options = { others: this.#othersWith(lane, tests), maxSuspects: this.#setup.maxSuspects() };
+    const reading = tryOnce(() => readBlame(commits, { range, tests }, options));
+    return (await within(runtime.clock, LONGEST_WAIT_MS, reading)) ?? unreadBlame(range);
+  }
+
+  #othersWith(lane: LaneId, tests: readonly string[]): OtherIncidents {
+    const { periods, flakiness } = this.#setup.tests;
+    return (tests.length > 0 ? periods.openNamed(tests) : []).flatMap((period) => {
+      const { builderId, name, firstNumber } = period;
+      if (builderId === lane.builderId || flakiness.markOf(builderId, name)) return [];
+      const range = this.#openIncident(period, firstNumber)?.range;
+      return range ? [{ test: name, range }] : [];
+    });
+  }
+
+  #openIncident(lane: LaneId, number: number): Incident | undefined {
+    return this.#records.lanes.get(laneKey(lane))?.open.find((incident) => incident.number === number);
+  }
+
+  /** A lane's history shows only where its present break began. */
+  #incidentInHistory(news: BuildNews): Incident | undefined {
+    const { build, place, findings } = news;
+    const lane = this.#setup.farm.lanes.get(laneIdOf(news));
+    const isBlameless = infrastructureOf(news) || (findings && hasOnlyFlakyFailures(findings));
+    if (!lane?.turnedRed || place.isTry || build.end?.result !== "failure" || isBlameless) return undefined;
+    const number = lane.streak.firstNumber;
+    return build.number < number ? undefined : { number, kind: "other", range: lane.turnedRed, tests: [] };
+  }
+}

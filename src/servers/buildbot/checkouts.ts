@@ -1,0 +1,133 @@
+import QuickLRU from "quick-lru";
+import type { Build, BuildEnd, Id, Run, Source } from "../../model/farm.ts";
+import { isRed, isVerdict } from "../../model/result.ts";
+import { isSameRevision } from "../../model/revisions.ts";
+import { tryOnce } from "../errors.ts";
+import type { Api } from "./api.ts";
+import type { BuildProperties, MasterBuild } from "./builds.ts";
+import type { ChangeIndex } from "./change-index.ts";
+import { isRequestBranch } from "./change-kind.ts";
+import { resultOf } from "./fields.ts";
+import { readStepRows, type StepRow } from "./steps.ts";
+
+const CHECKOUT_FAILED = "the checkout failed";
+/** A shell command that fetches the code, by its step's name or its first words. */
+const CHECKOUT_COMMAND =
+  /^'?(?:git[ _-](?:clone|fetch|pull|checkout)|svn (?:co|checkout|up)|hg (?:clone|pull)|checkout$|clone$)/i;
+
+/**
+ * Turns what a build was asked to build into what it built. A request is only a wish: a nightly build names no revision,
+ * a step may take the newest one regardless, a checkout can fail, and a pull request can be filed under "main".
+ */
+export class Checkouts {
+  readonly #api: Api;
+  readonly #changes: ChangeIndex;
+  /** How many source steps each builder had when its steps were last read. */
+  readonly #sourceSteps = new QuickLRU<Id, number>({ maxSize: 20_000 });
+
+  constructor(api: Api, changes: ChangeIndex) {
+    this.#api = api;
+    this.#changes = changes;
+  }
+
+  /** For past builds, of which there are many, steps are read once for each builder at most. */
+  async asBuilt({ build: given, origin }: Run<MasterBuild>, isPast = false): Promise<Run> {
+    const { properties = {}, ...build } = given;
+    const asked = await Promise.all(origin.sources.map((source) => this.#withRequestRef(source, properties)));
+    const virtual = properties.virtual_builder_name === undefined ? {} : ({ isVirtual: true } as const);
+    if (!build.end || !isVerdict(build.end.result)) return { build, origin: { ...origin, ...virtual, sources: asked } };
+
+    const hasFailed = await this.#hasCheckoutFailed(build, build.end, { asked, properties, isPast });
+    const sources = hasFailed ? asked : await this.#checkedOut(build, asked, properties);
+    const end = hasFailed ? { ...build.end, infrastructure: CHECKOUT_FAILED } : build.end;
+    return { build: { ...build, end }, origin: { ...origin, ...virtual, sources } };
+  }
+
+  async #withRequestRef(source: Source, { pullrequesturl, source_project_id }: BuildProperties): Promise<Source> {
+    if (typeof source.id !== "number" || source.hasPatch || isRequestBranch(source.branch)) return source;
+    const stampId = source.id;
+    const isRequest = pullrequesturl !== undefined || source_project_id !== undefined;
+    const change = isRequest
+      ? await tryOnce(() => this.#changes.ofStamp(stampId))
+      : this.#changes.knownOfStamp(stampId);
+    if (change && isRequestBranch(change.commit.branch)) return { ...source, branch: change.commit.branch };
+    if (!isRequest) return source;
+    const number = /\/(\d+)\/?$/.exec(pullrequesturl ?? "")?.[1];
+    return { ...source, branch: `refs/${pullrequesturl ? "pull" : "merge-requests"}/${number ?? "unknown"}/head` };
+  }
+
+  async #checkedOut(
+    build: Build,
+    asked: readonly Source[],
+    { got_revision: got }: BuildProperties,
+  ): Promise<readonly Source[]> {
+    const blank = { codebase: "", branch: "", revision: "", project: "", repository: "", hasPatch: false };
+    const sources = asked.length === 0 && typeof got === "string" ? [blank] : asked;
+    const gotFor = ({ codebase }: Source): string | undefined =>
+      typeof got === "string" ? (codebase === "" || sources.length === 1 ? got : undefined) : got?.[codebase];
+
+    const asBuilt = async (source: Source): Promise<Source> => {
+      const revision = gotFor(source);
+      if (!revision) return source;
+      if (isSameRevision(source.revision, revision)) return { ...source, revision };
+      // People know a pull request by its own head, not by the merge that was tried.
+      if (source.revision !== "" && isRequestBranch(source.branch)) return source;
+      // Without codebases, each checkout overwrites the property, which then may be of another repository.
+      const mayBeForeign = source.revision !== "" && typeof got === "string" && (await this.#sourceStepsOf(build)) > 1;
+      return mayBeForeign ? source : { ...source, revision, newestAt: build.startedAt };
+    };
+    return Promise.all(sources.map(asBuilt));
+  }
+
+  async #hasCheckoutFailed(
+    build: Build,
+    { result, cause }: BuildEnd,
+    { asked, properties, isPast }: { asked: readonly Source[]; properties: BuildProperties; isPast: boolean },
+  ): Promise<boolean> {
+    const { got_revision: got } = properties;
+    const lacksRevision = typeof got === "object" ? asked.some(({ codebase }) => !got[codebase]) : got === undefined;
+    // A source step calls itself "update", whatever its name, and adds its codebase.
+    const descriptions = ["update", ...asked.map(({ codebase }) => `update ${codebase}`)];
+    const isNamed = descriptions.some((name) =>
+      new RegExp(`(?:^|[,;] )${escaped(name)}(?:,| failed| hit| timed)`).test(cause),
+    );
+    if (isNamed && (lacksRevision || isPast)) return lacksRevision;
+
+    // A checkout can be set up to halt its build without turning it red, or even yellow.
+    const mayBeHidden =
+      lacksRevision && (result === "success" ? this.#sourceSteps.get(build.builderId) !== 0 : !isNamed);
+    if (isPast || !(isNamed || mayBeHidden)) return false;
+    const steps = await this.#readSteps(build);
+    const isCheckout = (step: StepRow): boolean =>
+      isSourceStep(step, descriptions) ||
+      (lacksRevision && [step.name, step.state_string].some((text) => CHECKOUT_COMMAND.test(text ?? "")));
+    const lastCheckout = steps.findLast(isCheckout);
+    // A checkout that fails may be followed by a second attempt, or by one from a mirror.
+    return lastCheckout !== undefined && hasFailed(lastCheckout);
+  }
+
+  async #sourceStepsOf(build: Build): Promise<number> {
+    if (!this.#sourceSteps.has(build.builderId)) await this.#readSteps(build);
+    return this.#sourceSteps.get(build.builderId) ?? 0;
+  }
+
+  /** The steps that ran. None if the master does not say. */
+  async #readSteps(build: Build): Promise<StepRow[]> {
+    const steps = await tryOnce(() => readStepRows(this.#api, build));
+    const ran = (steps ?? []).filter(({ results }) => resultOf(results) !== "skipped");
+    if (steps) this.#sourceSteps.set(build.builderId, ran.filter((step) => isSourceStep(step, ["update"])).length);
+    return ran;
+  }
+}
+
+function isSourceStep({ state_string: state }: StepRow, descriptions: readonly string[]): boolean {
+  return descriptions.includes((state ?? "").replace(/ \(.*/, ""));
+}
+
+function hasFailed({ results }: StepRow): boolean {
+  return isRed(resultOf(results));
+}
+
+function escaped(text: string): string {
+  return text.replace(/[^\w ]/g, "\\$&");
+}

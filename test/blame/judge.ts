@@ -1,0 +1,114 @@
+// Holds what the bot said to the truth about a farm. It reads the lines as a person in the channel would.
+import type { Break, Commit, PlayedBuild } from "./truth.ts";
+
+export interface Heard {
+  /** The lines of a channel that hears `problem`, `regression` and `breakage`. */
+  breaks: string[];
+  /** The lines of one that hears `recovery`. */
+  recoveries: string[];
+}
+
+export interface Verdict {
+  /** Each starts with its kind: "innocent", "false" or "untold". */
+  faults: string[];
+  breaks: number;
+  /** The breaks whose commit the master knew, and those of them whose culprit was not among the suspects. */
+  knowable: number;
+  missed: string[];
+}
+
+interface Lane {
+  /** The highest number and the newest commit of the builds that have counted. */
+  number: number;
+  index: number;
+  isRed: boolean;
+  hasRealFailure: boolean;
+  /** By check: the commit at which it last passed, and since then the commit at which it first failed. */
+  passedAt: Map<string, number>;
+  failedAt: Map<string, number>;
+}
+
+const nameOf = ({ builder, number }: PlayedBuild) => `${builder} #${number}`;
+const peopleIn = (text = "") => text.match(/\bp\d+\b(?!\.c)/g) ?? [];
+
+export function judge(played: PlayedBuild[], heard: Heard, history: number): Verdict {
+  const verdict: Verdict = { faults: [], breaks: 0, knowable: 0, missed: [] };
+  const lanes = new Map<string, Lane>();
+  const rangesOf = new Map<PlayedBuild, Commit[]>();
+
+  for (const [place, build] of played.entries()) {
+    const { commit, failed, isVoid } = build;
+    const key = `${build.builder} ${commit.line.repository} ${commit.line.branch}`;
+    const lane = lanes.get(key) ?? {
+      number: 0,
+      index: -1,
+      isRed: false,
+      hasRealFailure: false,
+      passedAt: new Map(),
+      failedAt: new Map(),
+    };
+    lanes.set(key, lane);
+    const isCurrent = build.number > lane.number && commit.index >= lane.index;
+    const fresh = isCurrent ? failed.filter(({ check }) => !lane.failedAt.has(check)) : [];
+    for (const { check } of fresh) lane.failedAt.set(check, commit.index);
+
+    // A failure's suspects are the commits after its check last passed, up to the build in which it first failed.
+    const rangeOf = ({ check }: Break) =>
+      commit.line.commits.slice((lane.passedAt.get(check) ?? -1) + 1, (lane.failedAt.get(check) ?? -1) + 1);
+    const range = [...failed.flatMap(rangeOf), ...((build.child && rangesOf.get(build.child)) ?? [])];
+    rangesOf.set(build, range);
+
+    if (place >= history) {
+      const about = (lines: string[]) => lines.filter((line) => new RegExp(`^${nameOf(build)}\\b`).test(line));
+      const told = about(heard.breaks);
+      const fault = (kind: string, what: string) =>
+        verdict.faults.push(`${kind}: ${nameOf(build)} ${what}: ${told.join(" / ")}`);
+      const named = told.flatMap((line) => peopleIn(line.replace(/fixed, cc [^·]*/, "")));
+
+      const innocent = named.filter((name) => !range.some(({ author }) => author === name));
+      if (innocent.length > 0) fault("innocent", `names ${innocent}, outside the range`);
+      const [only] = told.flatMap((line) => peopleIn(/ [0-9a-f]{7} by (p\d+)/.exec(line)?.[1]));
+      if (only && !failed.some(({ culprit }) => culprit.author === only))
+        fault("innocent", `gives ${only} as the culprit`);
+      const calls = (lines: string[]) => lines.flatMap((line) => peopleIn(/· cc [^·]*/.exec(line)?.[0]));
+      const childLines = heard.breaks.filter((line) => build.child && line.startsWith(`${nameOf(build.child)} `));
+      if (calls(told).some((name) => calls(childLines).includes(name))) fault("innocent", "calls somebody again");
+
+      const turnsRed = isCurrent && build.isRed && !(isVoid ? lane.isRed : lane.hasRealFailure);
+      const isNews = turnsRed || fresh.length > 0 || (build.child !== undefined && isCurrent && failed.length > 0);
+      // A checkout that failed shows no commit, so a build that asked for none may be told although another overtook it.
+      // Whoever was called is told of the fix in the same channel, whatever it subscribes to.
+      const alarms = told.filter((line) => !line.includes("fixed, cc") || /^\S+ #\d+ broke|\d new \(|· cc /.test(line));
+      if (alarms.length > 0 && !isNews && !(isVoid && build.isRed)) fault("false", "is no break");
+      if (isVoid && told.some((line) => !/infrastructure|exception/.test(line)))
+        fault("false", "is no fault of the code");
+      if (about(heard.recoveries).length > 0 && (isVoid || build.isRed || !isCurrent)) fault("false", "is no recovery");
+
+      const isOwnBreak = build.child ? turnsRed && !isVoid : true;
+      for (const one of isOwnBreak ? fresh : []) {
+        verdict.breaks++;
+        if (alarms.length === 0) fault("untold", `fails ${one.check}`);
+        if (one.culprit.index >= build.polled) continue;
+        verdict.knowable++;
+        const isNamed = [...named, ...childLines.flatMap(peopleIn)].includes(one.culprit.author);
+        if (!isNamed)
+          verdict.missed.push(`${nameOf(build)} ${one.check} by ${one.culprit.author}: ${told.join(" / ")}`);
+      }
+    }
+    if (isCurrent && (build.isRed || !isVoid)) advance(lane, build);
+  }
+  return verdict;
+}
+
+function advance(lane: Lane, { number, commit, passed, isRed, isVoid, hasNoCheckout }: PlayedBuild) {
+  Object.assign(lane, {
+    number,
+    index: hasNoCheckout ? lane.index : commit.index,
+    isRed,
+    hasRealFailure: isRed && (!isVoid || lane.hasRealFailure),
+  });
+  for (const check of passed) {
+    lane.passedAt.set(check, commit.index);
+    lane.failedAt.delete(check);
+  }
+}

@@ -1,0 +1,5 @@
+import { missingNews } from "./missing-news.ts";
+import { tell } from "./story.ts";
+import { wrongPerson } from "./wrong-person.ts";
+
+tell("4.3", [...wrongPerson, ...missingNews]);

@@ -41,7 +41,7 @@ export class ButtonTokens {
     const { name, skip, isConfirmed } = invocation;
     const given = Object.fromEntries(Object.entries(invocation.fields).filter(([, value]) => value !== ""));
     const spelled = JSON.stringify(skip ? [name, given, skip] : [name, given]);
-    if (!isConfirmed && spelled.length <= this.#longestToken) return spelled;
+    if (!isConfirmed && Buffer.byteLength(spelled) <= this.#longestToken) return spelled;
     const offer = isConfirmed && { to: askerId, until: this.#clock.now() + CONFIRM_WITHIN_MS };
     const token = digestOf(JSON.stringify([spelled, offer]), "base64url", DIGEST_LENGTH);
     this.#kept.set(token, { invocation, offer });

@@ -53,7 +53,12 @@ export async function checkFilters(
   stockOf: () => Promise<Stock[] | undefined>,
   runtime: Runtime,
 ): Promise<Check[]> {
-  const chat = kind.create(options, { name, memory: new Map(), runtime, dangerousCommands: [] });
+  const chat = kind.create(options, {
+    name,
+    memory: Object.assign(new Map(), { saved: async () => {} }),
+    runtime,
+    dangerousCommands: [],
+  });
   const audiences = chat.standingAddresses().flatMap((address) => chat.audienceAt(address) ?? []);
   const hasFilters = audiences.some((audience) => FILTERS.some(({ key }) => audience[key].length > 0));
   const stock = (hasFilters && (await stockOf())) || undefined;

@@ -1,4 +1,7 @@
+import type { z } from "zod";
+import type { ChatKind } from "../chats/chat-kind.ts";
 import { irc } from "../chats/irc/index.ts";
+import { telegram } from "../chats/telegram/index.ts";
 import { MARK } from "../config/import/draft.ts";
 import { importConfig } from "../config/import/import-config.ts";
 import { namedSections } from "../config/structure.ts";
@@ -9,7 +12,8 @@ import { settingsContext } from "./process.ts";
 export function importFrom(files: readonly string[]): void {
   // The config may be for another machine, so this one's environment has no say.
   const context = { ...settingsContext, env: {}, directory: ".", serverNames: [] };
-  const schemas = { servers: rootKeys(context).servers, irc: namedSections(irc.schema(context), irc.requiredKey) };
+  const sectionOf = (kind: ChatKind): z.ZodType => namedSections(kind.schema(context), kind.requiredKey);
+  const schemas = { servers: rootKeys(context).servers, irc: sectionOf(irc), telegram: sectionOf(telegram) };
   const { yaml, marks, variables } = importConfig(files, schemas);
   console.log(yaml);
   for (const mark of marks) console.error(mark);

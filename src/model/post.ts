@@ -11,6 +11,11 @@ export interface Post extends Message {
   readonly live?: PostSeries | undefined;
   /** One for each period in which a lane is red or a worker is away. A chat may thread the posts that share one. */
   readonly threads?: readonly PostSeries[] | undefined;
+  /**
+   * Posts with the same key tell of one incident. A chat may keep one message that shows the latest `overview`, and put
+   * the lines of later posts beneath it. A post with no lines only changes the overview.
+   */
+  readonly topic?: PostSeries & { readonly overview: Pick<Post, "lines" | "card" | "actions"> };
   /** What an announcement tells, for a chat that is read by programs. */
   readonly news?: readonly News[] | undefined;
 }

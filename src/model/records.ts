@@ -112,6 +112,8 @@ export interface ChatMemory {
   set(key: string, value: string): void;
   delete(key: string): void;
   keys(): Iterable<string>;
+  /** Resolves once every change made so far is on disk, or the bot stops. */
+  saved(): Promise<void>;
 }
 
 export interface AuditEntry {

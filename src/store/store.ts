@@ -136,6 +136,7 @@ export class Store implements Database {
       set: (key, value) => notes.put({ key, value }),
       delete: (key) => notes.delete(key),
       keys: () => notes.all().map(({ key }) => key),
+      saved: () => this.writer.saved(),
     };
   });
 

@@ -3,7 +3,9 @@
 import { type Line, plainText } from "../../model/message.ts";
 import type { Fact, Post } from "../../model/post.ts";
 import { clipped, counted } from "../../wording/phrases.ts";
+import type { Directory } from "../chat.ts";
 import { cardOf, colourOf } from "../layout.ts";
+import { mentionsIn } from "../rich-text.ts";
 import { slackLine, slackPlain } from "./slack-markup.ts";
 
 const LONGEST_BODY = 7000;
@@ -11,6 +13,9 @@ const LONGEST_FIELD = 2000;
 const MOST_FIELDS = 20;
 /** Longer values get a row of their own. */
 const LONGEST_SHORT_FIELD = 40;
+
+/** People are mentioned by their `slack` key. A webhook cannot write to anybody in private. */
+export const SLACK_DIRECTORY: Directory = { key: "slack", addressOf: () => undefined };
 
 export function slackPayload(post: Post): object {
   const { result, title, url, body, facts } = cardOf(post);
@@ -21,8 +26,12 @@ export function slackPayload(post: Post): object {
     fields: facts.slice(0, MOST_FIELDS).map(fieldOf),
     mrkdwn_in: ["text", "fields"],
   };
+  // Slack alerts nobody to a mention inside an attachment.
+  const called = mentionsIn(post.lines).flatMap(({ handle }) =>
+    /^[UW][A-Z\d]+$/.test(handle) ? [`<@${handle}>`] : [],
+  );
   return {
-    text: slackLine(title, url),
+    text: slackLine(title, url) + (called.length > 0 ? ` · cc ${called.join(", ")}` : ""),
     attachments: body.length + facts.length > 0 ? [attachment] : [],
     unfurl_links: false,
     unfurl_media: false,

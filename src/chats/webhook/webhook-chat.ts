@@ -11,7 +11,7 @@ import { exchange } from "./exchange.ts";
 import { jsonPayload } from "./json-format.ts";
 import type { WebhookOptions } from "./options.ts";
 import { signedHeaders } from "./signature.ts";
-import { slackPayload } from "./slack-format.ts";
+import { SLACK_DIRECTORY, slackPayload } from "./slack-format.ts";
 
 /** A webhook leads to one place. Its URL cannot be the address, which is stored and logged. */
 const ADDRESS = "hook";
@@ -42,6 +42,9 @@ export function createWebhookChat(initial: WebhookOptions, setup: ChatSetup): Co
     authz: new Map(),
     isRich: true,
     isOneWay: true,
+    get directory() {
+      return options.format === "slack" ? SLACK_DIRECTORY : undefined;
+    },
     standingAddresses: () => [ADDRESS],
     audienceAt: (address) => (address === ADDRESS ? options.audience : undefined),
     start() {},

@@ -24,7 +24,7 @@ export const MARK = "CHECK THIS";
 export function unfinishedLines(yaml: string): { line: number; todo: string }[] {
   return yaml.split("\n").flatMap((text, index) => {
     const mark = new RegExp(`^\\s*# ${MARK}: (.*)`).exec(text)?.[1];
-    const key = /^[^#]*?([\w-]+)["']?\s*:\s*["']?(?:https?:\/\/)?fill-this-in\b/i.exec(text)?.[1];
+    const key = /^[^#]*?([\w-]+)["']?\s*:\s*["']?(?:https?:\/\/|0:)?fill-this-in\b/i.exec(text)?.[1];
     const todo = key === undefined ? mark : `${key} is a placeholder. Fill it in.`;
     return todo === undefined ? [] : [{ line: index + 1, todo: flattened(todo).trim() }];
   });

@@ -53,6 +53,14 @@ function valueAt(node: SyntaxNode, line: number, scope: Scope): Value {
       const constant = Number(syntax.textOf(node).replaceAll("_", ""));
       return Number.isFinite(constant) ? { kind: "constant", line, constant } : unknown(line);
     }
+    // The id of a Telegram group is negative.
+    case "UnaryExpression": {
+      const operand = of(children[1]);
+      const isNegation = syntax.textOf(children[0] ?? node) === "-" && operand.kind === "constant";
+      return isNegation && typeof operand.constant === "number"
+        ? { ...operand, constant: -operand.constant }
+        : unknown(line);
+    }
     case "Boolean":
     case "None":
       return { kind: "constant", line, constant: node.name === "None" ? null : syntax.textOf(node) === "True" };

@@ -5,12 +5,14 @@ import { change, combined, evaluate, itemsIn, keyIn, type Scope } from "./expres
 import { childrenOf, Syntax, splitAt } from "./syntax.ts";
 import { list, literalOf, put, seenFrom, unknown, type Value } from "./values.ts";
 
-const REPORTER = /(^|\.)IRC$/;
+const REPORTER = /(^|\.)(IRC|TelegramBot)$/;
 const BRANCH_OR_LOOP = /^(If|For|While|Match)Statement$|Conditional|Comprehension/;
 /** These run other code, which may set any variable. */
 const RUNS_CODE = /^(exec|execfile)$/;
 
 export interface Reporter extends Call {
+  /** The section of the config that it becomes an entry of. */
+  readonly section: "irc" | "telegram";
   /** It stands in a branch or a loop, so the master may have none or several. */
   readonly isConditional: boolean;
   /** Where the call is, for `seenFrom`. */
@@ -41,7 +43,7 @@ export function readMasterFile(python: string): MasterFile {
       if (RUNS_CODE.test(path)) doubtAll(this, call.line);
       if (!REPORTER.test(path)) return;
       const isConditional = ancestorsOf(node).some(({ name }) => BRANCH_OR_LOOP.test(name));
-      reporters.push({ ...call, isConditional, offset: node.from });
+      reporters.push({ ...call, section: path.endsWith("IRC") ? "irc" : "telegram", isConditional, offset: node.from });
     },
   };
   followScope(syntax.root, scope);
@@ -51,7 +53,7 @@ export function readMasterFile(python: string): MasterFile {
   return {
     url,
     reporters: reporters.sort((a, b) => a.offset - b.offset),
-    firstErrorLine: syntax.firstErrorLine(/IRC|buildbotURL/),
+    firstErrorLine: syntax.firstErrorLine(/IRC|TelegramBot|buildbotURL/),
   };
 }
 

@@ -5,7 +5,7 @@ import type { Plain, Setting } from "./draft.ts";
 import { doubting, entriesOf, itemsOf, literalOf, type Piece, seenFrom, type Value } from "./values.ts";
 
 /** What a variable holds is not known yet, so a setting is taken if any of these would do in its place. */
-const SAMPLES = ["word", "1", "problem", "https://example.invalid/"];
+const SAMPLES = ["word", "1", "problem", "https://example.invalid/", "1:word"];
 
 /** Turns Python values into the keys of one section. The config's own schema judges each, so the result always loads. */
 export class Translator {

@@ -15,6 +15,9 @@ const STAMP = join(SERVERS, "installed");
 const LIT_VERSION = "18.1.8";
 const LIT_VIRTUALENV = join(SERVERS, `lit-${LIT_VERSION}`);
 export const LIT_COMMAND = join(LIT_VIRTUALENV, "bin/lit");
+const SYNAPSE_VERSION = "1.163.2";
+const SYNAPSE_VIRTUALENV = join(SERVERS, `synapse-${SYNAPSE_VERSION}`);
+export const SYNAPSE_COMMAND = join(SYNAPSE_VIRTUALENV, "bin/synapse_homeserver");
 const APT_SCRIPT = fileURLToPath(new URL("install-debian-packages.sh", import.meta.url));
 const STEP_TIMEOUT_SECONDS = 900;
 
@@ -43,13 +46,14 @@ const WANTED = [VIRTUALENV, ...PYTHON_PACKAGES].join("\n");
 
 /** Installs whatever the real tests need and the machine lacks. */
 export default async function install(): Promise<void> {
-  if (missingDebianPackages().length === 0 && hasBuildbots() && hasLit()) return;
+  if (missingDebianPackages().length === 0 && hasBuildbots() && hasLit() && hasSynapse()) return;
   mkdirSync(SERVERS, { recursive: true });
   const unlock = await lock(join(SERVERS, "lock"));
   try {
     installDebianPackages(missingDebianPackages());
     if (!hasBuildbots()) installBuildbots();
     if (!hasLit()) installLit();
+    if (!hasSynapse()) installSynapse();
   } finally {
     unlock();
   }
@@ -113,6 +117,16 @@ function installLit(): void {
   console.error(`Installing lit in ${LIT_VIRTUALENV}`);
   run("/usr/bin/python3", "-m", "venv", "--clear", LIT_VIRTUALENV);
   run(join(LIT_VIRTUALENV, "bin/pip"), "install", "--quiet", `lit==${LIT_VERSION}`);
+}
+
+function hasSynapse(): boolean {
+  return existsSync(SYNAPSE_COMMAND) && readFileSync(SYNAPSE_COMMAND, "utf8").includes(SYNAPSE_VIRTUALENV);
+}
+
+function installSynapse(): void {
+  console.error(`Installing Synapse in ${SYNAPSE_VIRTUALENV}`);
+  run("/usr/bin/python3", "-m", "venv", "--clear", SYNAPSE_VIRTUALENV);
+  run(join(SYNAPSE_VIRTUALENV, "bin/pip"), "install", "--quiet", "--no-compile", `matrix-synapse==${SYNAPSE_VERSION}`);
 }
 
 function run(command: string, ...args: string[]): void {

@@ -40,7 +40,7 @@ export interface SenderParts {
   readonly log: DeliveryLog;
   readonly summaries: Summaries;
   readonly store: Store;
-  /** Why each destination last refused a message, so that this is logged once. */
+  /** Why each destination last refused a message for good, so that this is logged once. */
   readonly refusals: Map<string, string>;
   pacing(): Pacing;
 }
@@ -145,17 +145,18 @@ export class Sender {
       if (signal.aborted) return;
       await chat.deliver(this.#where.address, post, `${this.#key} ${first.news.at} ${ids}`);
       meter?.time("delivery", { chat: chat.name }, clock.now() - first.news.at);
+      this.#parts.chats.holds.lift(this.#where);
       this.#finish(items, "told");
     } catch (error) {
       const isCrash = error instanceof TypeError || error instanceof RangeError;
       if (error instanceof Blocked) return this.#hold(error);
+      this.#parts.chats.holds.lift(this.#where);
       if (error instanceof Undeliverable) this.#noteRefusal(items, error.message);
       else if (isCrash && this.#failures + 1 >= MOST_CRASHES) this.#setAside(items, error);
       else throw error;
     } finally {
       for (const { sending } of items) sending.delete(this.#key);
     }
-    this.#parts.chats.holds.lift(this.#where);
     this.#toldAt = clock.now();
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
   }
@@ -194,11 +195,10 @@ export class Sender {
   }
 
   #hold(refusal: Blocked): void {
-    const { chats, refusals } = this.#parts;
+    const { chats } = this.#parts;
     const cause = refusal.message;
-    const isKnown = chats.holds.has(this.#where) && refusals.get(this.#key) === cause;
+    const isKnown = chats.holds.causeAt(this.#where) === cause;
     this.#runtime.log[isKnown ? "debug" : "warn"]({ destination: this.#key, cause }, "News waits until this is mended");
-    refusals.set(this.#key, cause);
     chats.holds.add(this.#where, refusal);
   }
 

@@ -39,7 +39,7 @@ export interface Chat {
   start(handler: CommandHandler): void;
   /** What keeps it from working at present, as a sentence. Undefined if nothing does. */
   trouble(): string | undefined;
-  /** Why news for an address cannot go out although the chat is connected, as a sentence. Undefined if it can. */
+  /** What keeps `whenReady` waiting at an address until somebody mends it, such as a ban. It counts as a hold does. */
   obstacleAt?(address: string): string | undefined;
   /** Resolves when a message to the address could go out now, or when the bot stops. Never rejects. */
   whenReady(address: string): Promise<void>;
@@ -79,10 +79,13 @@ export class Undeliverable extends Error {}
  */
 export class Blocked extends Error {
   readonly scope: "address" | "chat";
+  /** If the chat would see the fault being mended, this resolves then, and the next attempt is made at once. */
+  readonly mayBeMended: Promise<void> | undefined;
 
-  constructor(message: string, scope: Blocked["scope"] = "address") {
+  constructor(message: string, scope: Blocked["scope"] = "address", mayBeMended?: Promise<void>) {
     super(message);
     this.scope = scope;
+    this.mayBeMended = mayBeMended;
   }
 }
 
@@ -104,6 +107,8 @@ interface IncomingDetails {
   /** It only began with a prefix that other bots may share, so an unknown command deserves no answer. */
   readonly mayBeForOthers: boolean;
   readonly speaker: Speaker;
+  /** Why the bot can answer here but not announce, if that is so, with the fix. */
+  readonly obstacle?: string | undefined;
   /** Answers in kind, ahead of any announcement that waits. Not retried. An invocation always gets one, maybe empty. */
   reply(reply: Reply): void;
 }
@@ -140,6 +145,8 @@ export interface Speaker {
   readonly identity: string;
   /** Whether they run the channel in which they spoke. */
   readonly isOperator: boolean;
+  /** A bridge passed on their words, so nothing shows who they are, and they may give no dangerous command. */
+  readonly isRelayed?: true;
   /** Whether they are one of the people in an `authz` entry. Never rejects: in doubt, they are not. */
   isAmong(people: readonly string[]): Promise<Recognition>;
 }

@@ -11,6 +11,7 @@ export const RARELY: BackOff = { firstMs: 10 * SECOND_MS, longestMs: 15 * MINUTE
 const MOST_HOLDS = 10_000;
 
 interface Hold {
+  cause: string;
   retries: number;
   nextTryAt: number;
 }
@@ -29,16 +30,22 @@ export class Holds {
     this.#runtime = runtime;
   }
 
-  has(where: ChatAddress): boolean {
-    return this.#on(where).length > 0;
+  /** Why the news for a destination is held, if it is. */
+  causeAt(where: ChatAddress): string | undefined {
+    return this.#on(where)[0]?.cause;
   }
 
-  add(where: ChatAddress, { scope }: Blocked): void {
+  add(where: ChatAddress, { message: cause, scope, mayBeMended }: Blocked): void {
     const key = scope === "chat" ? where.chat : destinationKey(where);
     // A refusal of one address shows that the chat as a whole lets the bot in.
     if (scope === "address") this.#remove(where.chat);
-    if (this.#holds.has(key)) return;
-    this.#holds.set(key, { retries: 0, nextTryAt: this.#runtime.clock.now() + RARELY.firstMs });
+    const { retries = 0, nextTryAt = this.#runtime.clock.now() + RARELY.firstMs } = this.#holds.get(key) ?? {};
+    const hold = { cause, retries, nextTryAt };
+    this.#holds.set(key, hold);
+    void mayBeMended?.then(() => {
+      hold.nextTryAt = 0;
+      this.#changes.emit("change");
+    });
   }
 
   lift(where: ChatAddress): void {

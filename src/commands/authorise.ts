@@ -8,6 +8,9 @@ import { findBuilders, findOneWorker, selectBuilders } from "./targets.ts";
 
 /** The entries that let the speaker give this command at all. Throws if there are none. */
 export async function grantsHeld(command: Command, { chat, speaker }: Context): Promise<Grant[]> {
+  if (command.isDangerous && speaker.isRelayed) {
+    throw new CommandError(`You are not allowed to use ${command.name} through a bridge. Say it here yourself.`);
+  }
   const grants =
     grantsFor(chat.authz, command.name, command.isDangerous === true) ?? (command.isDangerous ? [] : [EVERYBODY]);
   const held: Grant[] = [];

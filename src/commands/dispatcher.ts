@@ -42,6 +42,14 @@ const refusal = (words: Line | string): Reply => ({
   isAside: true,
 });
 
+/** A command that changes something may promise news, which would never come. */
+function withObstacle(reply: Reply, obstacle: string | undefined): Reply {
+  if (obstacle === undefined) return reply;
+  const warning = [`I cannot post here, so any news will wait. ${obstacle}`];
+  const card = reply.card && { ...reply.card, body: [warning, ...reply.card.body] };
+  return { ...reply, lines: [...reply.lines, warning], ...(card && { card }) };
+}
+
 /**
  * Takes what is said to the bot in any chat, and answers it. Every command goes the same way, whether it was typed or came
  * from a button: the rate limit, `authz`, parsing, the audit log, the command's own `run`, and paging.
@@ -137,7 +145,8 @@ export class Dispatcher {
     meter?.count("commands", { chat: chat.name, command: command.name, outcome });
     meter?.time("command", { command: command.name }, clock.now() - begunAt);
     const url = again && pageLink(this.#settings().http?.publicUrl, again);
-    return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(reply), again, url);
+    const shown = outcome === "done" && !command.isQuery ? withObstacle(reply, incoming.obstacle) : reply;
+    return this.#pager.firstPage(destinationKey(context.here), this.#onceSaved(shown), again, url);
   }
 
   async #run(command: Command, request: Request, context: Context): Promise<Handled> {

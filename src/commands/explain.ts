@@ -51,9 +51,11 @@ export const explain = command({
   },
 });
 
-function wordOutcome({ announcer, here }: Context, record: DeliveryRecord): string {
+function wordOutcome({ announcer, monitor, here }: Context, record: DeliveryRecord): string {
   const key = destinationKey(here);
   const outcome = outcomesIn([record]).get(key) ?? "not-subscribed";
   if (outcome !== "told") return `was not told here: ${OUTCOME_WORDS[outcome]}`;
-  return announcer.outbox.buildsQueuedFor(key).has(buildKey(record)) ? "is about to be told here" : "was told here";
+  if (!announcer.outbox.buildsQueuedFor(key).has(buildKey(record))) return "was told here";
+  const obstacle = monitor.obstacleAt(here);
+  return obstacle ? `waits to be told here: ${obstacle.replace(/\.$/, "")}` : "is about to be told here";
 }

@@ -1,8 +1,7 @@
 import type { Outbox } from "../announce/outbox.ts";
 import type { Chat } from "../chats/chat.ts";
 import type { ChatRegistry } from "../chats/chat-registry.ts";
-import type { Holds } from "../chats/holds.ts";
-import { addressOfKey } from "../model/records.ts";
+import { addressOfKey, type ChatAddress } from "../model/records.ts";
 import { watchLag } from "../runtime/lag.ts";
 import type { MetricTotals } from "../runtime/metric-totals.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -64,10 +63,16 @@ export class HealthMonitor {
     this.#lagMs = watchLag(runtime.signal);
   }
 
+  /** What somebody must mend before a destination gets its news. Only those at that destination may see it. */
+  obstacleAt(where: ChatAddress): string | undefined {
+    const { chats } = this.#watched;
+    return chats.chatOf(where)?.obstacleAt?.(where.address) ?? chats.holds.causeAt(where);
+  }
+
   read(): Health {
     const { tracker, outbox, writer } = this.#watched;
     const servers = tracker.followers.map(serverHealth);
-    const chats = this.#watched.chats.all().map((chat) => chatHealth(chat, outbox, this.#watched.chats.holds));
+    const chats = this.#watched.chats.all().map((chat) => chatHealth(chat, outbox, (where) => this.obstacleAt(where)));
     const isConnected = [...servers, ...chats].every(({ trouble }) => trouble === undefined);
     return {
       at: this.#runtime.clock.now(),
@@ -92,7 +97,7 @@ function troubleWith({ farm, reachability }: Follower): string | undefined {
   return reachability.isInStep ? undefined : "Its builds are still being read.";
 }
 
-function chatHealth(chat: Chat, outbox: Outbox, holds: Holds): ChatHealth {
+function chatHealth(chat: Chat, outbox: Outbox, obstacleAt: HealthMonitor["obstacleAt"]): ChatHealth {
   const queues = outbox.depths().filter(({ destination }) => {
     const where = addressOfKey(destination);
     // News for a channel that the bot has left waits for nobody.
@@ -100,7 +105,7 @@ function chatHealth(chat: Chat, outbox: Outbox, holds: Holds): ChatHealth {
   });
   const waiting = queues.reduce((sum, { count }) => sum + count, 0);
   const oldestAt = waiting > 0 ? Math.min(...queues.map((queue) => queue.oldestAt)) : undefined;
-  const isHeld = queues.some(({ destination, count }) => count > 0 && holds.has(addressOfKey(destination)));
+  const isHeld = queues.some(({ destination, count }) => count > 0 && obstacleAt(addressOfKey(destination)));
   const trouble = chat.isOneWay ? oneWayTrouble(chat, waiting) : chat.trouble();
   return { name: chat.name, trouble: trouble ?? (isHeld ? HELD : undefined), waiting, oldestAt };
 }

@@ -26,6 +26,10 @@ export class StallDetector {
     this.#askedAt = undefined;
   }
 
+  get silentMs(): number {
+    return this.#clock.now() - this.#heardAt;
+  }
+
   get isStalled(): boolean {
     if (this.#askedAt === undefined) return false;
     const now = this.#clock.now();

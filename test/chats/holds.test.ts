@@ -35,5 +35,5 @@ test("a blocked chat lets one message through after a reload, and the rest once 
   const next = holds.whenDue(ada);
   holds.lift(bob);
   expect(await clock.waitedFor(next)).toBe(0);
-  expect(holds.has(ada)).toBe(false);
+  expect(holds.causeAt(ada)).toBeUndefined();
 });

@@ -24,7 +24,7 @@ export const mailRelay: StartChat = async (destinations) => {
   const transcript = new OneWayTranscript(destinations);
   const dead = new Set(destinations.filter(({ isDead }) => isDead).map(({ name }) => name));
   const revivals = new EventEmitter().setMaxListeners(0);
-  let trouble: "busy" | "put off" | "confirmation lost" | undefined;
+  let trouble: "busy" | "put off" | "confirmation lost" | "sender refused" | undefined;
 
   async function replyToRecipient(name: string) {
     if (!dead.has(name)) return trouble === "put off" ? "451 Try later" : "250 OK";
@@ -42,6 +42,7 @@ export const mailRelay: StartChat = async (destinations) => {
     const lines = createInterface({ input: socket, crlfDelay: Number.POSITIVE_INFINITY }).on("error", () => {});
     for await (const line of lines) {
       if (content && line === ".") {
+        if (trouble === "sender refused") return void socket.end("550 5.7.60 No permission to send as this sender\r\n");
         const { text = "" } = await PostalMime.parse(content.join("\r\n"));
         const isLost = trouble === "confirmation lost";
         transcript.add(name, asLine(text), isLost ? "mail confirmation lost" : undefined);
@@ -91,7 +92,13 @@ export const mailRelay: StartChat = async (destinations) => {
     name: "relay",
     section: "mail",
     settings: { host: "127.0.0.1", port: link.port, from: "ci@example.org", timeout: "10m", to },
-    faults: [linkCut, serverFault("busy"), serverFault("put off"), serverFault("confirmation lost")],
+    faults: [
+      linkCut,
+      serverFault("busy"),
+      serverFault("put off"),
+      serverFault("confirmation lost"),
+      { ...serverFault("sender refused"), endsWithReload: true },
+    ],
     mayRepeatInFlight: true,
 
     hasBot: () => true,

@@ -5,6 +5,7 @@ import type { StartChat } from "./chat.ts";
 import { createDice } from "./dice.ts";
 import { discordServer } from "./discord.ts";
 import type { Disk } from "./disk.ts";
+import type { Fault } from "./fault.ts";
 import { botFaults, masterFaults } from "./faults.ts";
 import { startHistory } from "./history.ts";
 import { ircNetwork } from "./irc.ts";
@@ -15,8 +16,9 @@ import { webhooks } from "./webhooks.ts";
 
 /** One bot speaks in all of these at once. A new kind of chat needs only its line here. */
 const CHATS: readonly StartChat[] = [
-  ircNetwork("with-echo", { echoMessage: true }),
-  ircNetwork("without-echo", { echoMessage: false }),
+  ircNetwork("solanum"),
+  ircNetwork("without-echo"),
+  ircNetwork("bouncer"),
   mailRelay,
   discordServer,
   webhooks,
@@ -52,6 +54,17 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
 
   const dead = DESTINATIONS.filter(({ isDead }) => isDead);
   let excused = chats.flatMap((chat) => dead.map(chat.keyOf));
+
+  const withReload = (fault: Fault): Fault => ({
+    ...fault,
+    async begin() {
+      const mend = await fault.begin();
+      return async () => {
+        await mend();
+        bot.reload();
+      };
+    },
+  });
 
   const whileAlive = (holds: () => boolean) => () => {
     bot.assertAlive();
@@ -101,7 +114,7 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
     faults: [
       ...botFaults(bot, history, dice),
       ...masterFaults(history, link, dice),
-      ...chats.flatMap(({ faults }) => faults),
+      ...chats.flatMap(({ faults }) => faults).map((fault) => (fault.endsWithReload ? withReload(fault) : fault)),
     ],
     caughtUp,
     /** The builds in the order in which the bot recorded them. No transcript shows that for those in a summary. */

@@ -44,6 +44,10 @@ export function superviseBot(config: object, disk: Disk, chats: readonly ChatUnd
     lastStartMs: () => lastStartMs,
     /** Shows that the full disk was felt. */
     timesUnableToSave: () => timesUnableToSave,
+    /** A bot that has yet to start holds nothing back, and would not survive the signal. */
+    reload() {
+      if (hasStarted() && bot.process().isRunning()) bot.process().signal("SIGHUP");
+    },
     async stop(signal: "SIGKILL" | "SIGTERM") {
       assertAlive();
       const { code } = await bot.process().stop(signal);

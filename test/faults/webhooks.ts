@@ -64,6 +64,7 @@ export const webhooks: StartChat = async (destinations) => {
         },
       },
       receiverFault("error", answering(502)),
+      { ...receiverFault("unknown", answering(404, "no_service")), endsWithReload: true },
       receiverFault("rate limit", answering(429, "", { "retry-after": "1" })),
       receiverFault("answer lost", (response, call) => {
         hear(call, "webhook answer lost");

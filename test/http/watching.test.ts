@@ -53,6 +53,20 @@ test.each([true, false])("a stalled master shows after 19 s, with useWebSocket %
   expect(await site.readiness()).toBe(503);
 });
 
+test("a REST API that fails behind a living WebSocket shows within 20 s", async () => {
+  const { farm, clock, readiness, listening } = await startSite({ server: { pollInterval: "1h" } });
+  await listening();
+  farm.failRequests("503");
+  const { count } = farm.requests;
+  clock.skip(15.5);
+  await until(() => farm.requests.count > count);
+  clock.skip(4);
+  expect(await readiness()).toBe(503);
+  farm.heal();
+  clock.skip(5);
+  await expect.poll(readiness).toBe(200);
+});
+
 test("a cut IRC link shows at once, and a stalled one after 19 s", async () => {
   const server = await startIrcStandIn();
   onTestFinished(() => server.close());

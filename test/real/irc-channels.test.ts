@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { DEFAULT_BURST_LINES, DEFAULT_LINE_DELAY_MS } from "../../src/chats/irc/options.ts";
 import { line, link, painted } from "../../src/model/message.ts";
-import { channel, forThisTest, saying, startChat, userIn } from "../chats/irc/start-chat.ts";
+import { channel, DEFAULT_PACE, forThisTest, saying, startChat, userIn } from "../chats/irc/start-chat.ts";
 import { startCuttableLink } from "../support/cuttable-link.ts";
 import { startInspircd, startNgircd } from "./support/irc-servers.ts";
 
@@ -142,7 +141,7 @@ test("the default pace stays under the flood limit of a default InspIRCd", async
 
   const ann = await userIn(["#dev"], { port, nick: "ann" });
   const channels = [channel("#dev"), channel("#a", "key"), channel("#b", "key")];
-  const bot = startChat({ port, channels, burstLines: DEFAULT_BURST_LINES, lineDelayMs: DEFAULT_LINE_DELAY_MS });
+  const bot = startChat({ port, channels, ...DEFAULT_PACE });
   await bot.chat.whenReady("#dev");
   const deliveries = Promise.all(texts.map((text) => bot.tell("#dev", text)));
   ann.say("#dev", "crier: hello");

@@ -52,6 +52,7 @@ export function startChild(command: string, args: readonly string[] = [], option
         await sleep(20);
       }
     },
+    signal: (signal: NodeJS.Signals) => void child.kill(signal),
     /** Signals it and waits for it to exit. Kills it if that takes over 10 seconds. */
     async stop(signal: NodeJS.Signals = "SIGTERM") {
       child.kill(signal);

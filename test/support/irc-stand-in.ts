@@ -11,6 +11,8 @@ export interface StandInOptions {
   capabilities?: string[];
   /** Further ISUPPORT tokens. */
   supports?: string[];
+  /** The software that it claims to be. Default: it does not say. */
+  version?: string;
 }
 
 export interface StandInClient {
@@ -21,6 +23,8 @@ export interface StandInClient {
   readonly capabilities: Set<string>;
   isNegotiating: boolean;
   isRegistered: boolean;
+  /** WHOIS shows it to be one of the network's services. */
+  isService?: boolean;
   send(line: string): void;
 }
 
@@ -51,6 +55,7 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
     if (client.isRegistered || client.isNegotiating || client.nick === "" || client.user === "") return;
     client.isRegistered = true;
     answer(client, "001", ":Welcome");
+    if (options.version) answer(client, "004", `irc.test ${options.version} i bklimnt`);
     answer(client, "005", ["PREFIX=(qohv)~@%+", "CHANMODES=b,k,l,imnt", ...supports, ":are supported"].join(" "));
     answer(client, "422", ":No message of the day");
   }
@@ -97,6 +102,14 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
     client.nick = nick;
   }
 
+  function whois(client: StandInClient, nick: string) {
+    const found = named(nick);
+    if (found) answer(client, "311", `${nick} ${found.user} 127.0.0.1 * :${nick}`);
+    else answer(client, "401", `${nick} :No such nick`);
+    if (found?.isService) answer(client, "313", `${nick} :is a Network Service`);
+    answer(client, "318", `${nick} :End of WHOIS`);
+  }
+
   function handle(client: StandInClient, line: IrcLine) {
     const { command } = line;
     const [first = "", second = ""] = line.params;
@@ -106,6 +119,7 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
     else if (command === "PING") client.send(`:irc.test PONG irc.test :${first}`);
     else if (command === "JOIN") for (const channel of first.split(",")) join(client, channel);
     else if (command === "PRIVMSG" || command === "NOTICE") relay(client, line);
+    else if (command === "WHOIS") whois(client, first);
     else if (command === "ISON") answer(client, "303", `:${named(first)?.nick ?? ""}`);
     else if (command === "QUIT") client.socket.end("ERROR :Closing link\r\n");
     else if (command === "PART") {
@@ -164,6 +178,9 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
         .filter((line) => from === undefined || line.from === from)
         .map(({ text }) => text),
     members: (channel: string) => membersOf(channel).map(({ nick }) => nick),
+    /** The connection that has a nick, and what the server would do with a line from it. */
+    named,
+    handle,
     connections: () => connections,
     /** Sends raw lines to a client, as if they came from the network. */
     sendTo: (nick: string, ...lines: string[]) => named(nick)?.send(lines.join("\r\n")),

@@ -2,6 +2,7 @@ import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { Wakeup } from "../../runtime/wakeup.ts";
+import { Blocked } from "../chat.ts";
 import type { Api } from "./api.ts";
 import { type ChannelProblem, inspectChannel } from "./inspect-channel.ts";
 import type { KnownChannels } from "./known-channels.ts";
@@ -16,6 +17,7 @@ interface Setup {
   readonly channels: KnownChannels;
   botId(): string | undefined;
   onChange(): void;
+  whenReady(address: string): Promise<void>;
 }
 
 /** Knows which channels cannot be written to, so that their news waits and Discord is not asked in vain. */
@@ -26,7 +28,9 @@ export class ChannelMonitor {
   readonly #seen = new Set<string>();
   /** Channels that Discord has not yet answered about. Their news is tried anyway, but their guild is unknown. */
   readonly #unanswered = new Set<string>();
-  readonly #blocked = new Set<string>();
+  /** With the cause and the fix. */
+  readonly #blocked = new Map<string, string>();
+  readonly #withoutEmbeds = new Set<string>();
   #looking: Promise<void> | undefined;
 
   constructor(setup: Setup, runtime: Runtime) {
@@ -37,6 +41,14 @@ export class ChannelMonitor {
 
   isClear(address: string): boolean {
     return !this.#blocked.has(address) && !this.#unseen().includes(address);
+  }
+
+  obstacleAt(address: string): string | undefined {
+    return this.#blocked.get(address);
+  }
+
+  mayEmbed(channelId: string): boolean {
+    return !this.#withoutEmbeds.has(channelId);
   }
 
   request(): void {
@@ -59,16 +71,22 @@ export class ChannelMonitor {
     while (!signal.aborted) {
       await this.#wakeup.wait(this.#unanswered.size > 0 ? AFTER_NO_ANSWER_MS : LOOK_AGAIN_MS);
       await clock.sleep(MIN_RECHECK_INTERVAL_MS, signal);
-      if (!signal.aborted) await this.#lookAt([...new Set([...this.#blocked, ...this.#unanswered])]);
+      if (!signal.aborted)
+        await this.#lookAt([...new Set([...this.#blocked.keys(), ...this.#withoutEmbeds, ...this.#unanswered])]);
     }
   }
 
-  /** Holds back a channel that has refused a message, and gives the cause and the fix. */
-  async block(channelId: string, refusal: string): Promise<string> {
-    this.#blocked.add(channelId);
+  /** Finds out why a channel has refused a message. If its settings show the cause, it is watched until they change. */
+  async block(channelId: string, refusal: string): Promise<Blocked> {
     const problem = await this.#problemIn(channelId).catch(() => undefined);
-    if (problem) return `${problem.finding} ${problem.fix}`;
-    return `Channel ${channelId} refuses the bot: ${refusal}. See that it is not locked, nor the bot timed out.`;
+    if (!problem) {
+      return new Blocked(`Channel ${channelId} refuses the bot: ${refusal}. See that the bot is not timed out there.`);
+    }
+    const cause = `${problem.finding} ${problem.fix}`;
+    this.#blocked.set(channelId, cause);
+    // The change that mends it may have come while it was being looked at.
+    this.#wakeup.wake();
+    return new Blocked(cause, "address", this.#setup.whenReady(channelId));
   }
 
   #unseen(): string[] {
@@ -85,6 +103,7 @@ export class ChannelMonitor {
         this.#seen.add(channelId);
       } else {
         this.#blocked.delete(channelId);
+        this.#withoutEmbeds.delete(channelId);
         this.#seen.delete(channelId);
       }
       onChange();
@@ -96,7 +115,7 @@ export class ChannelMonitor {
     try {
       const problem = await this.#problemIn(channelId);
       if (problem && !this.#blocked.has(channelId)) log.error({}, `${problem.finding} ${problem.fix}`);
-      if (problem) this.#blocked.add(channelId);
+      if (problem) this.#blocked.set(channelId, `${problem.finding} ${problem.fix}`);
       else this.#blocked.delete(channelId);
     } catch (error) {
       this.#unanswered.add(channelId);
@@ -108,7 +127,10 @@ export class ChannelMonitor {
     const { api, channels } = this.#setup;
     const botId = this.#setup.botId();
     if (botId === undefined) throw new Error("Discord is not connected.");
-    const { guildId, problem } = await inspectChannel(api, channelId, botId);
+    const { guildId, problem, noEmbeds } = await inspectChannel(api, channelId, botId);
+    if (noEmbeds && this.mayEmbed(channelId)) this.#runtime.log.warn({}, `${noEmbeds.finding} ${noEmbeds.fix}`);
+    if (noEmbeds) this.#withoutEmbeds.add(channelId);
+    else this.#withoutEmbeds.delete(channelId);
     if (guildId !== undefined) channels.place(channelId, guildId);
     if (problem?.isGone) channels.forget(channelId);
     return problem;

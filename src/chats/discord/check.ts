@@ -55,9 +55,9 @@ async function* checksOf(options: DiscordOptions, api: Api): AsyncGenerator<Chec
 
   for (const { id } of options.channels) {
     const subject = `channel ${id}`;
-    const { name, problem } = await inspectChannel(api, id, bot.id);
-    yield problem
-      ? { subject, state: "fault", finding: problem.finding, fix: problem.fix }
-      : { subject, state: "ok", finding: `The bot can announce in ${name}.` };
+    const { name, problem, noEmbeds } = await inspectChannel(api, id, bot.id);
+    if (problem) yield { subject, state: "fault", finding: problem.finding, fix: problem.fix };
+    else if (noEmbeds) yield { subject, state: "warning", finding: noEmbeds.finding, fix: noEmbeds.fix };
+    else yield { subject, state: "ok", finding: `The bot can announce in ${name}.` };
   }
 }

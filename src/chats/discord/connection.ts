@@ -33,6 +33,7 @@ const PERMISSION_EVENTS = [
 export interface Connection {
   trouble(): string | undefined;
   canReach(address: string): boolean;
+  obstacleAt(address: string): string | undefined;
   deliver(address: string, post: Post, key: string): Promise<void>;
   /** Looks at the channels that are new or were out of reach. */
   checkChannels(): void;
@@ -46,12 +47,13 @@ interface Setup {
   readonly handler: CommandHandler;
   /** Called when `canReach` may have changed. */
   onChange(): void;
+  whenReady(address: string): Promise<void>;
 }
 
-export function connect({ channels, memory, handler, onChange }: Setup, runtime: Runtime): Connection {
+export function connect({ channels, memory, handler, onChange, whenReady }: Setup, runtime: Runtime): Connection {
   const { clock, log, signal } = runtime;
   const api: Api = new Api(channels.options, clock, () => gateway.refuseToken());
-  const monitor = new ChannelMonitor({ api, channels, onChange, botId: () => gateway.botId }, runtime);
+  const monitor = new ChannelMonitor({ api, channels, onChange, whenReady, botId: () => gateway.botId }, runtime);
   const sender = new Sender(api, monitor, memory, clock);
   const admit = admitterFor(api, channels, monitor);
   const unheard = (error: unknown): void => log.warn({ cause: causeOf(error) }, "A command on Discord went unanswered");
@@ -82,6 +84,7 @@ export function connect({ channels, memory, handler, onChange }: Setup, runtime:
   return {
     trouble: () => gateway.trouble,
     canReach: (address) => gateway.trouble === undefined && monitor.isClear(address),
+    obstacleAt: (address) => monitor.obstacleAt(address),
     deliver: (address, post, key) => sender.deliver(address, post, key),
     checkChannels: () => monitor.request(),
     async close() {

@@ -35,13 +35,14 @@ export function createDiscordChat(options: DiscordOptions, setup: ChatSetup): Co
     standingAddresses: () => channels.channelIds(),
     audienceAt: (address) => channels.audienceAt(address),
     trouble: () => (connection ? connection.trouble() : "It is not connected to Discord yet."),
+    obstacleAt: (address) => connection?.obstacleAt(address),
 
     start(handler) {
       // discord.js takes 0.4 s and over 40 MB to load, which a bot without Discord is spared.
       import("./connection.ts").then(
         ({ connect }) => {
           if (runtime.signal.aborted) return;
-          connection = connect({ channels, memory, handler, onChange }, runtime);
+          connection = connect({ channels, memory, handler, onChange, whenReady }, runtime);
         },
         (error) => runtime.log.error({ cause: causeOf(error) }, "Cannot load discord.js. Install buildcrier again"),
       );

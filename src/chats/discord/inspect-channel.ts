@@ -1,9 +1,9 @@
 import { ChannelType, RESTJSONErrorCodes, Routes } from "discord.js";
 import { z } from "zod";
 import { type Api, isRefusal } from "./api.ts";
-import { missingPermissions } from "./permissions.ts";
+import { mayEmbed, missingPermissions, PERMISSION_FIX, permissionsOf } from "./permissions.ts";
 
-const THREADS = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
+export const THREADS = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
 const WITHOUT_MESSAGES = [ChannelType.GuildCategory, ChannelType.GuildForum, ChannelType.GuildMedia];
 
 const bits = z.string().regex(/^\d+$/).transform(BigInt);
@@ -12,6 +12,7 @@ const channelShape = z.object({
   name: z.string().nullish(),
   guild_id: z.string().optional(),
   parent_id: z.string().nullish(),
+  thread_metadata: z.object({ locked: z.boolean().optional() }).optional(),
   permission_overwrites: z.array(z.object({ id: z.string(), allow: bits, deny: bits })).default([]),
 });
 const rolesShape = z.array(z.object({ id: z.string(), permissions: bits }));
@@ -27,6 +28,8 @@ interface Inspection {
   readonly name?: string | undefined;
   readonly guildId?: string | undefined;
   readonly problem?: ChannelProblem | undefined;
+  /** Set if the bot can post there, but only as text. */
+  readonly noEmbeds?: ChannelProblem;
 }
 
 /** Finds out, by reading alone, whether the bot can announce in a channel. Rejects if Discord does not say. */
@@ -49,7 +52,10 @@ async function inspectVisible(api: Api, channelId: string, botId: string): Promi
   const { guild_id: guildId, parent_id: parentId, type } = channel;
   if (guildId === undefined || WITHOUT_MESSAGES.includes(type)) {
     const finding = `Channel ${channelId} is not a text channel of a server.`;
-    return { guildId, problem: { finding, fix: "Put the id of a text channel or a thread in channels." } };
+    return {
+      guildId,
+      problem: { finding, fix: "Put the id of a text channel, a thread or one post of a forum in channels." },
+    };
   }
   const isThread = THREADS.includes(type);
   const [roles, member, governing] = await Promise.all([
@@ -57,14 +63,19 @@ async function inspectVisible(api: Api, channelId: string, botId: string): Promi
     api.get(Routes.guildMember(guildId, botId), memberShape),
     isThread && parentId ? api.get(Routes.channel(parentId), channelShape) : channel,
   ]);
-  const missing = missingPermissions({
+  const held = permissionsOf({
     guild: { id: guildId, roles },
     member: { id: botId, roles: member.roles },
     overwrites: governing.permission_overwrites,
-    isThread,
   });
+  const missing = missingPermissions(held, { isThread, isLocked: channel.thread_metadata?.locked === true });
   const name = `#${channel.name}`;
-  if (missing.length === 0) return { name, guildId };
-  const finding = `The bot lacks ${missing.join(" and ")} in ${name} (${channelId}).`;
-  return { name, guildId, problem: { finding, fix: "Allow that for its role, under Edit Channel, Permissions." } };
+  const lacking = (what: string, result = ""): ChannelProblem => ({
+    finding: `The bot lacks ${what} in ${name} (${channelId})${result}.`,
+    fix: PERMISSION_FIX,
+  });
+  if (missing.length > 0) return { name, guildId, problem: lacking(missing.join(" and ")) };
+  return mayEmbed(held)
+    ? { name, guildId }
+    : { name, guildId, noEmbeds: lacking("Embed Links", ", so news goes as text") };
 }

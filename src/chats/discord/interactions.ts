@@ -11,7 +11,9 @@ import {
 import type { CommandSpec, Invocation } from "../../model/command-spec.ts";
 import type { CommandHandler, Reply } from "../chat.ts";
 import type { Admit, Caller } from "./admission.ts";
+import { THREADS } from "./inspect-channel.ts";
 import { callBack, InteractionAnswer } from "./interaction-answer.ts";
+import { missingPermissions, PERMISSION_FIX } from "./permissions.ts";
 import type { Sender } from "./sender.ts";
 import { MOST_CHOICES, slashName } from "./slash-commands.ts";
 
@@ -51,7 +53,7 @@ export async function hearInteraction(interaction: APIInteraction, hearing: Comm
   if (typeof invocation === "string") return answer.give(aside(invocation));
   await new Promise<void>((resolve) => {
     const reply = (given: Reply): void => resolve(answer.give(given, admission.address));
-    handler.hear({ ...admission, invocation, mayBeForOthers: false, reply });
+    handler.hear({ ...admission, invocation, mayBeForOthers: false, obstacle: obstacleFor(interaction), reply });
   });
 }
 
@@ -60,6 +62,14 @@ function callerOf({ member, user = member?.user, channel, guild_id: guildId }: A
   if (guildId === undefined || !member) return { user, channelId: channel.id, guild: undefined };
   const isManager = new PermissionsBitField(BigInt(member.permissions)).has(PermissionFlagsBits.ManageChannels);
   return { user, channelId: channel.id, guild: { id: guildId, roles: member.roles, isManager } };
+}
+
+/** Discord delivers slash commands, and shows their answers, even where the bot itself may not post. */
+function obstacleFor({ app_permissions: held, channel, guild_id: guildId }: APIInteraction): string | undefined {
+  if (guildId === undefined || !channel || !/^\d+$/.test(held)) return undefined;
+  const isLocked = "thread_metadata" in channel && channel.thread_metadata?.locked === true;
+  const missing = missingPermissions(BigInt(held), { isThread: THREADS.includes(channel.type), isLocked });
+  return missing.length === 0 ? undefined : `The bot lacks ${missing.join(" and ")} here. ${PERMISSION_FIX}`;
 }
 
 function commandCalled(name: string, handler: CommandHandler): CommandSpec | undefined {

@@ -1,6 +1,7 @@
 import { PermissionFlagsBits } from "discord.js";
 
-const { Administrator, EmbedLinks, SendMessages, SendMessagesInThreads, ViewChannel } = PermissionFlagsBits;
+const { Administrator, EmbedLinks, ManageThreads, SendMessages, SendMessagesInThreads, ViewChannel } =
+  PermissionFlagsBits;
 
 interface Overwrite {
   /** A role's or a member's. */
@@ -14,7 +15,6 @@ interface Membership {
   readonly member: { readonly id: string; readonly roles: readonly string[] };
   /** For a thread, those of its parent. */
   readonly overwrites: readonly Overwrite[];
-  readonly isThread: boolean;
 }
 
 /** The link that adds the bot to a guild, with only the permissions that it needs. */
@@ -27,21 +27,29 @@ export function inviteLink(applicationId: string): string {
   return `https://discord.com/oauth2/authorize?${query}`;
 }
 
-/** What announcing takes and the member lacks, by the names in Discord's settings. */
-export function missingPermissions(membership: Membership): string[] {
+export const PERMISSION_FIX = "Allow that for its role, under Edit Channel, Permissions.";
+
+interface Place {
+  readonly isThread: boolean;
+  readonly isLocked: boolean;
+}
+
+/** What posting takes and is not among the permissions held, by the names in Discord's settings. */
+export function missingPermissions(held: bigint, { isThread, isLocked }: Place): string[] {
   const needed: [string, bigint][] = [
     ["View Channel", ViewChannel],
-    membership.isThread ? ["Send Messages in Threads", SendMessagesInThreads] : ["Send Messages", SendMessages],
-    ["Embed Links", EmbedLinks],
+    isThread ? ["Send Messages in Threads", SendMessagesInThreads] : ["Send Messages", SendMessages],
   ];
-  const held = permissionsOf(membership);
-  return needed.filter(([, bit]) => (held & bit) === 0n).map(([name]) => name);
+  if (isLocked) needed.push(["Manage Threads, which a locked thread takes,", ManageThreads]);
+  return held & Administrator ? [] : needed.filter(([, bit]) => (held & bit) === 0n).map(([name]) => name);
 }
+
+export const mayEmbed = (held: bigint): boolean => (held & EmbedLinks) !== 0n;
 
 const union = (all: readonly bigint[]): bigint => all.reduce((sum, bits) => sum | bits, 0n);
 
 /** The role of everybody has the id of the guild. */
-function permissionsOf({ guild, member, overwrites }: Membership): bigint {
+export function permissionsOf({ guild, member, overwrites }: Membership): bigint {
   const roles = guild.roles.filter(({ id }) => id === guild.id || member.roles.includes(id));
   let held = union(roles.map(({ permissions }) => permissions));
   if (held & Administrator) return ~0n;

@@ -5,7 +5,7 @@ import type { Post } from "../../model/post.ts";
 import type { ChatMemory } from "../../model/records.ts";
 import { type Clock, MINUTE_MS } from "../../runtime/clock.ts";
 import { ButtonTokens } from "../button-tokens.ts";
-import { Undeliverable } from "../chat.ts";
+import { Blocked, Undeliverable } from "../chat.ts";
 import { EditedMessages } from "../edited-messages.ts";
 import { digestOf } from "../notes.ts";
 import { userAt } from "./addresses.ts";
@@ -30,6 +30,7 @@ const BAD_MESSAGE = [
   ...BAD_EMBED,
   Code.MessageWasBlockedByAutomaticModeration,
   Code.MessageBlockedByHarmfulLinksFilter,
+  Code.RequestEntityTooLarge,
 ];
 
 const messageShape = withId.extend({ embeds: z.array(z.unknown()) });
@@ -76,7 +77,9 @@ export class Sender {
     } catch (error) {
       if (!isRefusal(error) || isTokenRefusal(error)) throw error;
       if (BAD_MESSAGE.includes(Number(error.code))) throw new Undeliverable(`Discord refused it: ${error.message}`);
-      throw userAt(address) ? error : new Error(await this.#monitor.block(address, error.message));
+      throw userAt(address)
+        ? new Blocked(`Discord refuses the bot's DMs: ${error.message}`)
+        : await this.#monitor.block(address, error.message);
     }
   }
 
@@ -103,7 +106,7 @@ export class Sender {
 
   async #show(channelId: string, post: Post, sending: Sending): Promise<string> {
     const rows = buttonRows(this.tokens, post.actions, sending.askerId);
-    const payload = render(post, rows);
+    const payload = this.#monitor.mayEmbed(channelId) ? render(post, rows) : renderPlain(post, rows);
     let { replacing } = sending;
     try {
       const written = await this.#write(channelId, payload, sending);

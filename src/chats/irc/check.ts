@@ -4,9 +4,11 @@ import { faultCheck } from "../../model/fault-check.ts";
 import { isLoopback } from "../../net/addresses.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { BOUNCER_OFFLINE } from "./bouncer.ts";
 import { checkChannels } from "./check-channels.ts";
 import { Connection } from "./connection.ts";
-import { identifyToNickServ, register } from "./login.ts";
+import { register } from "./login.ts";
+import { isOftc, NickServ } from "./nickserv.ts";
 import type { IrcOptions } from "./options.ts";
 import { OwnNick } from "./own-nick.ts";
 import { REAL_NAME } from "./protocol.ts";
@@ -46,15 +48,19 @@ async function visit(connection: Connection, botNick: string): Promise<Check[]> 
   const finding = `Connected to ${host}, port ${port}, ${useSSL ? "with TLS and a trusted certificate" : "without TLS"}.`;
   const connected: Check[] = [{ subject: "connection", state: "ok", finding }, ...checkSecrecy(connection.options)];
   if (registration === undefined) {
+    if ((await connection.closed) === BOUNCER_OFFLINE) {
+      const finding = "The bouncer is not connected to the network.";
+      return [...connected, { subject: "network", state: "fault", finding, fix: "Ask its *status why not." }];
+    }
     const message = `Turned away: ${await connection.closed}`;
     return [...connected, faultCheck("login", message, "Check `serverPassword`, and whom the server lets in.")];
   }
 
   const login = await checkLogin(connection, me, registration.isLoggedIn);
-  const isLoggedIn = registration.isLoggedIn || (login.state === "ok" && connection.options.password !== undefined);
+  await me.learnAccount();
   const whois = (await queryServer(connection, botNick, [`WHOIS ${botNick}`])) ?? [];
   const nick = checkNick(connection, botNick, whois);
-  const channels = await checkChannels({ connection, me, roster, botNick, botChannels: channelsIn(whois), isLoggedIn });
+  const channels = await checkChannels({ connection, me, roster, botNick, botChannels: channelsIn(whois) });
   if (!connection.isClosed) return [...connected, login, nick, ...channels];
   const message = `The connection was lost: ${await connection.closed}`;
   return [...connected, faultCheck("connection", message, "Try again. For a flood, raise `lineDelay`.")];
@@ -68,16 +74,29 @@ function checkSecrecy({ host, useSSL, password, serverPassword }: IrcOptions): C
 
 async function checkLogin(connection: Connection, me: OwnNick, isLoggedIn: boolean): Promise<Check> {
   const subject = "login";
-  const { account, password, serverPassword, useSASL } = connection.options;
+  const { nick, account = nick, password, serverPassword, useSASL } = connection.options;
   const ok = (finding: string): Check => ({ subject, state: "ok", finding });
   if (isLoggedIn)
     return ok(useSASL ? `Logged in with SASL ${useSASL.toUpperCase()}.` : "The server logged the bot in.");
   if (password === undefined) return ok("No account is configured.");
-  const reason = await identifyToNickServ(connection, me);
+  const nickServ = new NickServ(connection, me);
+  if (!nickServ.hasPassword) return ok("The bouncer took the password. Logging in to the network is up to it.");
+  if (isOftc(connection) && !me.is(account) && !(await isFree(connection, account))) {
+    // The check cannot log in, so it takes the running bot's login on trust when it judges the channels.
+    me.noteLogin(account, false);
+    const finding = `Cannot tell whether the password is right: trying it would take the nick from ${account}.`;
+    return { subject, state: "warning", finding, fix: "Run the check while the bot is stopped." };
+  }
+  const reason = await nickServ.identify();
   if (reason === undefined) return ok(`Identified to NickServ as ${account}.`);
   const finding = `Not identified as ${account}: ${reason}.`;
   const other = serverPassword ? "" : " If it is only the server's password, give it as `serverPassword`.";
   return { subject, state: "fault", finding, fix: `Check \`account\` and \`password\`.${other}` };
+}
+
+async function isFree(connection: Connection, nick: string): Promise<boolean> {
+  const whois = await queryServer(connection, nick, [`WHOIS ${nick}`]);
+  return whois?.some(({ command }) => command === "401") === true;
 }
 
 /** The channels in a WHOIS reply, without rank prefixes such as @ and +. */

@@ -1,13 +1,20 @@
-import { type Connection, type PingBarrier, reasonIn } from "./connection.ts";
-import { withoutFormatting } from "./formatting.ts";
+import type { Barrier, Connection } from "./connection.ts";
+import { reasonIn, withoutFormatting } from "./formatting.ts";
 import type { OwnNick } from "./own-nick.ts";
+import { MESSAGE_REFUSAL } from "./refusals.ts";
 
-/** The numerics with which servers turn a message away. Each names the target after our nick. */
-const REFUSALS = /^(40[1-478]|41[3-5]|439|477|48[69]|49[23]|531|707|716|93[56])$/;
+export interface Unconfirmed {
+  readonly isConfirmed: false;
+  readonly reason: string;
+  /** Of the server's refusal, if there was one. */
+  readonly numeric?: string;
+  /** The channel would take the line without showing it. */
+  readonly isUnheard?: true;
+}
 
-export type Confirmation = { readonly isConfirmed: true } | { readonly isConfirmed: false; readonly reason: string };
+export type Confirmation = { readonly isConfirmed: true } | Unconfirmed;
 
-interface Unconfirmed {
+interface Written {
   readonly target: string;
   readonly text: string;
   outcome?: Confirmation;
@@ -18,25 +25,29 @@ const comparableText = (text: string): string => withoutFormatting(text).trim();
 /** Pairs the server's echoes and refusals with the lines that were written, target by target and in order. */
 export class Confirmations {
   readonly #connection: Connection;
-  readonly #lines = new Set<Unconfirmed>();
+  readonly #confirm: (target: string) => Confirmation;
+  readonly #lines = new Set<Written>();
 
-  constructor(connection: Connection, me: OwnNick) {
+  /** `veto` is asked at the moment of a confirmation, when the channel's modes are those that the line met. */
+  constructor(connection: Connection, me: OwnNick, veto: (target: string) => Confirmation | undefined) {
+    this.#confirm = (target) => veto(target) ?? { isConfirmed: true };
     this.#connection = connection;
     connection.listen((message) => {
       const { command, nick, params } = message;
       const [first = "", second = ""] = params;
-      if ((command === "PRIVMSG" || command === "NOTICE") && me.is(nick)) this.#echoed(first, second);
-      else if (REFUSALS.test(command)) this.#refused(second, reasonIn(message));
+      const isEcho = (command === "PRIVMSG" || command === "NOTICE") && me.is(nick);
+      if (isEcho && connection.hasTrueEcho) this.#echoed(first, second);
+      else if (MESSAGE_REFUSAL.test(command)) this.#refused(second, reasonIn(message), command);
     });
   }
 
   /** Call once the line is written. With a barrier, its answer stands in for the echo. */
-  async expect(target: string, text: string, barrier?: PingBarrier): Promise<Confirmation> {
+  async expect(target: string, text: string, barrier?: Barrier): Promise<Confirmation> {
     const { pingTimeoutMs } = this.#connection.options;
-    const line: Unconfirmed = { target: this.#connection.fold(target), text: comparableText(text) };
+    const line: Written = { target: this.#connection.fold(target), text: comparableText(text) };
     this.#lines.add(line);
     const outcome = await this.#connection.watch(pingTimeoutMs, (message) => {
-      if (barrier?.isAnsweredBy(message)) line.outcome ??= { isConfirmed: true };
+      if (barrier?.isAnsweredBy(message)) line.outcome ??= this.#confirm(target);
       return line.outcome;
     });
     this.#lines.delete(line);
@@ -45,14 +56,15 @@ export class Confirmations {
     return { isConfirmed: false, reason };
   }
 
-  #waitingAt(target: string): Unconfirmed[] {
+  #waitingAt(target: string): Written[] {
     const folded = this.#connection.fold(target);
     return [...this.#lines].filter((line) => line.target === folded && line.outcome === undefined);
   }
 
-  #refused(target: string, reason: string): void {
-    const [oldest] = this.#waitingAt(target);
-    if (oldest !== undefined) oldest.outcome = { isConfirmed: false, reason };
+  /** Without echoes, nothing shows which of the lines that wait was refused, so all count as refused. */
+  #refused(target: string, reason: string, numeric: string): void {
+    const lines = this.#waitingAt(target).slice(0, this.#connection.hasTrueEcho ? 1 : undefined);
+    for (const line of lines) line.outcome = { isConfirmed: false, reason, numeric };
   }
 
   /** A server may cut or censor the text, so an echo that matches no line is taken for the oldest. */
@@ -62,7 +74,7 @@ export class Confirmations {
     const line =
       waiting.find(({ text }) => text === echo) ?? waiting.find(({ text }) => text.startsWith(echo)) ?? waiting[0];
     if (line === undefined) return;
-    line.outcome = { isConfirmed: true };
+    line.outcome = this.#confirm(target);
     for (const skipped of waiting.slice(0, waiting.indexOf(line))) {
       skipped.outcome = { isConfirmed: false, reason: "the server dropped the line" };
     }

@@ -1,29 +1,25 @@
 import { setMaxListeners } from "node:events";
 import type { Socket } from "node:net";
 import { type Client, type IrcMessage, ircLineParser } from "irc-framework";
-import { flattened } from "../../model/message.ts";
 import { SECOND_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { withoutFormatting } from "./formatting.ts";
+import { reasonIn } from "./formatting.ts";
 import { Batches } from "./history.ts";
 import { type Fold, foldFor } from "./names.ts";
 import type { IrcOptions } from "./options.ts";
+import { type Greeting, paceFor } from "./pace.ts";
 import { Pacer } from "./pacer.ts";
 import { createProtocol, type Protocol } from "./protocol.ts";
 import { openSocket } from "./socket.ts";
 
 const GOODBYE_TIMEOUT_MS = SECOND_MS / 2;
+const BARRIER_NICKS = 36 ** 7;
 
-/** The server handles a client's lines in order, so its answer to a PING shows that all before it were handled. */
-export interface PingBarrier {
+/** The server handles a client's lines in order, so its answer to this one shows that all before it were handled. */
+export interface Barrier {
   readonly line: string;
   isAnsweredBy(message: IrcMessage): boolean;
-}
-
-/** The explanation that ends an error, a KICK and the like. */
-export function reasonIn(message: IrcMessage): string {
-  return flattened(withoutFormatting(message.params.at(-1) ?? "")).trim();
 }
 
 /** One socket's life: paced lines out, parsed live messages in. */
@@ -39,15 +35,18 @@ export class Connection {
   readonly #listeners = new Set<(message: IrcMessage) => void>();
   readonly #batches = new Batches();
   #options: IrcOptions;
+  #slowdowns: number;
+  #greeting: Greeting = { version: "", isBouncer: false };
   #socket: Socket | undefined;
   #markers = 0;
 
-  constructor(options: IrcOptions, runtime: Runtime) {
+  constructor(options: IrcOptions, runtime: Runtime, slowdowns = 0) {
     const { signal } = this.#closer;
     setMaxListeners(0, signal);
     this.#options = options;
+    this.#slowdowns = slowdowns;
     this.runtime = { ...runtime, signal };
-    this.pacer = new Pacer(options, runtime.clock, (lines) => this.#write(lines));
+    this.pacer = new Pacer(paceFor(options, this.#greeting, slowdowns), runtime.clock, (lines) => this.#write(lines));
     this.#protocol = createProtocol(options, (line) => this.pacer.sendNow([line]));
     this.client = this.#protocol.client;
     this.closed = new Promise((resolve) => signal.addEventListener("abort", () => resolve(String(signal.reason))));
@@ -57,9 +56,24 @@ export class Connection {
     return this.#options;
   }
 
-  adopt(options: IrcOptions): void {
+  get greeting(): Greeting {
+    return this.#greeting;
+  }
+
+  /** A bouncer makes its own echo, which proves nothing. */
+  get hasTrueEcho(): boolean {
+    return this.has("echo-message") && !this.#greeting.isBouncer;
+  }
+
+  adopt(options: IrcOptions, slowdowns: number): void {
     this.#options = options;
-    this.pacer.keepTo(options);
+    this.#slowdowns = slowdowns;
+    this.learn({});
+  }
+
+  learn(facts: Partial<Greeting>): void {
+    this.#greeting = { ...this.#greeting, ...facts };
+    this.pacer.keepTo(paceFor(this.#options, this.#greeting, this.#slowdowns));
   }
 
   get isClosed(): boolean {
@@ -130,11 +144,23 @@ export class Connection {
     return found;
   }
 
-  pingBarrier(): PingBarrier {
+  pingBarrier(): Barrier {
     const token = `buildcrier-${++this.#markers}`;
     return {
       line: `PING ${token}`,
       isAnsweredBy: ({ command, params }) => command === "PONG" && params.includes(token),
+    };
+  }
+
+  /** A barrier that only the network answers. Behind a bouncer, it asks after a nick that nobody has. */
+  barrier(): Barrier {
+    if (!this.#greeting.isBouncer) return this.pingBarrier();
+    // The bouncer shows the answer to all its clients, of which another may be a copy of the bot.
+    const number = (Math.floor(this.runtime.random() * BARRIER_NICKS) + ++this.#markers) % BARRIER_NICKS;
+    const nick = `bc${number.toString(36).padStart(7, "0")}`;
+    return {
+      line: `WHOIS ${nick}`,
+      isAnsweredBy: ({ command, params }) => (command === "401" || command === "318") && params[1] === nick,
     };
   }
 
@@ -148,6 +174,7 @@ export class Connection {
     if (this.#batches.isReplayed(message)) return;
     if (message.command === "ERROR") this.close(`the server said: ${reasonIn(message)}`);
     if (message.command === "001") this.pacer.forgive();
+    if (message.command === "004") this.learn({ version: message.params[2] ?? "" });
     try {
       this.#protocol.read(message, line);
       for (const listener of [...this.#listeners]) listener(message);

@@ -1,3 +1,5 @@
+import type { IrcMessage } from "irc-framework";
+import { flattened } from "../../model/message.ts";
 import type { Result } from "../../model/result.ts";
 
 const COLOUR = "\x03";
@@ -19,6 +21,11 @@ export function inColourOf(result: Result, text: string): string {
   // A comma right after the number would start a background colour. Bold, on and off, keeps them apart.
   const separator = text.startsWith(",") ? BOLD + BOLD : "";
   return `${COLOUR}${COLOURS[result]}${separator}${text}${RESET}`;
+}
+
+/** The explanation that ends an error, a KICK and the like. */
+export function reasonIn(message: IrcMessage): string {
+  return flattened(withoutFormatting(message.params.at(-1) ?? "")).trim();
 }
 
 export function withoutFormatting(text: string): string {

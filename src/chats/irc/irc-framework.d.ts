@@ -2,7 +2,8 @@
 declare module "irc-framework" {
   export interface IrcMessage {
     readonly tags: Readonly<Record<string, string | undefined>>;
-    /** These three are empty where the line does not give them. */
+    /** These four are empty where the line does not give them. */
+    readonly prefix: string;
     readonly nick: string;
     readonly ident: string;
     readonly hostname: string;
@@ -35,7 +36,7 @@ declare module "irc-framework" {
   }
 
   export interface Network {
-    readonly cap: { isEnabled(name: string): boolean };
+    readonly cap: { isEnabled(name: string): boolean; readonly available: ReadonlyMap<string, string> };
     /** The server's ISUPPORT tokens. `PREFIX` runs from the highest rank down. */
     readonly options: {
       readonly PREFIX: readonly { readonly symbol: string; readonly mode: string }[];

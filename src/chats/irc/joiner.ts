@@ -2,9 +2,12 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { IrcMessage } from "irc-framework";
 import { type BackOff, backOffMs } from "../../net/back-off.ts";
 import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
+import { RARELY } from "../holds.ts";
 import type { ChannelList, WantedChannel } from "./channel-list.ts";
-import { type Connection, type PingBarrier, reasonIn } from "./connection.ts";
+import type { Barrier, Connection } from "./connection.ts";
+import { reasonIn } from "./formatting.ts";
 import type { OwnNick } from "./own-nick.ts";
+import { joinFix } from "./refusals.ts";
 import type { Roster } from "./roster.ts";
 
 const JOIN_TIMEOUT_MS = 30 * SECOND_MS;
@@ -13,6 +16,7 @@ const MOST_CHANNELS_PER_JOIN = 10;
 const MOST_NAME_BYTES_PER_JOIN = 400;
 /** Servers invent numerics for refusing a join, so any error about the channel counts, but those for PRIVMSG and PART. */
 const REFUSAL = /^(?!404|442)[459]\d\d$/;
+const FORWARD = "470";
 
 type JoinOutcome =
   { readonly isIn: true } | { readonly isIn: false; readonly reason: string; readonly numeric?: string };
@@ -53,6 +57,8 @@ export class Joiner {
   readonly #inside = new Set<string>();
   readonly #attempts = new Map<string, Promise<JoinOutcome>>();
   readonly #failures = new Map<string, JoinFailure>();
+  /** Where the server last said that it was sending the bot instead. */
+  #forwardedTo: string | undefined;
   #lastPart: Promise<unknown> = Promise.resolve();
 
   constructor(parts: Parts) {
@@ -62,6 +68,11 @@ export class Joiner {
   /** In the channel, and past any history that the server plays to newcomers. */
   isIn(address: string): boolean {
     return this.#inside.has(address);
+  }
+
+  /** Why the bot is not in a channel, if it has tried. */
+  reasonOutOf(address: string): string | undefined {
+    return this.isIn(address) ? undefined : this.#failures.get(address)?.reason;
   }
 
   start(): void {
@@ -114,16 +125,13 @@ export class Joiner {
     }
   }
 
-  async #attempt(
-    { address, channel }: WantedChannel,
-    sent: Promise<boolean>,
-    barrier: PingBarrier,
-  ): Promise<JoinOutcome> {
+  async #attempt({ address, channel }: WantedChannel, sent: Promise<boolean>, barrier: Barrier): Promise<JoinOutcome> {
     const { connection, roster, onChange } = this.#parts;
     let isPastHistory = false;
     const pick = (message: IrcMessage): JoinOutcome | undefined => {
       if (REFUSAL.test(message.command) && connection.isSame(message.params[1], channel) && !roster.has(channel)) {
-        return { isIn: false, reason: reasonIn(message), numeric: message.command };
+        const reason = message.command === FORWARD ? `forwarded to ${message.params[2]}` : reasonIn(message);
+        return { isIn: false, reason, numeric: message.command };
       }
       isPastHistory ||= barrier.isAnsweredBy(message);
       if (!isPastHistory || !roster.has(channel)) return undefined;
@@ -135,7 +143,7 @@ export class Joiner {
     const answer = (await sent) ? await connection.watch(JOIN_TIMEOUT_MS, pick) : undefined;
     const outcome = answer ?? { isIn: false, reason: "the server did not answer" };
     this.#attempts.delete(address);
-    if (!outcome.isIn) void this.#retry(address, outcome.reason);
+    if (!outcome.isIn) void this.#retry(address, outcome.reason, outcome.numeric);
     return outcome;
   }
 
@@ -147,6 +155,15 @@ export class Joiner {
     else if (command === "PART" && me.is(nick)) this.#putOut(first, `removed: ${reasonIn(message)}`);
     else if (command === "INVITE" && me.is(first)) this.#joinIfWanted(second);
     else if (command === "900") this.#joinMissing(channels.all());
+    else if (command === FORWARD) this.#forwardedTo = params[2];
+    else if (command === "JOIN" && me.is(nick)) this.#leaveIfForwarded(first);
+  }
+
+  #leaveIfForwarded(name: string): void {
+    const { connection, channels } = this.#parts;
+    if (!connection.isSame(this.#forwardedTo, name)) return;
+    this.#forwardedTo = undefined;
+    if (!channels.all().some(({ channel }) => connection.isSame(channel, name))) void this.#send([`PART ${name}`]);
   }
 
   #joinIfWanted(name: string): void {
@@ -161,16 +178,17 @@ export class Joiner {
     void this.#retry(address, reason);
   }
 
-  async #retry(address: string, reason: string): Promise<void> {
+  async #retry(address: string, reason: string, numeric?: string): Promise<void> {
     const { clock, log, signal } = this.#parts.connection.runtime;
     if (signal.aborted || this.#parts.channels.find(address) === undefined) return;
     const last = this.#failures.get(address);
     const isRecent = last !== undefined && clock.now() - last.at < 2 * RETRY.longestMs;
     if (!isRecent || last.reason !== reason)
-      log.warn({ channel: address, reason }, "Kept out of a channel; will retry");
+      log.warn({ channel: address, reason, fix: joinFix(numeric) }, "Kept out of a channel; will retry");
     const failure = { reason, retries: isRecent ? last.retries + 1 : 0, at: clock.now() };
     this.#failures.set(address, failure);
-    await clock.sleep(backOffMs(RETRY, failure.retries), signal);
+    // Each attempt that is forwarded shows as a join and a part in the other channel.
+    await clock.sleep(backOffMs(numeric === FORWARD ? RARELY : RETRY, failure.retries), signal);
     if (this.#failures.get(address) === failure) this.#joinIfWanted(address);
   }
 }

@@ -1,5 +1,6 @@
 import type { Message } from "../../model/message.ts";
 import { guarded, LOOP_GUARD } from "./addressing.ts";
+import type { Audibility } from "./audibility.ts";
 import { type Confirmation, Confirmations } from "./confirmations.ts";
 import type { Connection } from "./connection.ts";
 import { isChannel } from "./names.ts";
@@ -16,13 +17,15 @@ export class LineWriter {
   readonly #connection: Connection;
   readonly #me: OwnNick;
   readonly #roster: Roster;
+  readonly #audibility: Audibility;
   readonly #confirmations: Confirmations;
 
-  constructor(connection: Connection, me: OwnNick, roster: Roster) {
+  constructor(connection: Connection, me: OwnNick, roster: Roster, audibility: Audibility) {
     this.#connection = connection;
     this.#me = me;
     this.#roster = roster;
-    this.#confirmations = new Confirmations(connection, me);
+    this.#audibility = audibility;
+    this.#confirmations = new Confirmations(connection, me, (target) => this.#unheard(target));
   }
 
   /** Split so that each fits in the line that the server passes on, which starts with the bot's own mask. */
@@ -35,25 +38,45 @@ export class LineWriter {
     return render(withoutHighlights(message, isPresent), layout).map((text) => guarded(text, prefix, isPresent));
   }
 
-  async reply(target: string, message: Message): Promise<void> {
+  /** Resolves to the texts that may not have arrived because the connection closed. */
+  async reply(target: string, texts: readonly string[]): Promise<string[]> {
     const connection = this.#connection;
-    const sent = this.textsFor(target, message).map(async (text) => {
-      const wasWritten = await connection.pacer.send({
-        lines: [this.#lineFor(target, text)],
-        priority: "reply",
-        target,
-      });
-      // Nobody waits for this echo, but it must not be taken for an announcement's.
-      if (wasWritten && connection.has("echo-message")) void this.#confirmations.expect(target, text);
-      return wasWritten;
+    const barrier = connection.hasTrueEcho ? undefined : connection.barrier();
+    let dropped = 0;
+    const sent = texts.map(async (text, index) => {
+      const turn = { priority: "reply", target, isContinuation: index > 0 } as const;
+      const wasWritten = await connection.pacer.send({ ...turn, lines: [this.#lineFor(target, text)] });
+      if (!wasWritten) dropped++;
+      const isConfirmed = wasWritten && (await this.#confirmations.expect(target, text, barrier)).isConfirmed;
+      return !isConfirmed && connection.isClosed ? [text] : [];
     });
-    const dropped = (await Promise.all(sent)).filter((wasWritten) => !wasWritten).length;
-    if (dropped > 0) connection.runtime.log.warn({ target, lines: dropped }, "Dropped lines of a reply");
+    if (barrier && texts.length > 0) {
+      void connection.pacer.send({ lines: [barrier.line], priority: "reply", target, isContinuation: true });
+    }
+    const lost = (await Promise.all(sent)).flat();
+    if (dropped > 0 && !connection.isClosed) {
+      connection.runtime.log.warn({ target, lines: dropped }, "Dropped lines of a reply");
+    }
+    return lost;
   }
 
   async announce(target: string, text: string, isContinuation: boolean): Promise<Confirmation> {
+    const audibility = this.#audibility;
+    if (!audibility.isNeeded) return this.#write(target, text, isContinuation);
+    await audibility.learn(target);
+    const outcome = this.#unheard(target) ?? (await this.#write(target, text, isContinuation));
+    // The channel may have been given +z while the line waited for its turn.
+    return (outcome.isConfirmed && (await audibility.learn(target)) && this.#unheard(target)) || outcome;
+  }
+
+  #unheard(target: string): Confirmation | undefined {
+    const reason = this.#audibility.obstacleIn(target);
+    return reason === undefined ? undefined : { isConfirmed: false, reason, isUnheard: true };
+  }
+
+  async #write(target: string, text: string, isContinuation: boolean): Promise<Confirmation> {
     const connection = this.#connection;
-    const barrier = connection.has("echo-message") ? undefined : connection.pingBarrier();
+    const barrier = connection.hasTrueEcho ? undefined : connection.barrier();
     const lines = [this.#lineFor(target, text), ...(barrier === undefined ? [] : [barrier.line])];
     const wasWritten = await connection.pacer.send({ lines, priority: "background", target, isContinuation });
     if (wasWritten) return this.#confirmations.expect(target, text, barrier);

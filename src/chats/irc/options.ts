@@ -28,6 +28,8 @@ export interface IrcOptions {
   readonly clientCertificate?: { readonly cert: string; readonly key: Secret };
   /** Whether a nick in `authz` must be logged in to the account of that name; "auto" where the server tags accounts. */
   readonly identify: "auto" | "nick" | "account";
+  /** Bots that relay another chat, named as people are in `authz`. */
+  readonly bridges: readonly string[];
   readonly prefix?: string;
   readonly noticeOnChannel: boolean;
   readonly useColors: boolean;
@@ -35,10 +37,10 @@ export interface IrcOptions {
   readonly lostDelayMs?: number;
   /** The wait after an attempt to connect fails. Default: 45 to 60 seconds, at random. */
   readonly failedDelayMs?: number;
-  /** How many lines may go out at once after a pause. */
-  readonly burstLines: number;
+  /** How many lines may go out at once after a pause. Default: by the server's greeting. */
+  readonly burstLines?: number;
   /** The server's time between lines once the burst is spent; the bot adds a tenth. 0 turns pacing off. */
-  readonly lineDelayMs: number;
+  readonly lineDelayMs?: number;
   /** A link that has been silent for this long is given up. */
   readonly pingTimeoutMs: number;
   /** For private chats, and for channels that are not in `channels`. */
@@ -64,6 +66,4 @@ export function canShareConnection(one: IrcOptions, other: IrcOptions): boolean 
   return LOGIN_OPTIONS.every((key) => isSameDeeply(one[key], other[key]));
 }
 
-export const DEFAULT_BURST_LINES = 7;
-export const DEFAULT_LINE_DELAY_MS = 1000;
 export const DEFAULT_PING_TIMEOUT_MS = 60_000;

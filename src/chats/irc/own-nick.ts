@@ -1,6 +1,9 @@
 import type { IrcMessage } from "irc-framework";
 import { SECOND_MS } from "../../runtime/clock.ts";
-import { type Connection, reasonIn } from "./connection.ts";
+import type { Connection } from "./connection.ts";
+import { reasonIn } from "./formatting.ts";
+import { queryServer } from "./query.ts";
+import type { Identity } from "./silence.ts";
 
 /** Erroneous or reserved, in use, collided, and held for a while. */
 const NICK_REFUSALS = new Set(["432", "433", "436", "437"]);
@@ -13,7 +16,8 @@ const LONGEST_HOST = "x".repeat(64);
 /** Who the bot is on one connection. Takes another nick when its own is refused, and gets its own back. */
 export class OwnNick {
   readonly #connection: Connection;
-  readonly #wanted: string;
+  #wanted: string;
+  #account: string | undefined;
   #nick: string;
   #user = LONGEST_USER;
   #host = LONGEST_HOST;
@@ -25,6 +29,7 @@ export class OwnNick {
     this.#connection = connection;
     this.#wanted = connection.options.nick;
     this.#nick = this.#wanted;
+    connection.listen((message) => this.#followAccount(message));
     connection.listen((message) => (this.#isRegistered ? this.#follow(message) : this.#register(message)));
   }
 
@@ -43,12 +48,40 @@ export class OwnNick {
   }
 
   /** How others would see this connection under a nick. */
-  maskAs(nick: string): string {
-    return `${nick}!${this.#user}@${this.#host}`;
+  identityAs(nick: string): Identity {
+    return { mask: `${nick}!${this.#user}@${this.#host}`, account: this.#account, fold: this.#connection.fold };
+  }
+
+  /** For services that send no numeric for a login. With `ownsNick`, they put the bot on the nick of its account. */
+  noteLogin(account: string, ownsNick: boolean): void {
+    this.#account ??= account;
+    if (!ownsNick || this.#connection.isSame(account, this.#wanted)) return;
+    this.#connection.runtime.log.warn(
+      { nick: account },
+      "Services keep the bot on its account's nick. Set `nick` to it",
+    );
+    this.#wanted = account;
+  }
+
+  /** Whether people mean the bot by a name. They may still use the nick in the config after services have changed it. */
+  answersTo(name: string): boolean {
+    const { nick } = this.#connection.options;
+    return this.is(name) || (this.#wanted !== nick && this.#connection.isSame(name, nick));
   }
 
   is(nick: string | undefined): boolean {
     return this.#connection.isSame(nick, this.#nick);
+  }
+
+  /** A bouncer or a certificate may have logged the bot in without a word, which only WHOIS shows. */
+  async learnAccount(): Promise<void> {
+    if (this.#account === undefined) await queryServer(this.#connection, this.#nick, [`WHOIS ${this.#nick}`]);
+  }
+
+  #followAccount({ command, params: [, subject, account] }: IrcMessage): void {
+    if (command === "900" || (command === "330" && this.is(subject))) this.#account = account;
+    else if (command === "307" && this.is(subject)) this.#account ??= subject;
+    else if (command === "901") this.#account = undefined;
   }
 
   #register(message: IrcMessage): void {

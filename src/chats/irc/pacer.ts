@@ -1,14 +1,10 @@
 import type { Clock } from "../../runtime/clock.ts";
-
-interface Pace {
-  readonly burstLines: number;
-  readonly lineDelayMs: number;
-}
+import type { Pace } from "./pace.ts";
 
 interface Turn {
   /** Written together. */
   readonly lines: readonly string[];
-  /** Replies overtake the rest. */
+  /** The first line of a reply overtakes the rest. Its later lines take turns with them. */
   readonly priority: "reply" | "background";
   /** Targets of the same priority take turns. */
   readonly target: string;
@@ -20,7 +16,7 @@ interface Waiting extends Turn {
   readonly settle: (wasWritten: boolean) => void;
 }
 
-/** What InspIRCd charges for a command, in lines, where that is not 1. */
+/** What InspIRCd charges for a command, in lines, where that is not 1. A slower pace covers some of it anyway. */
 const PENALTIES = new Map([
   ["JOIN", 2],
   ["WHOIS", 2],
@@ -29,17 +25,19 @@ const PENALTIES = new Map([
 ]);
 /** InspIRCd lowers its count on a timer that can skip a second, which a client at exactly its rate never makes up. */
 const MARGIN = 1.1;
+const PENALTY_LINE_MS = 1000 * MARGIN;
 const MOST_WAITING = { reply: 200, background: 2000 } as const;
 const MOST_WAITING_PER_TARGET = { reply: 50, background: 2000 } as const;
 /** After this many replies in a row, background lines get a turn. */
 const LONGEST_RUN_OF_REPLIES = 10;
 
-function penaltyOf(lines: readonly string[]): number {
-  return lines.reduce((sum, line) => sum + (PENALTIES.get(line.split(" ", 1)[0] ?? "") ?? 1), 0);
+function costMs(line: string, { lineDelayMs, bytesPerLine = Number.POSITIVE_INFINITY }: Pace): number {
+  const penaltyMs = (PENALTIES.get(line.split(" ", 1)[0] ?? "") ?? 1) * Math.min(lineDelayMs, PENALTY_LINE_MS);
+  return Math.max(penaltyMs, lineDelayMs * (1 + Buffer.byteLength(line) / bytesPerLine));
 }
 
-function withMargin({ burstLines, lineDelayMs }: Pace): Pace {
-  return { burstLines, lineDelayMs: Math.round(lineDelayMs * MARGIN) };
+function withMargin(pace: Pace): Pace {
+  return { ...pace, lineDelayMs: Math.round(pace.lineDelayMs * MARGIN) };
 }
 
 /** Keeps the same account as the server's flood control, and holds lines back until they are within it. */
@@ -52,6 +50,7 @@ export class Pacer {
   #debtMs = 0;
   #debtUpdatedAt = 0;
   #repliesInARow = 0;
+  #hasLetOtherAhead = false;
   #timer: AbortController | undefined;
 
   constructor(pace: Pace, clock: Clock, write: (lines: readonly string[]) => void) {
@@ -75,7 +74,7 @@ export class Pacer {
 
   /** For lines that cannot wait, such as PONG. The lines after them wait for longer. */
   sendNow(lines: readonly string[]): void {
-    this.#debtMs = this.#updateDebt() + penaltyOf(lines) * this.#pace.lineDelayMs;
+    this.#debtMs = this.#updateDebt() + this.#costMs(lines);
     this.#write(lines);
   }
 
@@ -105,6 +104,10 @@ export class Pacer {
     this.#pump();
   }
 
+  #costMs(lines: readonly string[]): number {
+    return lines.reduce((sum, line) => sum + costMs(line, this.#pace), 0);
+  }
+
   #updateDebt(): number {
     const now = this.#clock.now();
     this.#debtMs = Math.max(0, this.#debtMs - Math.max(0, now - this.#debtUpdatedAt));
@@ -115,21 +118,25 @@ export class Pacer {
   #next(): Waiting[] {
     const [replies] = this.#queues.reply.values();
     const [others] = this.#queues.background.values();
-    return (this.#repliesInARow < LONGEST_RUN_OF_REPLIES ? (replies ?? others) : (others ?? replies)) ?? [];
+    const mayOvertake = replies?.[0]?.isContinuation
+      ? this.#hasLetOtherAhead
+      : this.#repliesInARow < LONGEST_RUN_OF_REPLIES;
+    return (mayOvertake ? (replies ?? others) : (others ?? replies)) ?? [];
   }
 
   #pump(): void {
     this.#timer?.abort();
     this.#timer = undefined;
     for (let [turn, ...rest] = this.#next(); turn !== undefined; [turn, ...rest] = this.#next()) {
-      const spareLines = Math.max(0, this.#pace.burstLines - penaltyOf(turn.lines));
-      const waitMs = this.#updateDebt() - spareLines * this.#pace.lineDelayMs;
+      const spareMs = Math.max(0, this.#pace.burstLines * this.#pace.lineDelayMs - this.#costMs(turn.lines));
+      const waitMs = this.#updateDebt() - spareMs;
       if (waitMs > 0) return void this.#pumpAfter(waitMs);
       const byTarget = this.#queues[turn.priority];
       byTarget.delete(turn.target);
       if (rest.length > 0) byTarget.set(turn.target, rest);
       const isOvertaking = turn.priority === "reply" && this.#queues.background.size > 0;
       this.#repliesInARow = isOvertaking ? this.#repliesInARow + 1 : 0;
+      this.#hasLetOtherAhead = turn.priority === "background" && this.#queues.reply.size > 0;
       this.sendNow(turn.lines);
       turn.settle(true);
     }

@@ -8,11 +8,12 @@ export async function queryServer(
   connection: Connection,
   subject: string,
   queries: readonly string[],
+  timeoutMs = connection.options.pingTimeoutMs,
 ): Promise<IrcMessage[] | undefined> {
-  const barrier = connection.pingBarrier();
+  const barrier = connection.barrier();
   const answers: IrcMessage[] = [];
   await connection.pacer.send({ lines: [...queries, barrier.line], priority: "background", target: subject });
-  return connection.watch(connection.options.pingTimeoutMs, (message) => {
+  return connection.watch(timeoutMs, (message) => {
     const isAnswer = /^\d+$/.test(message.command) && connection.isSame(message.params[1], subject);
     if (isAnswer && answers.length < MOST_ANSWERS) answers.push(message);
     return barrier.isAnsweredBy(message) ? answers : undefined;

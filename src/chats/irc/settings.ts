@@ -13,7 +13,7 @@ import type { Audience } from "../../model/audience.ts";
 import type { Authz, Grant } from "../../model/authz.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../runtime/clock.ts";
 import type { Secret } from "../../runtime/secret.ts";
-import { DEFAULT_BURST_LINES, DEFAULT_LINE_DELAY_MS, DEFAULT_PING_TIMEOUT_MS, type IrcOptions } from "./options.ts";
+import { DEFAULT_PING_TIMEOUT_MS, type IrcOptions } from "./options.ts";
 
 const PLAIN_PORT = 6667;
 const TLS_PORT = 6697;
@@ -28,7 +28,7 @@ interface ChannelValues extends Partial<Audience> {
 interface IrcValues
   extends Partial<Audience>,
     Pick<IrcOptions, "host" | "port" | "nick" | "pmToNicks" | "password" | "serverPassword" | "account" | "useSSL">,
-    Pick<IrcOptions, "ca" | "identify" | "prefix" | "noticeOnChannel" | "useColors" | "burstLines"> {
+    Pick<IrcOptions, "ca" | "identify" | "bridges" | "prefix" | "noticeOnChannel" | "useColors" | "burstLines"> {
   channels: ChannelValues[];
   useSASL: boolean | "plain" | "external";
   clientCertificate?: Certificate;
@@ -38,7 +38,7 @@ interface IrcValues
   allowShutdown: boolean;
   lostDelay?: number;
   failedDelay?: number;
-  lineDelay: number;
+  lineDelay?: number;
   pingTimeout: number;
 }
 
@@ -53,6 +53,12 @@ export const NICK_PATTERN = /^(?![\d-])[\p{L}\p{M}\p{N}[\]\\`_^{|}-]{1,64}$/u;
 const nick = matching(
   NICK_PATTERN,
   "is not valid on IRC. Use up to 64 letters, digits and []\\`_^{|}-, and start with neither a digit nor a dash.",
+);
+
+const bridge = convert(text, (typed, refuse) =>
+  NICK_PATTERN.test(typed) || /^(?:account|mask):[^\s,\p{Cc}]{1,200}$/iu.test(typed)
+    ? typed
+    : refuse("is not a bridge. Write its nick, account:NAME or mask:NICK!USER@HOST."),
 );
 
 const channelName = convert(text, (typed, refuse) => {
@@ -105,13 +111,14 @@ export function ircKeys(context: SchemaContext): KeysOf<IrcValues> {
     allowForce: flag.default(false),
     allowShutdown: flag.default(false),
     identify: oneOf("auto", "nick", "account").default("auto"),
+    bridges: listOf(bridge).default([]),
     prefix: matching(/^[^\s\p{Cc}]{1,16}$/u, "is not a prefix. Use up to 16 characters with no space.").optional(),
     noticeOnChannel: flag.default(false),
     useColors: flag.default(true),
     lostDelay: duration(0, DAY_MS).optional(),
     failedDelay: duration(0, DAY_MS).optional(),
-    burstLines: wholeNumber(1, 10_000).default(DEFAULT_BURST_LINES),
-    lineDelay: duration(0, MINUTE_MS).default(DEFAULT_LINE_DELAY_MS),
+    burstLines: wholeNumber(1, 10_000).optional(),
+    lineDelay: duration(0, MINUTE_MS).optional(),
     pingTimeout: duration(SHORTEST_WAIT_MS, HOUR_MS).default(DEFAULT_PING_TIMEOUT_MS),
     ...audienceKeys(context),
   };
@@ -170,6 +177,7 @@ export function ircNetwork(context: SchemaContext): z.ZodType<IrcOptions> {
       ca: values.ca,
       clientCertificate: values.clientCertificate && pairWithKey(values.clientCertificate, values.clientKey, refuse),
       identify: values.identify,
+      bridges: values.bridges,
       prefix: values.prefix,
       noticeOnChannel: values.noticeOnChannel,
       useColors: values.useColors,

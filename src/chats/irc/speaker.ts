@@ -13,7 +13,7 @@ interface SpeakerFacts {
   readonly login: () => Promise<Login>;
 }
 
-function entryOf(person: string): { kind: string; name: string } {
+export function entryOf(person: string): { kind: string; name: string } {
   const [, kind = "nick", name = person] = /^(account|mask):(.*)$/is.exec(person) ?? [];
   return { kind: kind.toLowerCase(), name };
 }

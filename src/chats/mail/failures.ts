@@ -37,13 +37,16 @@ const ABOUT_US: readonly (readonly [RegExp, string])[] = [
     "The account's quota is used up. Raise it, or subscribe to less.",
   ],
   [
-    /^53\d|^\d+[ -]5\.(?:1\.[78]|7\.(?:2[3-7]|57|60))\b|relay(?:ing)? (?:access )?(?:denied|not)|unable to relay|authenticat|sender|send ?as|from (?:address|header)|client host|not verified|reputation|OutboundSpam|\b(?:spf|dkim|dmarc|spamhaus|ip)\b/i,
+    /^53\d|^\d+[ -]5\.(?:1\.[78]|7\.(?:2[3-7]|57|60))\b|relay(?:ing)? (?:access )?(?:denied|not)|unable to relay|authenticat|sender|send ?as|from (?:address|header)|client host|not verified|reputation|(?:black|block)list|administrative prohibition|OutboundSpam|\b(?:spf|dkim|dmarc|spamhaus|rbl|dnsbl|ip)\b/i,
     "Check `from`, and whether the server wants a login.",
   ],
 ];
-/** RFC 3463's codes for an address or a mailbox, and the words of servers that give no such code. */
+/**
+ * RFC 3463's codes for an address or a mailbox, and the words of servers that give no such code. With a 5.7 code,
+ * "Recipient address rejected" is how Postfix turns away a client that has not logged in.
+ */
 const ABOUT_RECIPIENT =
-  /^\d+[ -]5\.(?:1\.(?:[1-46]|10)|2\.[1-4])\b|(?:unknown|no such|invalid) (?:user|recipient|mailbox)|user unknown|mailbox|recipient address rejected/i;
+  /^\d+[ -]5\.(?:1\.(?:[1-46]|10)|2\.[1-4])\b|(?:unknown|no such|invalid) (?:user|recipient|mailbox)|user unknown|^\d+[ -](?!5\.7\.).*(?:mailbox|recipient address rejected)/i;
 const ABOUT_CONTENT = /^\d+[ -]5\.(?:6\.\d+|3\.4)\b|spam|virus|content|too (?:large|big|long)/i;
 /** At RCPT TO these mean a bad mailbox by RFC 5321, unless a 5.7 code says that it is a matter of policy. */
 const BAD_MAILBOX = /^(?:501|55[0-3])(?![ -]5\.7\.)/;

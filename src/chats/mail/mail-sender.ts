@@ -64,7 +64,7 @@ export class MailSender {
   #recordFailure({ kind, status, finding, fix }: Failure, mailbox: string): Error {
     const message = `${finding} ${fix}`.trim();
     if (kind === "refused") return new Undeliverable(this.#firstWording(`${mailbox} ${status}`, message));
-    const wording = fix && this.#firstWording(`${mailbox} ${status} ${fix}`, message);
+    const wording = fix && this.#firstWording(`${kind === "recipient" ? mailbox : ""} ${status} ${fix}`, message);
     if (kind === "recipient") {
       if (fix) return new Blocked(wording);
       const pause = this.#mailboxPauses.get(mailbox) ?? new Pause(this.#runtime, this.#readiness.recheck);

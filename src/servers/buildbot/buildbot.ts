@@ -85,7 +85,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
     history: (builderIds, query) => feed.history(builderIds, query),
     build: (builderId, number) => builds.byNumber(builderId, number),
     running: async (builderId) => (await builds.running()).filter((build) => build.builderId === builderId),
-    isStalled: () => session.stall.isStalled,
+    isStalled: () => session.stall.isStalled || session.restStall.isStalled,
     live: { listen, buildsSince: (checkpoint) => feed.heardSince(checkpoint) },
     logs: {
       stepsOf: async (build) => readSteps(background, build, (await site.known()).publicUrl),

@@ -1,6 +1,6 @@
 import { type HttpAnswer, type HttpCall, HttpClient, HttpFault } from "../../net/http-client.ts";
 import { StallDetector } from "../../net/stall-detector.ts";
-import { MINUTE_MS } from "../../runtime/clock.ts";
+import { MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { UnreachableError } from "../errors.ts";
 import { isDenial, unconfirmed } from "./answers.ts";
@@ -10,6 +10,10 @@ import { createRequestQueue, type Priority, type RequestQueue } from "./request-
 
 /** After a read was denied to a new session too, another login would not help for a while. */
 const FUTILE_LOGIN_PAUSE_MS = MINUTE_MS;
+/** A little over half of the 30 s between polls, so that an idle bot probes only once between two of them. */
+const PROBE_AFTER_MS = 15.5 * SECOND_MS;
+const PROBE_AGAIN_MS = 5 * SECOND_MS;
+const PROBE_PATH = "api/v2/builders?limit=1&field=builderid";
 
 export const MAX_ANSWER_BYTES = 32 * 2 ** 20;
 
@@ -28,6 +32,8 @@ export class Session {
   readonly http: HttpClient;
   /** Watches the requests and the WebSocket together. */
   readonly stall: StallDetector;
+  /** Watches the REST API alone, which a proxy can lose while the WebSocket lives. */
+  readonly restStall: StallDetector;
   readonly #queue: RequestQueue;
   readonly #login: Login | undefined;
   #futileUntil = 0;
@@ -37,6 +43,7 @@ export class Session {
     this.runtime = runtime;
     this.http = new HttpClient(options, runtime.signal);
     this.stall = new StallDetector(runtime.clock);
+    this.restStall = new StallDetector(runtime.clock);
     this.#queue = createRequestQueue(options.maxRequests);
     const send = (call: Call): Promise<HttpAnswer> =>
       this.#queue("urgent", () => this.#exchange({ ...call, headers: { ...this.#headers(), ...call.headers } }));
@@ -51,6 +58,18 @@ export class Session {
     const { answer } = await this.#send({ path }, priority);
     if (isDenial(answer.status)) this.#futileUntil = this.runtime.clock.now() + FUTILE_LOGIN_PAUSE_MS;
     return answer;
+  }
+
+  /** Asks the REST API a small question whenever it has been silent, until the signal aborts. */
+  async keepProbing(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const waitMs = PROBE_AFTER_MS - this.restStall.silentMs;
+      if (waitMs <= 0) {
+        this.restStall.asked();
+        await this.read(PROBE_PATH, "urgent").catch(() => undefined);
+      }
+      await this.runtime.clock.sleep(waitMs > 0 ? Math.min(waitMs, PROBE_AFTER_MS) : PROBE_AGAIN_MS, signal);
+    }
   }
 
   /** An order that was denied was not carried out, so it alone is safe to send again. */
@@ -101,6 +120,7 @@ export class Session {
     try {
       const answer = await this.http.send(call, MAX_ANSWER_BYTES);
       this.stall.heard();
+      if (answer.status === 200 && /^\s*\{/.test(answer.text)) this.restStall.heard();
       status = `${Math.floor(answer.status / 100)}xx`;
       return answer;
     } catch (error) {

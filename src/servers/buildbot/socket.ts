@@ -70,6 +70,7 @@ export function holdSocket(session: Session, listener: SocketListener, signal: A
     socket.on("close", () => end("the connection was closed"));
     socket.on("unexpected-response", (_, { statusCode }) => end(`HTTP ${statusCode}`, statusCode));
     socket.on("open", () => {
+      void session.keepProbing(over.signal);
       for (const [index, path] of SUBSCRIPTIONS.entries()) {
         socket.send(JSON.stringify({ cmd: "startConsuming", path, _id: index + 1 }));
       }

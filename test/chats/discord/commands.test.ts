@@ -1,7 +1,8 @@
+import { PermissionFlagsBits } from "discord.js";
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../../src/commands/catalogue.ts";
 import { reading } from "../../support/discord/stand-in.ts";
-import { ALICE, BOB, CAROL, RELEASE_ROLE } from "../../support/discord/world.ts";
+import { ALICE, BOB, CAROL, RANDOM, RELEASE_ROLE } from "../../support/discord/world.ts";
 import { until } from "../../support/scene.ts";
 import { only, startScene } from "./scene.ts";
 
@@ -21,6 +22,15 @@ test("every command but those for channels is registered, and only when the set 
 
   await restart(() => discord.world.commands.pop());
   await expect.poll(() => discord.world.commands).toHaveLength(names.length);
+});
+
+test("a command that promises news, in a channel that the bot cannot see, tells the asker", async () => {
+  const { discord, slash } = await startScene();
+  expect((await slash("notify", { action: "on" }, { in: RANDOM })).text).not.toContain("cannot post");
+  discord.deny(RANDOM, PermissionFlagsBits.ViewChannel);
+  expect((await slash("notify", { action: "on" }, { in: RANDOM })).text).toMatch(
+    /cannot post here.*lacks View Channel/,
+  );
 });
 
 test("an answer is for all, and a usage error only for the asker", async () => {

@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { PermissionFlagsBits } from "discord.js";
 import { expect, onTestFinished, test } from "vitest";
-import { Undeliverable } from "../../../src/chats/chat.ts";
+import { Blocked, Undeliverable } from "../../../src/chats/chat.ts";
 import { discord as discordKind } from "../../../src/chats/discord/index.ts";
 import { discordBot } from "../../../src/chats/discord/settings.ts";
 import { link, mention } from "../../../src/model/message.ts";
@@ -121,6 +121,31 @@ test.each([
   expect(discord.messagesIn()).toMatchObject([{ content: `broke for <@${BOB.id}> <${url}>`, pinged: [BOB.id] }]);
 });
 
+test("without Embed Links from the start, the news goes as text after one warning", async () => {
+  const { chat, discord, logged } = await startChat({ before: (discord) => discord.deny(DEV, EmbedLinks) });
+  const card = { result: undefined, title: ["broke"], url: undefined, body: [], facts: [] };
+  await chat.deliver(DEV, saying("It broke.", { card }), "1");
+  expect(discord.messagesIn()).toMatchObject([{ content: "It broke.", edits: 0 }]);
+  expect(complaints(logged)).toEqual([expect.stringMatching(/^warn: .*lacks Embed Links.*as text/)]);
+  expect((await discordKind.check(optionsFor(discord), testRuntime().runtime)).at(-1)?.state).toBe("warning");
+});
+
+test("a thread that is locked holds its news until it is unlocked, and the checkup says so", async () => {
+  const thread = { id: "920000000000000007", type: 11, parentId: RANDOM };
+  const keys = { channels: [DEV, thread.id] };
+  const { chat, discord, skipUntil } = await startChat({ keys, before: ({ world }) => world.addChannel(thread) });
+  await chat.whenReady(thread.id);
+  discord.world.channel(thread.id).isLocked = true;
+  expect(await chat.deliver(thread.id, saying("News."), "1").catch((error) => error)).toBeInstanceOf(Blocked);
+  expect(chat.obstacleAt?.(thread.id)).toContain("locked thread");
+  expect((await discordKind.check(optionsFor(discord, keys), testRuntime().runtime)).at(-1)?.state).toBe("fault");
+
+  discord.world.channel(thread.id).isLocked = false;
+  discord.deny(RANDOM, 0n);
+  await skipUntil(0.5, () => chat.obstacleAt?.(thread.id) === undefined);
+  await chat.deliver(thread.id, saying("News."), "1");
+});
+
 test("all options but the token and the API are adopted without a new login", async () => {
   const { chat, discord, nextHeard } = await startChat();
   expect(chat.adopt(optionsFor(discord, { token: "another", channels: [] }))).toBe(false);
@@ -152,7 +177,7 @@ test("a checkup names each fault and its fix, and only reads", async () => {
     "ok: The bot is in Team, Others.",
     "fault: The bot is not in this server.",
     "ok: The bot can announce in #dev.",
-    `fault: The bot lacks Send Messages in Threads and Embed Links in #other (${thread.id}).`,
+    `fault: The bot lacks Send Messages in Threads in #other (${thread.id}).`,
     `fault: The bot cannot see channel ${ELSEWHERE}.`,
     `fault: Channel ${forum.id} is not a text channel of a server.`,
     `fault: Channel ${nothing} does not exist, or was deleted.`,

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { Secret } from "../../../src/runtime/secret.ts";
 import { freePort } from "../../support/free-port.ts";
 import { startIrcStandIn } from "../../support/irc-stand-in.ts";
-import { forThisTest, startChat, startOnStandIn, userIn } from "./start-chat.ts";
+import { forThisTest, serviceOn, startChat, startOnStandIn, userIn } from "./start-chat.ts";
 
 const password = new Secret("hunter2");
 const standIn = (...options: Parameters<typeof startIrcStandIn>) => forThisTest(startIrcStandIn(...options));
@@ -64,7 +64,7 @@ test.each([
 
 test("channels wait for NickServ, but not for ever", async () => {
   const server = await standIn();
-  const nickServ = await userIn([], { port: server.port, nick: "NickServ" });
+  const nickServ = await serviceOn(server);
   const bot = startChat({ port: server.port, password, serverPassword: new Secret("door"), account: "ci" });
   await nickServ.waitFor(/IDENTIFY ci hunter2$/);
   nickServ.notice("crier", "This nickname is registered. Please identify.");
@@ -78,7 +78,7 @@ test("channels wait for NickServ, but not for ever", async () => {
 
 test("NickServ's word is enough where there is no numeric for a login", async () => {
   const server = await standIn();
-  const nickServ = await userIn([], { port: server.port, nick: "NickServ" });
+  const nickServ = await serviceOn(server);
   const bot = startChat({ port: server.port, password });
   await nickServ.waitFor(/:IDENTIFY hunter2$/);
   nickServ.notice("crier", "Password accepted - you are now recognized.");

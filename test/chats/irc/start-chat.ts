@@ -5,11 +5,14 @@ import type { IrcOptions } from "../../../src/chats/irc/options.ts";
 import { DEFAULT_AUDIENCE } from "../../../src/model/audience.ts";
 import { type Clock, systemClock } from "../../../src/runtime/clock.ts";
 import { Secret } from "../../../src/runtime/secret.ts";
-import { type StandInOptions, startIrcStandIn } from "../../support/irc-stand-in.ts";
+import { type IrcStandIn, type StandInOptions, startIrcStandIn } from "../../support/irc-stand-in.ts";
 import { connectIrcUser, type IrcUserOptions } from "../../support/irc-user.ts";
 import { testRuntime } from "../../support/runtime.ts";
 
 export const saying = (...lines: string[]) => ({ lines: lines.map((line) => [line]) });
+
+/** Leaves the pace to the bot. */
+export const DEFAULT_PACE = { burstLines: undefined, lineDelayMs: undefined };
 
 export const channel = (name: string, key?: string) => ({
   channel: name,
@@ -27,6 +30,13 @@ export async function forThisTest<Thing extends { close(): unknown }>(starting: 
 export async function userIn(channels: string[], options: IrcUserOptions) {
   const user = await forThisTest(connectIrcUser(options));
   for (const name of channels) await user.join(name);
+  return user;
+}
+
+/** Somebody who plays NickServ, and whom the server shows to be a service. */
+export async function serviceOn(server: IrcStandIn) {
+  const user = await userIn([], { port: server.port, nick: "NickServ" });
+  Object.assign(server.named("NickServ") ?? {}, { isService: true });
   return user;
 }
 
@@ -54,15 +64,14 @@ function skippableClock() {
   return { clock, skip };
 }
 
-/** Starts "crier", bound for #dev, unpaced and quick to reconnect. */
-export function startChat(options: Partial<IrcOptions> & { port: number }, memory = new Map<string, string>()) {
-  const { clock, skip } = skippableClock();
-  const { runtime, logged, stop: abort } = testRuntime(clock);
-  const defaults: Omit<IrcOptions, "port"> = {
+/** "crier", bound for #dev, unpaced and quick to reconnect. */
+export function ircOptions(changes: Partial<IrcOptions> & { port: number }): IrcOptions {
+  return {
     host: "127.0.0.1",
     nick: "crier",
     channels: [channel("#dev")],
     pmToNicks: [],
+    bridges: [],
     useSSL: false,
     useSASL: false,
     identify: "auto",
@@ -75,11 +84,14 @@ export function startChat(options: Partial<IrcOptions> & { port: number }, memor
     pingTimeoutMs: 600_000,
     audience: DEFAULT_AUDIENCE,
     authz: new Map(),
+    ...changes,
   };
-  const chat = createIrcChat(
-    { ...defaults, ...options },
-    { name: "irc/test", memory, runtime, dangerousCommands: ["force"] },
-  );
+}
+
+export function startChat(options: Partial<IrcOptions> & { port: number }, memory = new Map<string, string>()) {
+  const { clock, skip } = skippableClock();
+  const { runtime, logged, stop: abort } = testRuntime(clock);
+  const chat = createIrcChat(ircOptions(options), { name: "irc/test", memory, runtime, dangerousCommands: ["force"] });
   const commands: Incoming[] = [];
   chat.start({ forms: [], hear: (incoming) => commands.push(incoming), suggest: () => [] });
   const stop = () => {
@@ -97,7 +109,7 @@ export function startChat(options: Partial<IrcOptions> & { port: number }, memor
     skip,
     stop,
     /** Offers it its first options with these changes. */
-    adopt: (changes: Partial<IrcOptions>) => chat.adopt({ ...defaults, ...options, ...changes }),
+    adopt: (changes: Partial<IrcOptions>) => chat.adopt(ircOptions({ ...options, ...changes })),
     obeyed: () => commands.map(({ text }) => text),
     logs: (pattern: RegExp) => logged.filter((line) => pattern.test(line)),
     untilLogged: (pattern: RegExp) => expect.poll(() => logged.join("\n")).toMatch(pattern),

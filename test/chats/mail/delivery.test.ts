@@ -20,6 +20,8 @@ test.each([
   ["recipient", "554 5.7.1 <[127.0.0.1]>: Helo command rejected: Access denied", "address"],
   ["recipient", "550 5.1.0 <ci@example.org>: Sender address rejected: User unknown", "address"],
   ["recipient", "550 5.7.1 Refused by policy", "address"],
+  ["recipient", "554 5.7.1 <dev@example.org>: Recipient address rejected: Access denied", "address"],
+  ["recipient", "550 Administrative prohibition", "address"],
   ["data", "550 5.7.60 SMTP; Client does not have permissions to send as this sender", "address"],
   ["data", "550 5.4.5 Daily user sending limit exceeded", "address"],
   ["data", "554 5.2.2 mailbox full; STOREDRV.Submission.Exception:SubmissionQuotaExceededException", "address"],

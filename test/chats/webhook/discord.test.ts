@@ -42,3 +42,17 @@ test.each([
   expect(JSON.stringify(checks)).not.toContain(HOOK_TOKEN);
   expect(receiver.calls).toMatchObject([{ method: "GET" }]);
 });
+
+test.each([
+  [{ code: 220_001, message: "Webhooks posted to forum channels must have a thread_name or thread_id" }, "fault"],
+  [{ code: 160_005, message: "Thread is locked" }, "fault"],
+  [{ code: 50_006, message: "Cannot send an empty message" }, "ok"],
+])("the check offers an empty message, and takes %j as %s", async (refusal, state) => {
+  const { receiver, options, runtime } = await startWebhook({ format: "discord" });
+  receiver.respondWith((response, call) =>
+    (call.method === "GET" ? answering(200, { channel_id: "1" }) : answering(400, refusal))(response, call),
+  );
+  expect((await checkWebhook(options, runtime)).at(-1)).toMatchObject({ subject: "channel", state });
+  const headers = { "user-agent": expect.stringMatching(/^DiscordBot \(https:\S+, [\d.]+\)$/) };
+  expect(receiver.calls).toMatchObject([{ headers }, { headers, body: "{}" }]);
+});

@@ -3,7 +3,7 @@
 set -eu
 
 new_services=""
-for service in anope atheme-services buildbot buildbot-worker inspircd ircd-hybrid ircd-ircu nginx ngircd prometheus; do
+for service in anope atheme-services buildbot buildbot-worker inspircd nginx ngircd prometheus; do
   [ -e "/etc/init.d/$service" ] || new_services="$new_services $service"
 done
 

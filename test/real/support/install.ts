@@ -1,6 +1,6 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -22,6 +22,7 @@ const APT_SCRIPT = fileURLToPath(new URL("install-debian-packages.sh", import.me
 const STEP_TIMEOUT_SECONDS = 900;
 
 const DEBIAN_PACKAGES = [
+  "anope",
   "atheme-services",
   "buildbot",
   "buildbot-worker",
@@ -30,6 +31,7 @@ const DEBIAN_PACKAGES = [
   "gcc",
   "git",
   "inspircd",
+  "libltdl7",
   "nginx-light",
   "ngircd",
   "openssl",
@@ -38,7 +40,10 @@ const DEBIAN_PACKAGES = [
   "python3-venv",
   "systemd",
   "tinyproxy-bin",
+  "znc",
 ];
+/** These conflict with ngIRCd and with each other, so they are only downloaded, and each test unpacks its own. */
+const UNPACKED_PACKAGES = ["ircd-hybrid", "ircd-ircu"] as const;
 const PYTHON_PACKAGES = ["buildbot==4.3.0", "buildbot-www==4.3.0", "buildbot-worker==4.3.0"];
 
 /** A virtualenv cannot be moved, so its place is part of what must match. */
@@ -46,7 +51,8 @@ const WANTED = [VIRTUALENV, ...PYTHON_PACKAGES].join("\n");
 
 /** Installs whatever the real tests need and the machine lacks. */
 export default async function install(): Promise<void> {
-  if (missingDebianPackages().length === 0 && hasBuildbots() && hasLit() && hasSynapse()) return;
+  const isComplete = missingDebianPackages().length === 0 && hasBuildbots() && hasLit() && hasSynapse();
+  if (isComplete && UNPACKED_PACKAGES.every(debOf)) return;
   mkdirSync(SERVERS, { recursive: true });
   const unlock = await lock(join(SERVERS, "lock"));
   try {
@@ -54,6 +60,7 @@ export default async function install(): Promise<void> {
     if (!hasBuildbots()) installBuildbots();
     if (!hasLit()) installLit();
     if (!hasSynapse()) installSynapse();
+    if (!UNPACKED_PACKAGES.every(debOf)) downloadPackages();
   } finally {
     unlock();
   }
@@ -66,6 +73,21 @@ export function buildbotCommand(version: BuildbotVersion): string {
 /** A master's directory with an empty database. Copying it saves each test the seconds that creating one takes. */
 export function emptyMaster(version: BuildbotVersion): string {
   return join(SERVERS, `empty-master-${version}`);
+}
+
+export function debOf(name: (typeof UNPACKED_PACKAGES)[number]): string | undefined {
+  const file = readdirSync(SERVERS).find((file) => file.startsWith(`${name}_`));
+  return file && join(SERVERS, file);
+}
+
+/** A command line that runs a program as root. */
+export function asRoot(command: string, ...args: string[]): [string, ...string[]] {
+  return process.getuid?.() === 0 ? [command, ...args] : ["sudo", command, ...args];
+}
+
+function downloadPackages(): void {
+  run(...asRoot("apt-get", "update", "--quiet"));
+  run("env", "--chdir", SERVERS, "apt-get", "download", ...UNPACKED_PACKAGES);
 }
 
 function missingDebianPackages(): string[] {
@@ -85,8 +107,7 @@ function missingDebianPackages(): string[] {
 function installDebianPackages(names: string[]): void {
   if (names.length === 0) return;
   console.error(`Installing Debian packages: ${names.join(", ")}`);
-  if (process.getuid?.() === 0) run("sh", APT_SCRIPT, ...names);
-  else run("sudo", "sh", APT_SCRIPT, ...names);
+  run(...asRoot("sh", APT_SCRIPT, ...names));
 }
 
 function hasBuildbots(): boolean {

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
@@ -12,15 +13,27 @@ export type Inspircd = Awaited<ReturnType<typeof startInspircd>>;
 /** Debian puts the servers in /usr/sbin, which only root has in its path. */
 const env = { ...process.env, PATH: [process.env.PATH, "/usr/sbin"].join(delimiter) };
 
-type Launch = (command: string, args: string[], readyWhen: RegExp) => Promise<void>;
+/** Asks the kernel, since a connection would count against a server's limits. */
+function isListening(port: number) {
+  const entry = new RegExp(`0100007F:${port.toString(16).toUpperCase().padStart(4, "0")} 0+:0000 0A`);
+  return ["/proc/net/tcp", "/proc/net/tcp6"].some(
+    (table) => existsSync(table) && entry.test(readFileSync(table, "utf8")),
+  );
+}
+
+/** A program is ready when its output matches, or when it listens on a port. */
+type Launch = (command: string, args: string[], readyWhen: RegExp | number, user?: object) => Promise<Child>;
 
 /** Runs the programs that `launchAll` starts, and can do so again. */
-async function supervise(folder: string, launchAll: (launch: Launch) => Promise<void>) {
+export async function supervise(folder: string, launchAll: (launch: Launch) => Promise<unknown>) {
   let children: Child[] = [];
-  const launch: Launch = async (command, args, readyWhen) => {
-    const child = startChild(command, args, { env, cwd: folder });
+  const launch: Launch = async (command, args, readyWhen, user) => {
+    const child = startChild(command, args, { env, cwd: folder, ...user });
     children.unshift(child);
-    await child.until("it was ready", () => readyWhen.test(child.output()));
+    await child.until("it was ready", () =>
+      typeof readyWhen === "number" ? isListening(readyWhen) : readyWhen.test(child.output()),
+    );
+    return child;
   };
 
   async function stop() {
@@ -61,25 +74,32 @@ export async function startInspircd(options: InspircdOptions = {}) {
   const servicesConfig = await file("atheme.conf", athemeConfig(layout));
   await file("services.db", "DBV 12\n");
 
+  const paths = [
+    "-c",
+    servicesConfig,
+    "-D",
+    folder,
+    "-l",
+    join(folder, "atheme.log"),
+    "-p",
+    join(folder, "atheme.pid"),
+  ];
+  let services: Child | undefined;
+  let launchServices = async () => {};
+
   const server = await supervise(folder, async (launch) => {
     await launch("inspircd", ["--runasroot", "--nofork", "--config", config], /is now running/);
-    if (!options.services) return;
-    const paths = [
-      "-c",
-      servicesConfig,
-      "-D",
-      folder,
-      "-l",
-      join(folder, "atheme.log"),
-      "-p",
-      join(folder, "atheme.pid"),
-    ];
-    await launch("atheme-services", ["-n", ...paths], /finished synching/);
+    launchServices = async () => {
+      services = await launch("atheme-services", ["-n", ...paths], /finished synching/);
+    };
+    if (options.services) await launchServices();
   });
 
   return {
     ...server,
     port,
+    stopServices: async () => void (await services?.stop()),
+    startServices: () => launchServices(),
     /** These two need `tls`. */
     tlsPort: layout.tlsPort,
     certificates,

@@ -66,6 +66,7 @@ export class Messages {
     if (this.#world.denies(channel, channel.parentId ? Permission.SendMessagesInThreads : Permission.SendMessages)) {
       throw new Refusal(403, 50_013, "Missing Permissions");
     }
+    if (channel.isLocked) throw new Refusal(403, 160_005, "Thread is locked");
     const earlier = body.enforce_nonce ? this.#nonces.get(body.nonce ?? "") : undefined;
     if (earlier && this.#clock.now() - earlier.at < NONCE_HOLDS_MS) return earlier.message;
     const message = this.add(channelId, body);

@@ -25,7 +25,7 @@ interface Voice {
 /** What people do in Discord's apps, which let them give only registered commands and press only real buttons. */
 export function usersOf(world: World, gateway: Gateway, interactions: Interactions) {
   function placeOf({ from = ALICE, in: where = DEV }: Voice): [Person, Channel] {
-    return [from, where === "dm" ? world.dmWith(from) : world.channel(where)];
+    return [from, where === "dm" ? world.dmWith(from) : (world.channels.get(where) ?? world.channel(where))];
   }
 
   function interact(type: InteractionType, voice: Voice, details: object) {
@@ -42,7 +42,7 @@ export function usersOf(world: World, gateway: Gateway, interactions: Interactio
       channel_id: channel.id,
       ...(guildId ? { guild_id: guildId, member: memberJson(person, guildId) } : { user: userJson(person) }),
       context: guildId ? 0 : 1,
-      app_permissions: "0",
+      app_permissions: String(world.permissionsIn(channel)),
       locale: "en-US",
       entitlements: [],
       authorizing_integration_owners: { 0: guildId ?? "0" },

@@ -37,6 +37,7 @@ export interface Channel {
   readonly recipient?: Person;
   /** What an overwrite takes from the bot. */
   denied?: bigint;
+  isLocked?: boolean;
 }
 
 export interface Embed {
@@ -109,6 +110,10 @@ export class World {
     return ((this.channels.get(channel.parentId ?? channel.id)?.denied ?? 0n) & permission) !== 0n;
   }
 
+  permissionsIn(channel: Channel) {
+    return EVERYBODY_MAY & ~(this.channels.get(channel.parentId ?? channel.id)?.denied ?? 0n);
+  }
+
   /** The channel, if the bot can see it. */
   channel(id = "") {
     const channel = this.channels.get(id);
@@ -139,10 +144,12 @@ export function rolesJson(guildId: string) {
   }));
 }
 
-export function channelJson({ id, type, guildId, parentId, recipient, denied }: Channel) {
+export function channelJson({ id, type, guildId, parentId, recipient, denied, isLocked = false }: Channel) {
   if (recipient) return { id, type, recipients: [userJson(recipient)] };
   const overwrites = denied ? [{ id: BOT.id, type: 1, allow: "0", deny: String(denied) }] : [];
-  const place = parentId ? { parent_id: parentId } : { permission_overwrites: overwrites };
+  const place = parentId
+    ? { parent_id: parentId, thread_metadata: { locked: isLocked } }
+    : { permission_overwrites: overwrites };
   return { id, type, guild_id: guildId, name: id === DEV ? "dev" : "other", ...place };
 }
 

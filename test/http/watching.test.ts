@@ -57,9 +57,12 @@ test("a REST API that fails behind a living WebSocket shows within 20 s", async 
   const { farm, clock, readiness, listening } = await startSite({ server: { pollInterval: "1h" } });
   await listening();
   farm.failRequests("503");
+  // What was answered before that arrives first.
+  await readiness();
   const { count } = farm.requests;
   clock.skip(15.5);
   await until(() => farm.requests.count > count);
+  await readiness();
   clock.skip(4);
   expect(await readiness()).toBe(503);
   farm.heal();

@@ -60,14 +60,20 @@ describe.concurrent("with the servers' default limits", () => {
   scenario("ircu: a long answer arrives whole, and a break goes ahead of its end", async (keep, expect) => {
     const { port } = await keep(startIrcu());
     const ann = await annOn(keep, port);
+    await ann.join("#loud");
     const { farm, log, untilReady } = await startBot(keep, { port });
-    await untilReady();
+    const unpaced = await startBot(keep, { port, nick: "unpaced", channels: ["#loud"], lineDelay: 0 });
+    await Promise.all([untilReady(), unpaced.untilReady()]);
+    ann.say("#loud", "unpaced: list builders");
     ann.say("#dev", "crier: list builders");
-    await hears(ann, /clang-x86-builder-0/);
+    await expect.poll(() => ann.heard("#dev", "crier")).not.toEqual([]);
     await farm.finish("linux", "failure");
     const [broke, end] = await Promise.all([hears(ann, /^linux #2 broke/), hears(ann, /say more for/)]);
     expect(broke.at).toBeLessThan(end.at);
     expect(log()).not.toContain("Lost the connection");
+    // A bot that is told not to pace is thrown off, slows down, and says its answer again.
+    await expect.poll(() => ann.heard("#loud", "unpaced").join()).toContain("clang-x86-builder-0");
+    expect(unpaced.log().match(/Thrown off for flooding/g)).toHaveLength(1);
   });
 
   scenario("hybrid: the bot identifies when Anope comes late, and a long answer arrives", async (keep, expect) => {

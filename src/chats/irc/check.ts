@@ -56,10 +56,15 @@ async function visit(connection: Connection, botNick: string): Promise<Check[]> 
     return [...connected, faultCheck("login", message, "Check `serverPassword`, and whom the server lets in.")];
   }
 
+  // A bouncer gives all its clients one nick, so a change would rename the running bot.
+  if (connection.greeting.isBouncer) me.keepNick();
   const login = await checkLogin(connection, me, registration.isLoggedIn);
   await me.learnAccount();
   const whois = (await queryServer(connection, botNick, [`WHOIS ${botNick}`])) ?? [];
-  const nick = checkNick(connection, botNick, whois);
+  const nick: Check =
+    connection.greeting.isBouncer && me.is(botNick)
+      ? { subject: "nick", state: "ok", finding: `The bouncer holds ${botNick}.` }
+      : checkNick(connection, botNick, whois);
   const channels = await checkChannels({ connection, me, roster, botNick, botChannels: channelsIn(whois) });
   if (!connection.isClosed) return [...connected, login, nick, ...channels];
   const message = `The connection was lost: ${await connection.closed}`;

@@ -166,7 +166,12 @@ export class Connection {
 
   #write(lines: readonly string[]): void {
     if (lines.some((line) => /[\0\r\n]/.test(line))) this.close("the nick, account or a password holds a line break");
-    if (!this.isClosed) this.#socket?.write(lines.map((line) => `${line}\r\n`).join(""));
+    const socket = this.#socket;
+    if (this.isClosed || socket === undefined) return;
+    // A burst goes out as one write. If the server hung up between two, the second would fail before its reason is read.
+    socket.cork();
+    socket.write(lines.map((line) => `${line}\r\n`).join(""));
+    process.nextTick(() => socket.uncork());
   }
 
   #read(line: string): void {

@@ -63,6 +63,11 @@ export class OwnNick {
     this.#wanted = account;
   }
 
+  /** Stops trying for the nick in the options. */
+  keepNick(): void {
+    this.#wanted = this.#nick;
+  }
+
   /** Whether people mean the bot by a name. They may still use the nick in the config after services have changed it. */
   answersTo(name: string): boolean {
     const { nick } = this.#connection.options;

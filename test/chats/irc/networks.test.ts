@@ -171,6 +171,18 @@ test.each([true, false])("after an Excess Flood the answer is sent again, echo-m
   expect(memory.size).toBe(1);
 });
 
+test("behind a bouncer, doctor takes the nick that it is given for the bot's own", async () => {
+  const server = await forThisTest(startIrcStandIn());
+  server.intercept((line, client) => {
+    if (line.command === "NICK") line.params[0] = "crier";
+    if (line.command === "PING") client.send(`:irc.znc.in PONG irc.znc.in ${line.text}`);
+    return line.command === "PING";
+  });
+  expect(await doctor({ port: server.port, channels: [] }, "nick")).toMatchObject({
+    finding: "The bouncer holds crier.",
+  });
+});
+
 test("a listed bridge's people may ask but not order, whatever authz allows", async () => {
   const server = await forThisTest(startIrcStandIn());
   const network = { host: "127.0.0.1", port: server.port, nick: "crier", channels: ["#dev"], lineDelay: 0 };

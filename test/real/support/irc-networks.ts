@@ -53,7 +53,7 @@ export async function startIrcu() {
       Class { name = "Other"; pingfreq = 1 minutes 30 seconds; sendq = 160000; maxlinks = 400; };
       Client { host = "*@*"; ip = "*@*"; class = "Other"; };
       Port { vhost = "127.0.0.1"; port = ${port}; };
-      features { "NODNS" = "TRUE"; "PPATH" = "ircd.pid"; };
+      features { "NODNS" = "TRUE"; "IPCHECK_CLONE_LIMIT" = "10"; "PPATH" = "ircd.pid"; };
     `,
   }));
   const program = unpack("ircd-ircu", folder);

@@ -16,6 +16,7 @@ const EXCERPT_LINES_SHOWN = 3;
 const LISTS: readonly { key: keyof Comparison; title: string; isFinding: boolean }[] = [
   { key: "regressions", title: "Regressions", isFinding: true },
   { key: "newFailures", title: "New failures", isFinding: true },
+  { key: "undecided", title: "Failing, with no earlier result to compare", isFinding: true },
   { key: "fixed", title: "Fixed", isFinding: false },
   { key: "newPasses", title: "New passes", isFinding: false },
   { key: "vanished", title: "Vanished", isFinding: false },
@@ -24,10 +25,13 @@ const LISTS: readonly { key: keyof Comparison; title: string; isFinding: boolean
 
 export async function compare(oldPath: string, nextPath: string, { json, ignore }: Options): Promise<void> {
   const ignored = ignore === undefined ? undefined : await readIgnoreFile(ignore);
-  const old = warnIfIncomplete(oldPath, await readResultsFile(oldPath));
-  const next = warnIfIncomplete(nextPath, await readResultsFile(nextPath));
+  const [oldReading, nextReading] = [readResultsFile(oldPath), readResultsFile(nextPath, { progress: false })];
+  // If both files are at fault, the first is the one to report, whichever fails sooner.
+  nextReading.catch(() => undefined);
+  const old = warnIfIncomplete(oldPath, await oldReading);
+  const next = warnIfIncomplete(nextPath, await nextReading);
   const comparison = compareRuns(old, next, ignored);
-  if (comparison.regressions.length + comparison.newFailures.length > 0) process.exitCode = FINDING;
+  if (LISTS.some(({ key, isFinding }) => isFinding && comparison[key].length > 0)) process.exitCode = FINDING;
   print(json ? [asJson(comparison, old, next)] : asText(comparison, next).map(printable));
 }
 
@@ -68,8 +72,9 @@ function asText(comparison: Comparison, next: TestRun): string[] {
     const entries = shown.flatMap((difference) => (isFinding ? failureLines(difference, next) : otherLine(difference)));
     return [`${title} (${all.length}):`, ...entries, ...rest, ""];
   });
-  const { regressions, newFailures, fixed } = comparison;
+  const { regressions, newFailures, undecided, fixed } = comparison;
   const counts = [counted(regressions.length, "regression"), counted(newFailures.length, "new failure")];
+  if (undecided.length > 0) counts.push(`${undecided.length} undecided`);
   return [...sections, `${counts.join(", ")}, ${fixed.length} fixed; ${next.failures.size} failing in all.`];
 }
 
@@ -80,6 +85,6 @@ function failureLines({ name }: Difference, next: TestRun): string[] {
 
 function otherLine({ name, before, after }: Difference): string {
   if (after === "passed") return `  ${name}`;
-  const now = after === "unknown" ? "its suite did not run in full" : `now ${after}`;
+  const now = after === "unknown" ? "the later log does not show how it did" : `now ${after}`;
   return `  ${name} (${before === "unknown" ? "not seen" : before} before; ${now})`;
 }

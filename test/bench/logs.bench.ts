@@ -3,9 +3,13 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { readRunFile } from "../../src/triage/logs/read-file.ts";
 import { EXECUTABLE } from "../support/built-bot.ts";
 import { atLeast, atMost, type Figure, type Keep, rounded, under } from "./support/figure.ts";
+
+// Only the compiled code reads in a thread.
+const { readRunFile }: typeof import("../../src/triage/logs/read-file.ts") = await import(
+  new URL("../../dist/triage/logs/read-file.js", import.meta.url).href
+);
 
 const TESTS = 500_000;
 const MB = 1_000_000;
@@ -85,11 +89,13 @@ async function readHere(path: string) {
     lastCpuMs = nowMs;
   };
   const timer = setInterval(tick, TICK_MS);
+  const startedAt = performance.now();
   const run = await readRunFile(path);
+  const ms = performance.now() - startedAt;
   tick();
   clearInterval(timer);
   const tests = [...run.suites.values()].reduce((total, { outcomes }) => total + outcomes.size, 0);
-  return { tests, stallMs, cpuMs: lastCpuMs - before.cpuMs, extraMb: (peakBytes - before.bytes) / MB };
+  return { tests, stallMs, ms, extraMb: (peakBytes - before.bytes) / MB };
 }
 
 /** The quickest of a few readings. */
@@ -98,15 +104,22 @@ function read(path: string, tests: number, readings = READINGS) {
     const words = [...process.execArgv, import.meta.filename, path];
     return JSON.parse(execFileSync(process.execPath, words, { encoding: "utf8" }));
   });
-  const best = results.reduce((one, other) => (other.cpuMs < one.cpuMs ? other : one));
+  const best = results.reduce((one, other) => (other.ms < one.ms ? other : one));
   if (best.tests !== tests) throw new Error(`Read ${best.tests} of the ${tests} tests in ${path}`);
-  return { ...best, mb: statSync(path).size / MB, mbPerSecond: statSync(path).size / best.cpuMs / 1000 };
+  return { ...best, mb: statSync(path).size / MB, mbPerSecond: statSync(path).size / best.ms / 1000 };
 }
 
 function secondsToCompare(old: string, next: string): number {
   const startedAt = performance.now();
   const { stdout } = spawnSync(process.execPath, [EXECUTABLE, "compare", old, next], { encoding: "utf8" });
   if (!stdout.includes("500 regressions")) throw new Error(`The comparison is wrong: ${stdout.slice(-200)}`);
+  return (performance.now() - startedAt) / 1000;
+}
+
+/** The yardstick: it only loads both files into a table. */
+function secondsForAwk(old: string, next: string): number {
+  const startedAt = performance.now();
+  execFileSync("awk", ["/^[A-Z]+: / { results[FILENAME, substr($0, length($1) + 2)] = $1 }", old, next]);
   return (performance.now() - startedAt) / 1000;
 }
 
@@ -121,7 +134,9 @@ export default async function logs(keep: Keep): Promise<Figure[]> {
   const lit = measure("lit", litPasses);
   const small = measure("small", gdbSum(1000), TESTS / 10);
   const huge = measure("huge", litFailures, TESTS / 10, 1);
-  const seconds = secondsToCompare(join(folder, "gdb"), write(join(folder, "next"), gdbSum(500), TESTS));
+  const [old, next] = [join(folder, "gdb"), write(join(folder, "next"), gdbSum(500), TESTS)];
+  const quickest = (time: typeof secondsForAwk) => Math.min(...Array.from({ length: READINGS }, () => time(old, next)));
+  const seconds = quickest(secondsToCompare);
   return [
     atLeast("GDB's .sum, 500,000 tests", gdb.mbPerSecond, 100, " MB/s"),
     atLeast("GCC's .sum, 500,000 tests", gcc.mbPerSecond, 100, " MB/s"),
@@ -129,11 +144,12 @@ export default async function logs(keep: Keep): Promise<Figure[]> {
     atLeast("lit text, 50,000 failures with output", huge.mbPerSecond, 100, " MB/s"),
     under(`extra memory for those ${rounded(huge.mb)} MB, names included`, huge.extraMb, 60, " MB"),
     under("`compare` of two runs of 500,000 tests", seconds, 3, " s"),
-    atMost("cost of ten times the tests", gdb.cpuMs / small.cpuMs, 10, " times"),
+    atMost("that `compare`, against an awk that loads both files", seconds / quickest(secondsForAwk), 1, " times"),
+    atMost("cost of ten times the tests", gdb.ms / small.ms, 10, " times"),
     under(
       "longest stall of the event loop",
       Math.max(...[gdb, gcc, lit, huge].map(({ stallMs }) => stallMs)),
-      100,
+      50,
       " ms",
     ),
   ];

@@ -38,7 +38,7 @@ test("calls nothing fixed by a partial run, and says why", () => {
   const { status, stdout, stderr } = buildcrier("compare", "lit-quiet.txt", "lit-filtered.txt");
   expect([status, stderr]).toEqual([0, "lit-filtered.txt is incomplete: lit ran only 1 of 6 tests.\n"]);
   expect(stdout).toContain(
-    "Vanished (2):\n  Demo :: alg.sort/fail.test (failed before; its suite did not run in full)",
+    "Vanished (2):\n  Demo :: alg.sort/fail.test (failed before; the later log does not show how it did)",
   );
 });
 
@@ -50,7 +50,7 @@ test("a name cannot send codes to the terminal", () => {
 test.each([
   [["missing.sum"], "missing.sum does not exist. Check the path."],
   [["."], ". is a directory. Name the file inside it."],
-  [[".gitattributes"], ".gitattributes has no test results. Name a log of DejaGnu, lit,"],
+  [[".gitattributes"], ".gitattributes has no test results in a known format."],
   [["link-error.txt"], "link-error.txt has no test results. Its build failed: link.c"],
   [["gdb-new.sum", "--ignore", "missing.txt"], "missing.txt does not exist. Check the path."],
   [[], "missing required argument 'new'"],

@@ -3,6 +3,7 @@ import { figure, UnreadableRest } from "./limits.ts";
 
 export interface LineSink {
   line(line: string, isWhole: boolean): void;
+  blank(): void;
   /** Offers a long line before its end has come. True if it was taken. */
   part(text: string): boolean;
 }
@@ -13,8 +14,7 @@ const CONTROLS = [..."\x1b\0\x07\b\f\x0f\uFEFF"];
 const CONTROL = new RegExp(`[${CONTROLS.join("")}]`, "g");
 const CLOCK = String.raw`\d\d?:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z| ?[+-]\d\d:?\d\d| UTC)?`;
 const MOMENT = String.raw`(?:\d{4}[-/]\d\d[-/]\d\d[T ]|[A-Z][a-z]{2} [ \d]\d )?${CLOCK}`;
-/** The last is no timestamp, but the number that `ctest -V` puts before each line. */
-const TIMESTAMP = new RegExp(String.raw`^(?:\[${MOMENT}\]:?|${MOMENT}(?::| \|)?|\[ *\d+\.\d+s?\]|\d{1,5}:)(?=[ \t]|$)`);
+const TIMESTAMP = new RegExp(String.raw`^(?:\[${MOMENT}\]:?|${MOMENT}(?::| \|)?|\[ *\d+\.\d+s?\])(?=[ \t]|$)`);
 
 /** Cuts text into clean lines. A carriage return ends a line too, which parts a progress bar from what overwrites it. */
 export class LineSplitter {
@@ -54,6 +54,7 @@ export class LineSplitter {
   #give(line: string, isWhole: boolean): void {
     const trimmed = line.trimEnd();
     if (trimmed !== "") this.#sink.line(trimmed, isWhole);
+    else this.#sink.blank();
   }
 
   #endPending(rest: string, isWhole: boolean): void {

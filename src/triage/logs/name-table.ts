@@ -17,20 +17,44 @@ const MAX_BYTES_PER_CHARACTER = 3;
 
 interface Page {
   readonly bytes: Buffer;
-  readonly words: Int32Array;
+  readonly words: Int32Array<ArrayBuffer>;
+}
+
+/** All that a table holds, in a form that can be handed to another thread. */
+export interface TableMemory {
+  readonly pages: readonly ArrayBuffer[];
+  readonly slots: ArrayBuffer;
+  readonly size: number;
+  readonly free: number;
 }
 
 /** A set of names, each with a few numbers. A name must be far shorter than a page. */
 export class NameTable {
   #size = 0;
   readonly #pages: Page[] = [];
-  #page = this.#addPage(FIRST_PAGE_WORDS);
+  #page = this.#addPage(new Int32Array(FIRST_PAGE_WORDS));
   /** The first free word of the last page. A name is staged there, to be looked up or kept. */
   #free = 1;
   #stagedHash = 0;
   /** Pairs of hash and entry, with linear probing. The hash's top bits choose the slot, so growing goes in order. */
   #slots = new Uint32Array(2 * 16);
   #shift = 32 - 4;
+
+  static from({ pages, slots, size, free }: TableMemory): NameTable {
+    const table = new NameTable();
+    table.#pages.length = 0;
+    for (const page of pages) table.#page = table.#addPage(new Int32Array(page));
+    table.#slots = new Uint32Array(slots);
+    table.#shift = 32 - Math.log2(table.#slots.length / 2);
+    table.#size = size;
+    table.#free = free;
+    return table;
+  }
+
+  get memory(): TableMemory {
+    const pages = this.#pages.map(({ words }) => words.buffer);
+    return { pages, slots: this.#slots.buffer, size: this.#size, free: this.#free };
+  }
 
   find(name: string): Entry | undefined {
     if (name.length * MAX_BYTES_PER_CHARACTER >= PAGE_WORDS) return undefined;
@@ -57,6 +81,21 @@ export class NameTable {
     return bytes.toString("utf8", start, start + (words[at] ?? 0));
   }
 
+  /** Whether an entry has the same name and outcome as one of another table. It makes no string of either. */
+  agrees(entry: Entry, other: NameTable, theirs: Entry): boolean {
+    const ourWords = this.#pageOf(entry).words;
+    const theirWords = other.#pageOf(theirs).words;
+    const at = entry % PAGE_WORDS;
+    const theirAt = theirs % PAGE_WORDS;
+    const length = ourWords[at] ?? 0;
+    if (length !== theirWords[theirAt] || ourWords[at + Field.outcome] !== theirWords[theirAt + Field.outcome])
+      return false;
+    for (let word = HEADER_WORDS + wordsFor(length) - 1; word >= HEADER_WORDS; word--) {
+      if (ourWords[at + word] !== theirWords[theirAt + word]) return false;
+    }
+    return true;
+  }
+
   get(entry: Entry, field: FieldIndex): number {
     return this.#pageOf(entry).words[(entry % PAGE_WORDS) + field] ?? 0;
   }
@@ -69,8 +108,7 @@ export class NameTable {
     return this.#pages[entry >>> PAGE_BITS] ?? this.#page;
   }
 
-  #addPage(wordCount: number): Page {
-    const words = new Int32Array(wordCount);
+  #addPage(words: Int32Array<ArrayBuffer>): Page {
     const page = { words, bytes: Buffer.from(words.buffer) };
     this.#pages.push(page);
     return page;
@@ -91,7 +129,7 @@ export class NameTable {
   #stage(name: string): number {
     const needed = HEADER_WORDS + wordsFor(name.length * MAX_BYTES_PER_CHARACTER) + 1;
     if (this.#free + needed > this.#page.words.length) {
-      this.#page = this.#addPage(Math.min(2 * (this.#page.words.length + needed), PAGE_WORDS));
+      this.#page = this.#addPage(new Int32Array(Math.min(2 * (this.#page.words.length + needed), PAGE_WORDS)));
       this.#free = 0;
     }
     const { bytes, words } = this.#page;

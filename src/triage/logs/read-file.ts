@@ -7,8 +7,8 @@ import type { ReadLimits } from "./limits.ts";
 import { type ReadOptions, readRun } from "./read-run.ts";
 
 interface FileOptions extends ReadOptions {
-  /** Shows a bar for a large file, if it is a terminal. Standard error by default. */
-  readonly progress?: NodeJS.WritableStream & { readonly isTTY?: boolean };
+  /** Shows a bar for a large file, if it is a terminal. Standard error by default. Two bars would overwrite each other. */
+  readonly progress?: (NodeJS.WritableStream & { readonly isTTY?: boolean }) | false;
 }
 
 /** A command has the process to itself, so it may hold more than the bot. */
@@ -27,8 +27,8 @@ export async function readRunFile(path: string, options: FileOptions = {}): Prom
 }
 
 /** For commands that have no use for a log with only a build error. */
-export async function readResultsFile(path: string): Promise<TestRun> {
-  const run = await readRunFile(path);
+export async function readResultsFile(path: string, options?: FileOptions): Promise<TestRun> {
+  const run = await readRunFile(path, options);
   if (run.formats.length === 0) throw noResults(path, run);
   return run;
 }
@@ -50,7 +50,7 @@ export async function withFile<Result>(path: string, use: (file: FileHandle) => 
 async function* chunksOf(file: FileHandle, label: string, stream: NonNullable<FileOptions["progress"]>) {
   const { size } = await file.stat();
   const bar =
-    stream.isTTY && size >= LARGE_FILE_BYTES
+    stream !== false && stream.isTTY && size >= LARGE_FILE_BYTES
       ? new SingleBar({ stream, format: "{bar} {percentage}% {label}", clearOnComplete: true, linewrap: true })
       : undefined;
   bar?.start(size, 0, { label });
@@ -70,8 +70,7 @@ async function* chunksOf(file: FileHandle, label: string, stream: NonNullable<Fi
 function noResults(path: string, { incomplete, firstError }: TestRun): ConfigError {
   if (firstError) return new ConfigError([`${path} has no test results. Its build failed: ${firstError.excerpt[0]}`]);
   if (incomplete) return new ConfigError([`${path} cannot be read: ${incomplete}.`]);
-  const formats = "DejaGnu, lit, GoogleTest, unittest, regrtest or pytest, or a JUnit XML file";
-  return new ConfigError([`${path} has no test results. Name a log of ${formats}.`]);
+  return new ConfigError([`${path} has no test results in a known format. docs/test-logs.md lists the formats.`]);
 }
 
 function whyUnreadable(code: string): string {

@@ -1,13 +1,5 @@
-import { setImmediate } from "node:timers/promises";
 import type { TestRun } from "../../model/test-run.ts";
-import { mergeRuns } from "../runs/merge.ts";
-import { BuildErrorFinder } from "./build-error.ts";
-import { textOf } from "./decode.ts";
-import type { FormatReader } from "./format.ts";
-import { FORMATS } from "./formats.ts";
-import { DEFAULT_LIMITS, type ReadLimits, UnreadableRest } from "./limits.ts";
-import { type LineSink, LineSplitter } from "./lines.ts";
-import { TextBudget } from "./retained-text.ts";
+import { DEFAULT_LIMITS, type ReadLimits } from "./limits.ts";
 
 export type { ReadLimits } from "./limits.ts";
 
@@ -15,65 +7,42 @@ export interface ReadOptions {
   readonly limits?: Partial<ReadLimits>;
 }
 
-/** How long reading goes on before the rest of the program gets a turn. */
-const TURN_MS = 2;
+/** A shorter log is read in less time than a thread takes to start. */
+const LARGE_LOG_BYTES = 512 * 1024;
+/** Logs pack about this well. */
+const GZIP_RATIO = 32;
+const GZIP_FIRST_BYTE = 0x1f;
+/** Node 20 starts a thread only from JavaScript, so the uncompiled sources read every log on the calling thread. */
+const IS_COMPILED = import.meta.url.endsWith(".js");
 
-/** Reads one log, of any formats. Bad content makes the run `incomplete`; only a failure of `chunks` rejects. */
+/**
+ * Reads one log, of any formats. Bad content makes the run `incomplete`; only a failure of `chunks` rejects. A large log
+ * gets a thread for as long as it takes. The parsers are loaded when the first log comes.
+ */
 export async function readRun(chunks: AsyncIterable<Uint8Array>, options: ReadOptions = {}): Promise<TestRun> {
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const readers = new Readers(new TextBudget(limits.maxTests));
-  const lines = new LineSplitter(readers, limits.maxLineLength);
-  let turnEndsAt = performance.now() + TURN_MS;
+  const source = chunks[Symbol.asyncIterator]();
+  const head: Uint8Array[] = [];
+  let [bytes, isLarge, hasEnded] = [0, false, false];
+  while (!isLarge && !hasEnded) {
+    const { done, value } = await source.next();
+    hasEnded = done === true;
+    if (done || value.length === 0) continue;
+    bytes += value.length;
+    isLarge = bytes * ((head[0] ?? value)[0] === GZIP_FIRST_BYTE ? GZIP_RATIO : 1) > LARGE_LOG_BYTES;
+    // The caller may use its buffer again for the next chunk.
+    head.push(isLarge ? value : new Uint8Array(value));
+  }
+
+  async function* whole(): AsyncGenerator<Uint8Array> {
+    yield* head;
+    if (hasEnded) return;
+    for (let next = await source.next(); !next.done; next = await source.next()) yield next.value;
+  }
   try {
-    for await (const text of textOf(chunks, limits.maxBytes)) {
-      lines.write(text);
-      if (performance.now() < turnEndsAt) continue;
-      await setImmediate();
-      turnEndsAt = performance.now() + TURN_MS;
-    }
-    lines.end();
-  } catch (error) {
-    if (!(error instanceof UnreadableRest)) throw error;
-    return { ...readers.finish(), incomplete: error.message };
-  }
-  return readers.finish();
-}
-
-/** Gives each line to the reader that wants it. */
-class Readers implements LineSink {
-  readonly #budget: TextBudget;
-  readonly #all: readonly FormatReader[];
-  readonly #errors = new BuildErrorFinder();
-  #current: FormatReader | undefined;
-
-  constructor(budget: TextBudget) {
-    this.#budget = budget;
-    this.#all = FORMATS.map((format) => format(budget));
-  }
-
-  line(line: string, isWhole: boolean): void {
-    this.#errors.read(line, this.#current?.read(line, isWhole) || this.#offer(line, isWhole));
-    this.#budget.check();
-  }
-
-  #offer(line: string, isWhole: boolean): boolean {
-    for (const reader of this.#all) {
-      if (reader === this.#current || !reader.read(line, isWhole)) continue;
-      this.#current = reader;
-      return true;
-    }
-    return false;
-  }
-
-  part(text: string): boolean {
-    this.#budget.check();
-    if (this.#current?.readPart?.(text)) return true;
-    const taker = this.#all.find((reader) => reader !== this.#current && reader.readPart?.(text));
-    this.#current = taker ?? this.#current;
-    return taker !== undefined;
-  }
-
-  finish(): TestRun {
-    return { ...mergeRuns(this.#all.flatMap((reader) => reader.finish())), firstError: this.#errors.error };
+    if (isLarge && IS_COMPILED) return await (await import("./thread/read-in-thread.ts")).readInThread(whole(), limits);
+    return await (await import("./read-here.ts")).readHere(whole(), limits);
+  } finally {
+    await source.return?.();
   }
 }

@@ -1,22 +1,14 @@
-import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
+import type { Failure, Gap, Outcome, Suite, TestRun } from "../../model/test-run.ts";
 import { WEIGHT } from "../runs/outcomes.ts";
 import { numbered } from "../runs/repeats.ts";
+import type { Shortfall } from "./gaps.ts";
 import { type Entry, Field, NameTable } from "./name-table.ts";
 import { boundedName, detached, keptName, type TextBudget } from "./retained-text.ts";
 import { SuiteOutcomes } from "./suite-outcomes.ts";
 
-export const CUT_SHORT = "it was cut short";
-
-/** Why a run is incomplete if its summary counts more failures than its lines name. */
-export function unnamedFailures(counted: number, named: number): string | undefined {
-  return named < counted ? `it names only ${named} of its ${counted} failures` : undefined;
-}
-
-interface Ending {
-  readonly listsPasses: boolean;
-  readonly total: number | undefined;
+interface Ending extends Pick<Suite, "listsPasses" | "total" | "skipped" | "isUncounted"> {
   /** Why no suite of the run can be trusted to be whole. */
-  readonly incomplete: string | undefined;
+  readonly incomplete: Shortfall | undefined;
 }
 
 /** What the suites of one run have in common. A name belongs to the first suite that gives it. */
@@ -31,9 +23,10 @@ interface SharedState {
 export class SuiteResults {
   readonly name: string;
   readonly outcomes: SuiteOutcomes;
-  /** Why this suite is not whole, though the run may be. */
+  /** Why this suite did not run to its end, though the run may be. */
   incomplete: string | undefined;
   hidesPasses = false;
+  isUncounted = false;
   readonly #shared: SharedState;
   /** From 1. */
   readonly #number: number;
@@ -95,6 +88,8 @@ export class SuiteResults {
 export class RunBuilder {
   readonly failures = new Map<string, Failure>();
   readonly #suites = new Map<string, SuiteResults>();
+  readonly #tools = new Set<string>();
+  readonly #unsettled = new Set<string>();
   readonly #shared: SharedState;
   #last: { readonly tool: string; readonly name: string; readonly suite: SuiteResults } | undefined;
 
@@ -108,8 +103,24 @@ export class RunBuilder {
     if (this.#last?.name === name && this.#last.tool === tool) return this.#last.suite;
     const key = keptName(`${tool}: ${name}`);
     const suite = this.#suites.get(key) ?? this.#open(key);
+    this.#tools.add(tool);
     this.#last = { tool, name: detached(name), suite };
     return suite;
+  }
+
+  /** How many different tests it has. */
+  get size(): number {
+    return this.#shared.suites.reduce((total, { outcomes }) => total + outcomes.size, 0);
+  }
+
+  get failingSuites(): number {
+    return new Set([...this.failures.values()].map(({ suite }) => suite)).size;
+  }
+
+  /** Notes a test that has no verdict of its own, so that its absence is not taken for a pass. */
+  leaveUnsettled(name: string): void {
+    this.#shared.budget.countTest();
+    this.#unsettled.add(keptName(name));
   }
 
   #open(key: string): SuiteResults {
@@ -120,25 +131,32 @@ export class RunBuilder {
   }
 
   /** `unnamedSuitesOf` is the tool, if it does not name a suite that passes unless it lists the passes. */
-  finish(format: string, { listsPasses, total, incomplete }: Ending, unnamedSuitesOf?: string): TestRun {
-    const isComplete = incomplete === undefined;
+  finish(format: string, { incomplete, ...ending }: Ending, unnamedSuitesOf?: string): TestRun {
+    const tools = this.#tools.size > 0 ? [...this.#tools] : [format];
+    const gaps = incomplete ? tools.map((tool): Gap => ({ kind: incomplete.kind, suites: `${tool}: ` })) : [];
     const suites = new Map<string, Suite>();
-    let firstGap = incomplete;
+    let reason = incomplete?.reason;
     for (const [name, suite] of this.#suites) {
-      firstGap ??= suite.incomplete;
+      reason ??= suite.incomplete;
+      if (suite.incomplete !== undefined) gaps.push({ kind: "stopped", suites: name });
       suites.set(name, {
+        ...ending,
         outcomes: suite.outcomes,
-        listsPasses: listsPasses && !suite.hidesPasses,
-        isComplete: isComplete && suite.incomplete === undefined,
-        total,
+        listsPasses: ending.listsPasses && !suite.hidesPasses,
+        isComplete: !incomplete && suite.incomplete === undefined,
+        isUncounted: ending.isUncounted || suite.isUncounted,
       });
     }
-    if (unnamedSuitesOf !== undefined && !listsPasses && total !== undefined) {
-      const standsFor = `${unnamedSuitesOf}: `;
-      const whole = { outcomes: new Map(), listsPasses: false, isComplete: firstGap === undefined, total, standsFor };
-      suites.set(`${unnamedSuitesOf} (${total} tests)`, whole);
+    if (unnamedSuitesOf !== undefined && !ending.listsPasses && ending.total !== undefined) {
+      const whole = {
+        ...ending,
+        outcomes: new Map(),
+        isComplete: reason === undefined,
+        standsFor: `${unnamedSuitesOf}: `,
+      };
+      suites.set(`${unnamedSuitesOf} (${ending.total} tests)`, whole);
     }
-    const reason = firstGap && detached(firstGap);
-    return { formats: [format], suites, failures: this.failures, incomplete: reason, firstError: undefined };
+    const results = { suites, failures: this.failures, unsettled: this.#unsettled };
+    return { formats: [format], ...results, incomplete: reason && detached(reason), gaps, firstError: undefined };
   }
 }

@@ -1,5 +1,6 @@
 import type { Outcome, TestRun } from "../../model/test-run.ts";
-import { statusOfUnlisted, type TestStatus } from "./test-status.ts";
+import { SuiteOutcomes } from "../logs/suite-outcomes.ts";
+import { hasGap, isUnsettled, statusOfUnlisted, type TestStatus } from "./test-status.ts";
 
 export { type KnownTest, statusOf } from "./test-status.ts";
 
@@ -19,6 +20,8 @@ export interface Comparison {
   readonly regressions: readonly Difference[];
   /** Fail, and were skipped or not there. */
   readonly newFailures: readonly Difference[];
+  /** Fail, and may have done so before: the earlier run lost its result or did not get to it. */
+  readonly undecided: readonly Difference[];
   readonly fixed: readonly Difference[];
   readonly newPasses: readonly Difference[];
   /** Were there, and are now skipped or not there. `after` says whether their suite ran. */
@@ -31,13 +34,16 @@ export function compareRuns(old: TestRun, next: TestRun, ignored?: (name: string
   const lists: Record<keyof Comparison, Difference[]> = {
     regressions: [],
     newFailures: [],
+    undecided: [],
     fixed: [],
     newPasses: [],
     vanished: [],
     ignored: [],
   };
-  const note = (name: string, suite: string, before: TestState, after: TestState): void => {
-    const list = listFor(before, after);
+  const note = (name: string, suite: string, before: TestState, shown: TestState): void => {
+    const after = before === "failed" && shown !== "failed" && hasGap(next, suite, "doubtful") ? "unknown" : shown;
+    const list =
+      before === "unknown" && mayHaveMissed(old, next, suite) ? undecidedList(after) : listFor(before, after);
     if (list) lists[ignored?.(name) ? "ignored" : list].push({ name, suite, before, after });
   };
 
@@ -47,14 +53,27 @@ export function compareRuns(old: TestRun, next: TestRun, ignored?: (name: string
   for (const [name, { suite, outcome }] of come) {
     const before = old.failures.has(name) ? "failed" : gone.get(name)?.outcome;
     // A log that is silent about passes is silent about skips too.
-    if (before || outcome !== "skipped") note(name, suite, before ?? unlistedBefore(suite), outcome);
+    if (before) note(name, suite, before, outcome);
+    else if (isUnsettled(old, name)) {
+      if (outcome === "failed") note(name, suite, "unknown", outcome);
+    } else if (outcome !== "skipped") note(name, suite, unlistedBefore(suite), outcome);
   }
   for (const [name, { suite, outcome }] of gone) {
-    if (come.has(name) || next.failures.has(name)) continue;
+    if (come.has(name) || next.failures.has(name) || isUnsettled(next, name)) continue;
     const after = unlistedAfter(suite);
     if (outcome !== "skipped" || after !== "passed") note(name, suite, outcome, after);
   }
   return lists;
+}
+
+/** Two runs that are both filtered are taken to be filtered alike. */
+function mayHaveMissed(old: TestRun, next: TestRun, suite: string): boolean {
+  if (hasGap(old, suite, "doubtful") || hasGap(old, suite, "stopped")) return true;
+  return hasGap(old, suite, "filtered") && !hasGap(next, suite, "filtered");
+}
+
+function undecidedList(after: TestState): keyof Comparison | undefined {
+  return after === "failed" ? "undecided" : undefined;
 }
 
 interface Unmatched {
@@ -71,7 +90,8 @@ function strays(
   const found = new Map<string, Unmatched>();
   for (const [suite, { outcomes }] of run.suites) {
     const twin = other.suites.get(suite)?.outcomes;
-    for (const [name, outcome] of outcomes) {
+    const areTabled = outcomes instanceof SuiteOutcomes && twin instanceof SuiteOutcomes;
+    for (const [name, outcome] of areTabled ? outcomes.unlike(twin) : outcomes) {
       const theirs = twin?.get(name);
       if (theirs === outcome) continue;
       if (theirs === undefined) found.set(name, { suite, outcome });
@@ -85,7 +105,8 @@ function strays(
 function unlistedStates(run: TestRun, other: TestRun): (suite: string) => TestState {
   const known = new Map<string, TestState>();
   return (suite) => {
-    const standing = known.get(suite) ?? stateOf(statusOfUnlisted(run, suite, other.suites.get(suite)?.total));
+    const { total: suiteTotal, skipped: suiteSkipped } = other.suites.get(suite) ?? {};
+    const standing = known.get(suite) ?? stateOf(statusOfUnlisted(run, { suite, suiteTotal, suiteSkipped }));
     known.set(suite, standing);
     return standing;
   };

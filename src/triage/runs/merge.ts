@@ -24,11 +24,16 @@ export function mergeRuns(runs: readonly TestRun[]): TestRun {
     }
   }
   const suites = new Map([...reports].map(([name, told]) => [name, mergeSuites(told)]));
+  const wanting = runs.filter((run) => run.incomplete !== undefined && !isMadeGood(run, suites));
+  const gaps = new Map(wanting.flatMap((run) => run.gaps ?? []).map((gap) => [`${gap.kind} ${gap.suites}`, gap]));
+  const worst = wanting.find((run) => run.gaps?.some(({ kind }) => kind === "doubtful")) ?? wanting[0];
   return {
     formats: [...new Set(runs.flatMap(({ formats }) => formats))],
     suites,
     failures,
-    incomplete: runs.find((run) => run.incomplete !== undefined && !isMadeGood(run, suites))?.incomplete,
+    incomplete: worst?.incomplete,
+    gaps: [...gaps.values()],
+    unsettled: new Set(runs.flatMap(({ unsettled }) => [...(unsettled ?? [])])),
     firstError: runs.find(({ firstError }) => firstError)?.firstError,
   };
 }

@@ -1,4 +1,5 @@
 import type { TestRun } from "../../model/test-run.ts";
+import { outcomeOf } from "./outcomes.ts";
 import { statusOf } from "./test-status.ts";
 
 /**
@@ -13,7 +14,8 @@ export function racyTests(runs: readonly TestRun[]): string[] {
     }
     for (const { name, suite } of run.failures.values()) {
       const test = { name, suite, suiteTotal: run.suites.get(suite)?.total };
-      const differs = (other: TestRun): boolean => !["failed", "unknown"].includes(statusOf(other, test));
+      const differs = (other: TestRun): boolean =>
+        !["failed", "unknown"].includes(outcomeOf(other, name, suite) ?? statusOf(other, test));
       if (!racy.has(name) && runs.some(differs)) racy.add(name);
     }
   }

@@ -96,6 +96,11 @@ test("one log may hold every format, amid a build's noise", async () => {
   expect(run.incomplete).toBeUndefined();
 });
 
+test("failures from a runner that has no reader are not passed over", async () => {
+  const run = await read(`${fixture("unittest-green.txt")}  4 passing (8ms)\n  1 failing\n`);
+  expect(run.incomplete).toBe("it has failures from Mocha, whose format is not known");
+});
+
 describe("DejaGnu names", () => {
   test.each([
     ["gdb", "FAIL: gdb.base/a.exp: call f (1) (the program exited (twice))", "gdb.base/a.exp: call f (1)"],

@@ -5,6 +5,8 @@ import { type ReadOptions, readRun } from "../../../src/triage/logs/read-run.ts"
 
 export const FIXTURES = fileURLToPath(new URL("fixtures/", import.meta.url));
 
+export const PAIRS = fileURLToPath(new URL("pairs/", import.meta.url));
+
 export function fixture(name: string): string {
   return readFileSync(FIXTURES + name, "utf8");
 }

@@ -59,7 +59,39 @@ test("where passes are not printed, a full run is evidence both ways", async () 
   const names = ["Demo :: alg.sort/fail.test", "Demo :: xpass.test"];
   expect(await compared(green, red)).toEqual({ regressions: names });
   expect(await compared(red, green)).toEqual({ fixed: names });
-  expect(await compared(fixture("lit-filtered.txt"), red)).toEqual({ newFailures: names });
+  expect(await compared(fixture("lit-filtered.txt"), red)).toEqual({ undecided: names });
+});
+
+test("a quiet run with one test fewer, or one more skipped, shows no fix", async () => {
+  const red = "=== short test summary info ===\nFAILED a.py::test_it - no\n1 failed, 4 passed in 0.10s\n";
+  expect(await compared(red, "5 passed in 0.10s\n")).toEqual({ fixed: ["a.py::test_it"] });
+  expect(await compared(red, "4 passed in 0.10s\n")).toEqual({ vanished: ["a.py::test_it"] });
+  expect(await compared(red, "4 passed, 1 skipped in 0.10s\n")).toEqual({ vanished: ["a.py::test_it"] });
+});
+
+test("a run that is cut short, or disagrees with its totals, shows no fix and makes nothing new", async () => {
+  const red = sum("t", "FAIL: t1", "FAIL: t2");
+  for (const doubtful of ["=== t tests ===\nPASS: t1\n", sum("t", "PASS: t1", "PASS: t2").replace("PASS: t2\n", "")]) {
+    expect(await compared(red, doubtful)).toEqual({ vanished: ["t1", "t2"] });
+    expect(await fate(red, doubtful)).toBe("unknown");
+    expect(await compared(doubtful, red)).toEqual({ regressions: ["t1"], undecided: ["t2"] });
+  }
+});
+
+test("a subtest is not fixed by a failure of the test around it", async () => {
+  const [parent, end] = ["--- FAIL: TestA (0.00s)\n", "FAIL\nFAIL\tp\t0.1s\n"];
+  const [inner, outer] = [`${parent}    --- FAIL: TestA/b (0.00s)\n${end}`, parent + end];
+  expect(await compared(inner, outer)).toEqual({ newFailures: ["p.TestA"] });
+  expect((await compared(outer, inner)).fixed).toBeUndefined();
+});
+
+test("what fails inside a program of CTest's is named, and fixed when the program passes", async () => {
+  const run = (result: string, output: string, failed: number): string =>
+    `Test project /b\n1/1 Test #1: units ....${result}    0.01 sec\n${output}\n0% tests passed, ${failed} tests failed out of 1\n`;
+  const [red, green] = [run("***Failed", fixture("googletest.txt"), 1), run("   Passed", "", 0)];
+  const names = ["units", "Sum.Carries", "Small/Even.Halves/1"];
+  expect(await compared(green, red)).toEqual({ regressions: names });
+  expect(await compared(red, green)).toEqual({ fixed: names });
 });
 
 describe("the fate of a test that failed", () => {
@@ -68,7 +100,8 @@ describe("the fate of a test that failed", () => {
     ["it fails again", mlir, "failed"],
     ["as many tests pass", succinctLit(2003), "passed"],
     ["only another test of its suite fails, among many more", succinctLit(60_000, "MLIR :: b.mlir"), "passed"],
-    ["one of several runs is of its size", succinctLit(300) + succinctLit(1990), "passed"],
+    ["one of several runs is of its size", succinctLit(300) + succinctLit(1999), "passed"],
+    ["a few tests fewer pass", succinctLit(1990), "unknown"],
     ["far fewer tests pass", succinctLit(900), "unknown"],
     ["far more tests pass, of unnamed suites", succinctLit(20_000), "unknown"],
     ["one shard passes", succinctLit(2000).replace("2000 tests", "2000 of 4000 tests"), "unknown"],

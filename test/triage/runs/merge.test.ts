@@ -42,5 +42,5 @@ test("a step that was cut short, and the first error, are kept", async () => {
 });
 
 test("no logs say nothing", () => {
-  expect(mergeRuns([])).toEqual({ formats: [], suites: new Map(), failures: new Map() });
+  expect(mergeRuns([])).toMatchObject({ formats: [], incomplete: undefined, suites: new Map(), failures: new Map() });
 });

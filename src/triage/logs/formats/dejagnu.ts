@@ -1,9 +1,10 @@
 // DejaGnu's .sum files, and what runtest prints, which is the same without the passes.
 
 import type { Outcome, TestRun } from "../../../model/test-run.ts";
-import { formatOf, type Invocation } from "../format.ts";
+import type { Format, Invocation } from "../format.ts";
+import { CUT_SHORT, doubtful, miscount, type Shortfall, unnamedFailures } from "../gaps.ts";
 import { keptName, type TextBudget } from "../retained-text.ts";
-import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
+import { RunBuilder, type SuiteResults } from "../run-builder.ts";
 import { gccName, gdbName, scriptName } from "./dejagnu-names.ts";
 
 const OUTCOMES: ReadonlyMap<string, Outcome> = new Map([
@@ -31,17 +32,13 @@ const STARTS_WITH_PATH = /^[^\s/]+\/\S*\.\w/;
 const DEFAULT_VARIANT = "unix";
 const MOST_RESULTS_SORTED = 5000;
 
-function startsRun(line: string): boolean {
-  return RESULT.test(line) || (STRUCTURE.test(line) && [TOOL, VARIANT, SCRIPT].some((start) => start.test(line)));
-}
-
 interface Result {
   readonly name: string;
   readonly code: string;
   readonly text: string;
 }
 
-class DejaGnuRun implements Invocation {
+export class DejaGnuRun implements Invocation {
   /** Whether anything but results was seen. */
   #hasFrame = false;
   #hasEnded = false;
@@ -129,7 +126,7 @@ class DejaGnuRun implements Invocation {
       }
     } else if (TCL_ERROR.test(line)) {
       this.#currentSuite().incomplete = `a Tcl error ended ${this.#script || "a test script"} early`;
-    } else return false;
+    } else return !this.#hasEnded && line.startsWith("ERROR: ");
     return true;
   }
 
@@ -143,12 +140,12 @@ class DejaGnuRun implements Invocation {
     return this.#builder.finish("dejagnu", ending);
   }
 
-  #whyIncomplete(): string | undefined {
+  #whyIncomplete(): Shortfall | undefined {
     if (!this.#hasEnded) return CUT_SHORT;
-    if (!this.#stated) return "its summary counts no tests";
+    if (!this.#stated) return doubtful("its summary counts no tests");
     const { results, failures, listsPasses } = this.#seen;
     if (!listsPasses || results >= this.#stated.results) return unnamedFailures(this.#stated.failures, failures);
-    return `it has only ${results} of its ${this.#stated.results} results`;
+    return miscount("results", this.#stated.results, results);
   }
 
   /** The name is a better guide to the suite than the last "Running" line, which parallel jobs interleave. */
@@ -197,4 +194,9 @@ class DejaGnuRun implements Invocation {
   }
 }
 
-export const dejaGnu = formatOf(startsRun, DejaGnuRun);
+/** Results that come before any heading look like Automake's, whose reader hands them on. */
+export const dejaGnu: Format = {
+  start: new RegExp([TOOL, VARIANT, SCRIPT].map(({ source }) => source).join("|")),
+  firstCharacters: "=R",
+  Run: DejaGnuRun,
+};

@@ -1,9 +1,10 @@
 // What a GoogleTest program prints, in full or with --gtest_brief.
 
 import type { TestRun } from "../../../model/test-run.ts";
-import { formatOf, type Invocation } from "../format.ts";
+import type { Format, Invocation } from "../format.ts";
+import { CUT_SHORT, DEATH, filtered, miscount, type Shortfall, unnamedFailures } from "../gaps.ts";
 import { Excerpt, type TextBudget } from "../retained-text.ts";
-import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
+import { RunBuilder, type SuiteResults } from "../run-builder.ts";
 
 export const GOOGLETEST = "googletest";
 
@@ -17,8 +18,7 @@ const RESULT = /\[ +(OK|FAILED|SKIPPED) +\] ([^\s.]+\.[^\s,]+)(?=$|,| \()/;
 const FAILED_COUNT = /^\[ {2}FAILED {2}\] (\d+) tests?, listed below/;
 const FAILED_SUITE = /^\[ {2}FAILED {2}\] (\S+): SetUpTestSuite or TearDownTestSuite/;
 const ASSERTION = /:\d+: Failure$/;
-const DEATH =
-  /Segmentation fault|Aborted|Bus error|Illegal instruction|Floating point exception|core dumped|Sanitizer:|killed by signal|^command timed out|\*\*\*Exception/;
+const OTHER_COUNT = /^\[ {2}(PASSED|SKIPPED) +\] (\d+) tests?[.,]/;
 
 class GoogleTestRun implements Invocation {
   readonly #budget: TextBudget;
@@ -31,6 +31,7 @@ class GoogleTestRun implements Invocation {
   #output: Excerpt | undefined;
   #total: number | undefined;
   #failuresCounted = 0;
+  readonly #counts = new Map<string, number>();
 
   constructor(budget: TextBudget) {
     this.#budget = budget;
@@ -39,6 +40,8 @@ class GoogleTestRun implements Invocation {
 
   read(line: string, isWhole: boolean): boolean {
     if (BEGINNING.test(line) || PARTIAL.test(line)) {
+      // The log goes on with another program, so it was not merely cut.
+      this.#hasDied = true;
       if (this.#hasBegun) return false;
       if (PARTIAL.test(line)) this.#isPartial = true;
       else this.#hasBegun = this.#listsPasses = true;
@@ -77,7 +80,9 @@ class GoogleTestRun implements Invocation {
 
   #readClosing(line: string, isWhole: boolean): boolean {
     const [count, suite] = [FAILED_COUNT.exec(line)?.[1], FAILED_SUITE.exec(line)?.[1]];
-    if (count !== undefined) this.#failuresCounted = Number(count);
+    const [, label, others] = OTHER_COUNT.exec(line) ?? [];
+    if (label !== undefined) this.#counts.set(label, Number(others));
+    else if (count !== undefined) this.#failuresCounted = Number(count);
     else if (suite !== undefined) this.#builder.suite(GOOGLETEST, suite).fail(`${suite}.SetUpTestSuite`, "FAILED");
     else {
       const result = RESULT.exec(line);
@@ -104,19 +109,31 @@ class GoogleTestRun implements Invocation {
     if (!this.#hasBegun) return undefined;
     // Without a sign of death, the log may merely have been cut while the test ran.
     if (this.#running !== undefined && this.#hasDied) this.#fail(this.#running, "CRASHED");
-    const ending = { listsPasses: this.#listsPasses, total: this.#total, incomplete: this.#whyIncomplete() };
+    const ending = {
+      listsPasses: this.#listsPasses,
+      total: this.#total,
+      skipped: this.#counts.get("SKIPPED") ?? 0,
+      incomplete: this.#whyIncomplete(),
+    };
     return this.#builder.finish("googletest", ending, GOOGLETEST);
   }
 
-  #whyIncomplete(): string | undefined {
-    if (this.#total === undefined) return CUT_SHORT;
-    if (this.#isPartial) return "GoogleTest ran only some of its tests";
-    return unnamedFailures(this.#failuresCounted, this.#builder.failures.size);
+  #whyIncomplete(): Shortfall | undefined {
+    const passed = this.#counts.get("PASSED");
+    if (this.#total === undefined || passed === undefined) return CUT_SHORT;
+    // A brief run does not count its failures.
+    const failed = Math.max(this.#failuresCounted, this.#total - passed - (this.#counts.get("SKIPPED") ?? 0));
+    const lost = this.#listsPasses
+      ? miscount("results", this.#total, Math.min(this.#builder.size, this.#total))
+      : undefined;
+    const partial = this.#isPartial ? filtered("GoogleTest ran only some of its tests") : undefined;
+    return unnamedFailures(failed, this.#builder.failures.size) ?? lost ?? partial;
   }
 }
 
-export const googleTest = formatOf((line) => START.test(line) || isAssertion(line), GoogleTestRun);
-
-function isAssertion(line: string): boolean {
-  return line.endsWith(": Failure") && ASSERTION.test(line);
-}
+export const googleTest: Format = {
+  start: new RegExp(`${START.source}|${ASSERTION.source}`),
+  firstCharacters: "[N",
+  lastCharacters: "e",
+  Run: GoogleTestRun,
+};

@@ -1,10 +1,11 @@
 // What `lit -o` writes: {"__version__": […], "elapsed": 1.5, "tests": [{"code", "name", "output"}, …]}.
 
 import type { TestRun } from "../../../model/test-run.ts";
-import { formatOf, type Invocation } from "../format.ts";
+import type { Format, Invocation } from "../format.ts";
+import { CUT_SHORT, doubtful } from "../gaps.ts";
 import { JsonScanner } from "../json-scanner.ts";
 import type { TextBudget } from "../retained-text.ts";
-import { CUT_SHORT, RunBuilder } from "../run-builder.ts";
+import { RunBuilder } from "../run-builder.ts";
 import { LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const START = /^\s*\{\s*(?:$|"(?:__version__|elapsed|tests)")/;
@@ -24,6 +25,10 @@ class LitJsonDocument implements Invocation {
   constructor(budget: TextBudget) {
     this.#budget = budget;
     this.#builder = new RunBuilder(budget);
+  }
+
+  get isOver(): boolean {
+    return !this.#isReading();
   }
 
   read(line: string, isWhole: boolean): boolean {
@@ -63,7 +68,7 @@ class LitJsonDocument implements Invocation {
   finish(): TestRun | undefined {
     if (this.#total === 0) return undefined;
     const { state } = this.#scanner;
-    const damage = state === "broken" || this.#hasNamelessTest ? "its JSON is damaged" : undefined;
+    const damage = state === "broken" || this.#hasNamelessTest ? doubtful("its JSON is damaged") : undefined;
     const incomplete = state === "open" ? CUT_SHORT : damage;
     return this.#builder.finish("lit-json", {
       listsPasses: true,
@@ -73,4 +78,4 @@ class LitJsonDocument implements Invocation {
   }
 }
 
-export const litJson = formatOf((line) => START.test(line), LitJsonDocument);
+export const litJson: Format = { start: START, firstCharacters: "{", Run: LitJsonDocument };

@@ -1,9 +1,10 @@
 // What LLVM's lit prints: a header, live results, lists of failures, and counts.
 
 import type { TestRun } from "../../../model/test-run.ts";
-import { formatOf, type Invocation } from "../format.ts";
+import type { Format, Invocation } from "../format.ts";
+import { CUT_SHORT, filtered, type Shortfall, stopped, unnamedFailures } from "../gaps.ts";
 import { detached, keptName, type TextBudget } from "../retained-text.ts";
-import { CUT_SHORT, RunBuilder, unnamedFailures } from "../run-builder.ts";
+import { RunBuilder } from "../run-builder.ts";
 import { LIT, LitOutput, litOutcome, litSuite } from "./lit-results.ts";
 
 const HEADER = /^\s*-- Testing: (\d+)(?: of (\d+))? tests, (?:\d+ (?:workers|threads)|single process) --/;
@@ -11,7 +12,6 @@ const RESULT = /^([A-Z_]+): (\S.*) \(\d+ of (\d+)(?:, \d+ of \d+ attempts)?\)$/;
 /** The same for nearly every line of a long log, with no backtracking and nothing captured. */
 const PLAIN_PASS = /^PASS: [^\s(][^(]*[^\d(] \(\d+ of \d+\)$/;
 const BANNER = /^\*{4,20} TEST '(.*)' FAILED \*{4}/;
-const MAY_START_RUN = /^(?:\s*-- Testing|[A-Z*])/;
 const RULE = /^\*{20}$/;
 const LIST = /^([A-Z][A-Za-z ]{0,40}) Tests \(\d+\):$/;
 const END = /^(?:Testing Time: [\d.]+s|Total Discovered Tests: (\d+))$/;
@@ -36,11 +36,15 @@ const CODES_BY_LABEL: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** With --quiet there is no header. */
-function startsRun(line: string): boolean {
-  if (!MAY_START_RUN.test(line)) return false;
-  if (HEADER.test(line) || BANNER.test(line)) return true;
-  return RESULT.test(line) ? line.includes(" :: ") : CODES_BY_LABEL.has(LIST.exec(line)?.[1] ?? "") || END.test(line);
-}
+const START = new RegExp(
+  [
+    HEADER.source,
+    BANNER.source,
+    END.source,
+    String.raw`^[A-Z_]+: (?=.* :: )\S.* \(\d+ of \d+(?:, \d+ of \d+ attempts)?\)$`,
+    String.raw`^(?:${[...CODES_BY_LABEL.keys()].join("|")}) Tests \(\d+\):$`,
+  ].join("|"),
+);
 
 interface LiveFailure {
   readonly code: string;
@@ -197,20 +201,28 @@ class LitRun implements Invocation {
     const found = this.#discovered ?? this.#header?.found ?? sum([...this.#counts.values()]);
     const total = this.#hasEnded ? found - (this.#counts.get("Excluded") ?? 0) : undefined;
     const listsPasses = this.#listsPasses || this.#results === total;
-    const ending = { listsPasses, total, incomplete: this.#whyIncomplete(found) };
+    const skipped = this.#counted("Unsupported", "Expectedly Failed", "Skipped");
+    const ending = { listsPasses, total, skipped, incomplete: this.#whyIncomplete(found) };
     return this.#builder.finish("lit", ending, LIT);
   }
 
-  #whyIncomplete(found: number): string | undefined {
+  #whyIncomplete(found: number): Shortfall | undefined {
     if (!this.#hasEnded) return CUT_SHORT;
     const header = this.#header;
-    if (header && header.selected < header.found) return `lit ran only ${header.selected} of ${header.found} tests`;
-    if (this.#counts.has("Excluded")) return "lit left some tests out";
+    if (header && header.selected < header.found)
+      return filtered(`lit ran only ${header.selected} of ${header.found} tests`);
+    if (this.#counts.has("Excluded")) return filtered("lit left some tests out");
     // GoogleTest's own skips are counted as "Skipped" too, in runs that are whole.
-    if (this.#wasStopped || (this.#counts.has("Skipped") && found === header?.found)) return "lit stopped early";
+    if (this.#wasStopped || (this.#counts.has("Skipped") && found === header?.found))
+      return stopped("lit stopped early");
     // Debian's lit counts unexpected passes, but neither names them nor fails on them.
-    const stated = sum(["Failed", "Unresolved", "Timed Out"].map((label) => this.#counts.get(label) ?? 0));
-    return unnamedFailures(stated, this.#builder.failures.size);
+    const named = [...this.#builder.failures.values()].filter(({ code }) => code !== "XPASS").length;
+    const unnamed = unnamedFailures(this.#counted("Failed", "Unresolved", "Timed Out"), named);
+    return unnamed ?? (this.#counts.size === 0 && this.#discovered === undefined ? CUT_SHORT : undefined);
+  }
+
+  #counted(...labels: readonly string[]): number {
+    return sum(labels.map((label) => this.#counts.get(label) ?? 0));
   }
 }
 
@@ -218,4 +230,4 @@ function sum(counts: readonly number[]): number {
   return counts.reduce((total, count) => total + count, 0);
 }
 
-export const lit = formatOf(startsRun, LitRun);
+export const lit: Format = { start: START, firstCharacters: "-*TFUPE", lastCharacters: ")", Run: LitRun };

@@ -1,81 +1,89 @@
-// What Python's unittest prints, with or without -v.
+// What Python's unittest prints, with or without -v, doctests included.
 
 import type { TestRun } from "../../../model/test-run.ts";
-import { formatOf, type Invocation } from "../format.ts";
+import type { Format, Invocation } from "../format.ts";
+import { CUT_SHORT, labelledCount, miscount, type Shortfall, stopped } from "../gaps.ts";
 import { type Excerpt, keptName, type TextBudget } from "../retained-text.ts";
-import { CUT_SHORT, RunBuilder, type SuiteResults, unnamedFailures } from "../run-builder.ts";
+import { RunBuilder, type SuiteResults } from "../run-builder.ts";
 
 export const UNITTEST = "unittest";
 
-const TEST = String.raw`([\p{L}\w.]+) \(([\p{L}\w.<>]+)\)`;
-/** A test with a docstring has that, and its result, on the next line. */
-const STARTED = new RegExp(String.raw`^${TEST}( \.\.\.(?: .*)?)?$`, "u");
-const BLOCK = new RegExp(`^(FAIL|ERROR|UNEXPECTED SUCCESS): ${TEST}(?: |$)`, "u");
+const TEST = String.raw`([\p{L}\w.]+) \(([\p{L}\w.<>]*)\)`;
+/** A test with a docstring has that, and its result, on the next line. A doctest has its name there. */
+const STARTED = new RegExp(String.raw`^(?:${TEST}|Doctest: (\S+))(?:$|( \.\.\.)(?: |$))`, "u");
+const BLOCK = new RegExp(`^(FAIL|ERROR|UNEXPECTED SUCCESS): (?:${TEST}(?: |$)|(.+))`, "u");
 const RESULT = /(?:^| \.\.\. )(ok|FAIL|ERROR|expected failure|unexpected success|skipped(?= ['"]))(?: ['"].*)?$/;
-const MAY_START_RUN = /^(?:test|Ran |={70})/;
-const RULE = /^(?:={70}|-{70})$/;
+/** The first rule may follow a test's output on its line. */
+const RULE = /(?:^|[^=])={70}$|(?:^|[^-])-{70}$/;
 const RAN = /^Ran (\d+) tests? in [\d.]+s$/;
-const VERDICT = /^(?:OK|FAILED|NO TESTS RAN)(?: \(([\w =,]+)\))?$/;
-const FAILURE_COUNT = /(?:^|, )(?:failures|errors|unexpected successes)=(\d+)/g;
-const TRACEBACK = /^(?: |Traceback \(most recent call last\):)/;
+const VERDICT = /^(?:OK|FAILED|NO TESTS RAN)(?: \([\w =,]+\))?$/;
+const TRACEBACK = /^(?: |Traceback \(most recent call last\):|Doctest: )/;
 /** These fail in place of the tests that they prepare. */
-const FIXTURE = /^(?:setUp|tearDown)(?:Class|Module)$/;
-
-interface Test {
-  readonly name: string;
-  readonly suite: SuiteResults;
-}
+const FIXTURE = /\.(setUp|tearDown)(?:Class|Module)$/;
 
 class UnittestRun implements Invocation {
   readonly #budget: TextBudget;
   readonly #builder: RunBuilder;
-  #running: { readonly method: string; readonly where: string; hasDots: boolean } | undefined;
-  /** Tests whose own output has hidden their result. They passed, unless a block says otherwise. */
-  readonly #unsettled: Test[] = [];
+  #running: { readonly name: string; hasDots: boolean } | undefined;
+  /** Tests whose own output has hidden their result, or may have imitated a failure. The blocks decide. */
+  readonly #unsettled: { readonly name: string; readonly code: string | undefined }[] = [];
   #results = 0;
   /** Before Python 3.11 these have no block. */
   #unexpectedSuccesses = 0;
-  #isAfterRule = false;
+  #rule: string | undefined;
   #blocks = 0;
+  #lastCode = "";
   #output: Excerpt | undefined;
-  #lostTests: string | undefined;
+  #lostTests: Shortfall | undefined;
   #total: number | undefined;
-  #failuresCounted: number | undefined;
+  #verdict: string | undefined;
 
   constructor(budget: TextBudget) {
     this.#budget = budget;
     this.#builder = new RunBuilder(budget);
   }
 
+  get isOver(): boolean {
+    return this.#verdict !== undefined;
+  }
+
   read(line: string, isWhole: boolean): boolean {
-    if (this.#failuresCounted !== undefined) return false;
-    if (this.#total !== undefined) return this.#readVerdict(line);
-    // Only the rule above it tells a block from a DejaGnu result such as "FAIL: step (timeout)".
-    const [block, total] = [this.#isAfterRule || this.#blocks > 0 ? BLOCK.exec(line) : null, RAN.exec(line)?.[1]];
-    this.#isAfterRule = RULE.test(line);
-    if (this.#isAfterRule) return true;
-    if (block) this.#readBlock(block);
-    else if (total !== undefined) this.#total = Number(total);
-    else if (!this.#output) return isWhole && this.#readProgress(line);
+    if (this.#total !== undefined) {
+      if (VERDICT.test(line) && (isWhole || line !== "FAILED")) this.#verdict = keptName(line);
+      return this.isOver;
+    }
+    const rule = this.#rule;
+    this.#rule = RULE.test(line) ? line.at(-1) : undefined;
+    if (this.#rule) return true;
+    // Only the rule above it tells a block from other text. Unexpected successes share one.
+    const block = rule === "=" || this.#lastCode === "UNEXPECTED SUCCESS" ? BLOCK.exec(line) : null;
+    const total = rule === "-" || !this.#output ? RAN.exec(line)?.[1] : undefined;
+    if (total !== undefined) this.#total = Number(total);
+    else if (!isWhole) return this.#output !== undefined || block !== null;
+    else if (block) this.#readBlock(block);
+    else if (!this.#output) return this.#readProgress(line);
     else if (!TRACEBACK.test(line)) this.#output.add(line);
     return true;
   }
 
   #readProgress(line: string): boolean {
-    const [, method, where = "", dots] = STARTED.exec(line) ?? [];
-    if (method !== undefined) {
+    let rest = line;
+    // Before Python 3.11, a test with a failing subtest does not end its line.
+    for (let started = STARTED.exec(rest); started; started = STARTED.exec(rest)) {
+      const [whole, method = "", where = "", doctest, dots] = started;
       this.#settle(undefined);
-      this.#running = { method, where, hasDots: dots !== undefined };
+      this.#running = { name: doctest ?? nameOf(method, where), hasDots: dots !== undefined };
+      rest = rest.slice(whole.length);
     }
     const running = this.#running;
     if (!running) return false;
     running.hasDots ||= line.includes(" ...");
-    if (!running.hasDots && method === undefined) {
+    if (!running.hasDots && rest === line) {
       this.#running = undefined;
       return false;
     }
     // An indented result is a subtest's.
-    const result = line.startsWith(" ") ? undefined : RESULT.exec(line)?.[1];
+    const result = line.startsWith(" ") ? undefined : RESULT.exec(rest)?.[1];
     if (result !== undefined) this.#settle(result);
     return true;
   }
@@ -83,59 +91,67 @@ class UnittestRun implements Invocation {
   #settle(result: string | undefined): void {
     const running = this.#running;
     this.#running = undefined;
-    if (!running?.hasDots || FIXTURE.test(running.method)) return;
-    const { name, suite } = this.#test(running.method, running.where);
+    if (!running?.hasDots || FIXTURE.test(running.name)) return;
+    const { name } = running;
     this.#results++;
-    if (result === "FAIL" || result === "ERROR") suite.fail(name, result);
-    else if (result === "unexpected success") {
-      suite.fail(name, "UNEXPECTED SUCCESS");
-      this.#unexpectedSuccesses++;
-    } else if (result === undefined) {
+    if (result === undefined || result === "FAIL" || result === "ERROR") {
       this.#budget.countTest();
-      this.#unsettled.push({ name: keptName(name), suite });
-    } else suite.record(name, result === "ok" ? "passed" : "skipped");
+      this.#unsettled.push({ name: keptName(name), code: result && keptName(result) });
+    } else if (result === "unexpected success") {
+      this.#suiteOf(name).fail(name, "UNEXPECTED SUCCESS");
+      this.#unexpectedSuccesses++;
+    } else this.#suiteOf(name).record(name, result === "ok" ? "passed" : "skipped");
   }
 
-  #readBlock([, code = "", method = "", where = ""]: RegExpExecArray): void {
+  #readBlock([, code = "", method = "", where = "", other]: RegExpExecArray): void {
     this.#settle(undefined);
-    const { name, suite } = this.#test(method, where);
+    // A file of doctests is given by its whole path here, and by its last part with -v.
+    const name = other?.replace(/^.*[/\\]| \[\d+\]$/g, "") ?? nameOf(method, where);
+    const suite = this.#suiteOf(name);
+    if (code === "UNEXPECTED SUCCESS" && suite.outcomes.get(name) === "failed") this.#unexpectedSuccesses--;
     this.#output = this.#budget.excerpt();
     suite.fail(name, code, this.#output.lines);
     this.#blocks++;
-    if (method.startsWith("setUp") && FIXTURE.test(method))
-      this.#lostTests ??= `${name} failed, so its tests did not run`;
-    if (where.startsWith("unittest.loader.")) this.#lostTests ??= `${method} could not be loaded`;
+    this.#lastCode = keptName(code);
+    if (FIXTURE.exec(name)?.[1] === "setUp") this.#lostTests ??= stopped(`${name} failed, so its tests did not run`);
+    if (where.startsWith("unittest.loader.")) this.#lostTests ??= stopped(`${method} could not be loaded`);
   }
 
-  #readVerdict(line: string): boolean {
-    const verdict = VERDICT.exec(line);
-    if (!verdict) return false;
-    const counts = [...(verdict[1] ?? "").matchAll(FAILURE_COUNT)].map(([, count]) => Number(count));
-    this.#failuresCounted = counts.reduce((total, count) => total + count, 0);
-    return true;
-  }
-
-  /** Since Python 3.11 the parentheses hold the method too. */
-  #test(method: string, where: string): Test {
-    const owner = where.endsWith(`.${method}`) ? where.slice(0, -method.length - 1) : where;
-    return { name: `${owner}.${method}`, suite: this.#builder.suite(UNITTEST, owner) };
+  #suiteOf(name: string): SuiteResults {
+    return this.#builder.suite(UNITTEST, name.slice(0, Math.max(name.lastIndexOf("."), 0)));
   }
 
   finish(): TestRun | undefined {
-    const counted = this.#failuresCounted;
-    if (counted !== undefined) this.#settle(undefined);
-    else if (this.#blocks === 0 && this.#results === this.#unsettled.length) return undefined;
-    const unnamed =
-      counted === undefined ? CUT_SHORT : unnamedFailures(counted, this.#blocks + this.#unexpectedSuccesses);
-    if (unnamed === undefined) for (const { name, suite } of this.#unsettled) suite.record(name, "passed");
-    const listsPasses = this.#results > 0 && this.#results >= (this.#total ?? 0);
-    const ending = { listsPasses, total: this.#total, incomplete: unnamed ?? this.#lostTests };
+    const verdict = this.#verdict;
+    if (verdict !== undefined) this.#settle(undefined);
+    else if (this.#blocks === 0 && this.#results === 0 && this.#total === undefined) return undefined;
+    const total = this.#total ?? 0;
+    const stated = labelledCount(verdict ?? "", "failures|errors|unexpected successes");
+    const skipped = labelledCount(verdict ?? "", "skipped|expected failures");
+    // Python 3.12.1 leaves skipped tests out of its total.
+    const excess = this.#results - skipped > total ? miscount("results", total, this.#results) : undefined;
+    const doubt = verdict
+      ? (miscount("failures", stated, this.#blocks + this.#unexpectedSuccesses) ?? excess)
+      : CUT_SHORT;
+    for (const { name, code } of this.#unsettled) {
+      if (!doubt) this.#suiteOf(name).record(name, "passed");
+      else if (code !== undefined) this.#suiteOf(name).fail(name, code);
+    }
+    const listsPasses = this.#results > 0 && this.#results >= total;
+    const ending = { listsPasses, total: this.#total, skipped, incomplete: doubt ?? this.#lostTests };
     return this.#builder.finish("unittest", ending, UNITTEST);
   }
 }
 
-function startsRun(line: string): boolean {
-  return MAY_START_RUN.test(line) && [RULE, RAN, STARTED].some((start) => start.test(line));
+/** Since Python 3.11 the parentheses hold the method too. They are empty for the doctest of a whole module. */
+function nameOf(method: string, where: string): string {
+  if (where === "") return method;
+  return where.endsWith(`.${method}`) ? where : `${where}.${method}`;
 }
 
-export const unittest = formatOf(startsRun, UnittestRun);
+export const unittest: Format = {
+  start: new RegExp(`^(?=test|Doctest: )${STARTED.source}|(?:^|[^=])={70}$|${RAN.source}`, "u"),
+  firstCharacters: "tDR",
+  lastCharacters: "=",
+  Run: UnittestRun,
+};

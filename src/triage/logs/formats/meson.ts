@@ -1,0 +1,101 @@
+// What `meson test` prints, since Meson 0.57.
+
+import type { TestRun } from "../../../model/test-run.ts";
+import type { Format, Invocation } from "../format.ts";
+import { CUT_SHORT, miscount, type Shortfall, stopped } from "../gaps.ts";
+import { Excerpt, keptName, type TextBudget } from "../retained-text.ts";
+import { RunBuilder } from "../run-builder.ts";
+
+const CODES = "OK|FAIL|SKIP|IGNORED|ERROR|TIMEOUT|INTERRUPT|EXPECTEDFAIL|UNEXPECTEDPASS";
+const RESULT = new RegExp(String.raw`^ *(\d+)/(\d+) (\S.*?)(?<! ) +(?:(${CODES}) +[\d.]+s(?: +(.*))?|RUNNING)$`);
+const COUNT = /^(Ok|Expected Fail|Fail|Unexpected Pass|Skipped|Ignored|Timeout): +(\d+)$/;
+const OUTPUT_START = /^[―-]+ (?:✀|8<) +[―-]+$/;
+const OUTPUT_END = /^(?:―{20,}|-{78})$/;
+const SKIPS = /^(?:SKIP|IGNORED|EXPECTEDFAIL)$/;
+
+class MesonRun implements Invocation {
+  readonly #budget: TextBudget;
+  readonly #builder: RunBuilder;
+  /** Places in the order, since the summary of failures prints their lines again. */
+  readonly #seen = new Set<number>();
+  #planned = 0;
+  #failures = 0;
+  #listsPasses = false;
+  #isInOutput = false;
+  /** Output follows a failure's line, or with -v and one job it comes first. */
+  #output: Excerpt | undefined;
+  #isRunning = false;
+  readonly #counts = new Map<string, number>();
+  isOver = false;
+
+  constructor(budget: TextBudget) {
+    this.#budget = budget;
+    this.#builder = new RunBuilder(budget);
+  }
+
+  read(line: string, isWhole: boolean): boolean {
+    const [, label, count] = (!this.#isInOutput && isWhole && COUNT.exec(line)) || [];
+    if (label !== undefined && !this.#counts.has(label)) {
+      this.#counts.set(keptName(label), Number(count));
+      return true;
+    }
+    this.isOver = this.#counts.size > 0;
+    if (this.isOver) return false;
+    const result = isWhole ? RESULT.exec(line) : null;
+    if (result) this.#readResult(result);
+    else if (OUTPUT_START.test(line)) this.#isInOutput = true;
+    else if (OUTPUT_END.test(line)) this.#isInOutput = false;
+    else if (this.#isInOutput && !/^std(?:out|err):$/.test(line)) this.#output?.add(line);
+    return true;
+  }
+
+  #readResult([, place, planned, name = "", code, detail = ""]: RegExpExecArray): void {
+    const before = this.#isRunning ? this.#output?.lines : undefined;
+    this.#isInOutput = false;
+    this.#isRunning = code === undefined;
+    this.#output = this.#isRunning ? new Excerpt() : undefined;
+    if (code === undefined || this.#seen.has(Number(place))) return;
+    this.#seen.add(Number(place));
+    this.#planned = Number(planned);
+    this.#listsPasses ||= code === "OK";
+    const suite = this.#builder.suite("meson", "tests");
+    this.#budget.countTest();
+    // Results come in the order in which tests end, so a name that repeats cannot be numbered.
+    if (code === "OK" || SKIPS.test(code)) suite.record(name, code === "OK" ? "passed" : "skipped");
+    else {
+      this.#failures++;
+      this.#output = this.#budget
+        .excerpt()
+        .add(detail)
+        .add(before?.join("\n") ?? "");
+      suite.fail(name, code, this.#output.lines);
+    }
+  }
+
+  #counted(...labels: readonly string[]): number {
+    return labels.reduce((total, label) => total + (this.#counts.get(label) ?? 0), 0);
+  }
+
+  finish(): TestRun | undefined {
+    if (this.#seen.size === 0 && !this.#counts.has("Fail")) return undefined;
+    const total = this.#counts.has("Fail") ? this.#counted(...this.#counts.keys()) : undefined;
+    const skipped = this.#counted("Expected Fail", "Skipped", "Ignored");
+    const ending = { listsPasses: this.#listsPasses, total, skipped, incomplete: this.#whyIncomplete(total) };
+    return this.#builder.finish("meson", ending, "meson");
+  }
+
+  #whyIncomplete(total: number | undefined): Shortfall | undefined {
+    if (total === undefined) return CUT_SHORT;
+    return (
+      miscount("failures", this.#counted("Fail", "Unexpected Pass", "Timeout"), this.#failures) ??
+      (this.#listsPasses ? miscount("results", total, this.#seen.size) : undefined) ??
+      (total < this.#planned ? stopped("Meson stopped early") : undefined)
+    );
+  }
+}
+
+export const meson: Format = {
+  start: new RegExp(String.raw`${RESULT.source}|^Ok: +\d+$`),
+  firstCharacters: "O123456789",
+  Run: MesonRun,
+};

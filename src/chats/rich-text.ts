@@ -24,7 +24,6 @@ const SYMBOLS: Readonly<Record<Result | "none", string>> = {
   none: "🔹",
 };
 
-const graphemes = new Intl.Segmenter();
 const isMention = (span: Span): span is Mention => typeof span !== "string" && span.kind === "mention";
 
 /** A span's text on one line. Half a surrogate pair is not valid JSON to these chats. */
@@ -118,7 +117,7 @@ function startOf(lines: readonly Line[], length: number): Line[] {
     for (const span of spans) {
       const text = typeof span === "string" ? span : span.text;
       if (text.length > room) {
-        const part = text.slice(0, graphemes.segment(text).containing(room)?.index);
+        const part = text.slice(0, new Intl.Segmenter().segment(text).containing(room)?.index);
         if (part && !isLink(span) && !isMention(span))
           row.push(typeof span === "string" ? part : { ...span, text: part });
         return start;

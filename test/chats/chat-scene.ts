@@ -5,7 +5,7 @@ import { COMMAND_NAMES } from "../../src/commands/catalogue.ts";
 import type { Post } from "../../src/model/post.ts";
 import { stoppable } from "../../src/runtime/runtime.ts";
 import { loadSettings } from "../../src/settings.ts";
-import type { ChatDriver, Where, Who } from "../support/chat-driver.ts";
+import type { ChatDriver, CommandDriver, Where, Who } from "../support/chat-driver.ts";
 import { folderWith } from "../support/run-command.ts";
 import { testRuntime } from "../support/runtime.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
@@ -13,7 +13,7 @@ import { SkippingClock } from "../support/skipping-clock.ts";
 
 export const complaints = (logged: readonly string[]) => logged.filter((line) => /^(warn|error)/.test(line));
 
-function settingsFor(driver: ChatDriver, file: string, entry: object, config: object) {
+function settingsFor(driver: CommandDriver, file: string, entry: object, config: object) {
   const whole = { mergeWindow: 0, flapping: false, commandsPerMinute: 1000, ...config };
   writeFileSync(file, JSON.stringify({ ...whole, [driver.section]: { team: { ...driver.settings, ...entry } } }));
   return loadSettings(file, { env: {}, commandNames: COMMAND_NAMES });
@@ -31,7 +31,7 @@ export async function seen(driver: ChatDriver, pattern: RegExp, who?: Who, where
 }
 
 /** The whole bot, in this process, between a simulated master and a chat. It does not wait for the chat. */
-export async function launch(driver: ChatDriver, entry: object = {}, config: object = {}) {
+export async function launch(driver: CommandDriver, entry: object = {}, config: object = {}) {
   const farm = await startSimulatedFarm();
   const file = `${folderWith()}/bot.json`;
   const whole = { ...config, servers: { main: { url: farm.url, pollInterval: "200ms" } } };
@@ -47,12 +47,11 @@ export async function launch(driver: ChatDriver, entry: object = {}, config: obj
   await bot.started;
 
   const count = (words: string) => logged.filter((line) => line.includes(words)).length;
-  let [connections, joins] = [0, 0];
+  let connections = 0;
   async function connected() {
     await expect.poll(() => count("Connected to") > connections || logged).toBe(true);
     connections = count("Connected to");
-    if (driver.section === "matrix" && joins++ === 0)
-      await expect.poll(() => count("Joined a room") > 0 || logged).toBe(true);
+    await expect.poll(() => driver.hasBot?.() ?? true).toBe(true);
   }
   return {
     ...{ farm, logged, clock, connected, file },
@@ -69,7 +68,7 @@ export async function launch(driver: ChatDriver, entry: object = {}, config: obj
   };
 }
 
-export async function startChatScene(driver: ChatDriver, entry: object = {}, config: object = {}) {
+export async function startChatScene(driver: CommandDriver, entry: object = {}, config: object = {}) {
   const scene = await launch(driver, entry, config);
   await scene.connected();
   return scene;

@@ -4,6 +4,7 @@ import { code, line, link, mention, named } from "../../src/model/message.ts";
 import type { Post } from "../../src/model/post.ts";
 import type { ChatDriver } from "../support/chat-driver.ts";
 import { complaints, launch, seen, startChatAlone, startChatScene } from "./chat-scene.ts";
+import { commandContract } from "./command-contract.ts";
 
 const URL = "https://ci.example.org/builds/1";
 
@@ -13,8 +14,8 @@ export function chatContract(start: () => Promise<ChatDriver>) {
     onTestFinished(chat.close);
     return chat;
   }
-  const texts = async (chat: ChatDriver, ...place: Parameters<ChatDriver["shown"]>) =>
-    (await chat.shown(...place)).map(({ text }) => text);
+
+  commandContract(start);
 
   test("a break is told with its link, alerts only its author, and reaches them in private too", async () => {
     const chat = await open();
@@ -29,32 +30,9 @@ export function chatContract(start: () => Promise<ChatDriver>) {
     expect(complaints(logged)).toEqual([]);
   });
 
-  test("it answers in its room and its members in private, and nobody and nothing else", async () => {
-    const chat = await open();
-    const scene = await startChatScene(chat);
-    await scene.restart(() => chat.say("boss", "version"));
-    await chat.sayInVain("version");
-    await chat.say("boss", "version", "elsewhere");
-    await chat.say("stranger", "version", "private");
-    await chat.say("member", "list builders", "private");
-    await seen(chat, /^Builders/, "member", "private");
-    await chat.say("boss", "list workers");
-    await seen(chat, /^Workers/);
-
-    expect(await texts(chat, "boss")).toHaveLength(1);
-    expect([...(await texts(chat, "boss", "elsewhere")), ...(await texts(chat, "stranger", "private"))]).toEqual([]);
-  });
-
-  test("authz goes by id, operators change what the room hears, and a confirmation outlives a restart", async () => {
+  test("a confirmation outlives a restart", async () => {
     const chat = await open();
     const scene = await startChatScene(chat, { authz: { shutdown: [chat.ids.boss] } });
-    await chat.say("member", "shutdown now");
-    await seen(chat, /not allowed to use shutdown/);
-    await chat.say("member", "notify on problem");
-    await seen(chat, /may change what this channel hears/);
-    await chat.say("boss", "notify on problem");
-    await seen(chat, /problem/);
-
     await chat.say("boss", "shutdown now");
     await seen(chat, /Shut it down\?/, "boss");
     await scene.restart();

@@ -1,7 +1,11 @@
 // The long form of the fault test: npm run test:faults -- --help
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { Command, InvalidArgumentError } from "commander";
+import install from "../real/support/install.ts";
 import { diskOnTmpfs } from "./disk.ts";
+import { matrixServer } from "./matrix.ts";
+import { slackWorkspace } from "./slack.ts";
+import { telegramGroups } from "./telegram.ts";
 import { type Outcome, runTrial } from "./trial.ts";
 
 const FINDINGS_SHOWN = 40;
@@ -11,19 +15,23 @@ function wholeNumber(text: string): number {
   return Number(text);
 }
 
-const { seed, builds, faults, tmpfs } = new Command("npm run test:faults --")
+const { seed, builds, faults, tmpfs, matrix } = new Command("npm run test:faults --")
   .description("Plays random builds and faults, half with merging off and half with it on. Exits 1 on a finding.")
   .option("--seed <number>", "decides the builds and the faults", wholeNumber, 1)
   .option("--builds <number>", "at least this many", wholeNumber, 10_000)
   .option("--faults <number>", "this many", wholeNumber, 500)
   .option("--tmpfs <folder>", "a small tmpfs to fill up, instead of limiting the size of the bot's files")
+  .option("--matrix", "also speak on a real Synapse, which is installed if need be")
   .parse()
-  .opts<{ seed: number; builds: number; faults: number; tmpfs?: string }>();
+  .opts<{ seed: number; builds: number; faults: number; tmpfs?: string; matrix?: true }>();
+
+if (matrix) await install();
+const moreChats = [slackWorkspace, telegramGroups, ...(matrix ? [matrixServer] : [])];
 
 function trial(isMerging: boolean): Promise<Outcome> {
   const half = (count: number) => (isMerging ? Math.floor(count / 2) : Math.ceil(count / 2));
   const disk = tmpfs === undefined ? undefined : diskOnTmpfs(tmpfs);
-  return runTrial({ seed, isMerging, builds: half(builds), faults: half(faults), disk });
+  return runTrial({ seed, isMerging, builds: half(builds), faults: half(faults), disk, moreChats });
 }
 
 function print(label: string, figure: number | string): void {

@@ -29,11 +29,11 @@ const RECOVERY_TIMEOUT_MS = 120_000;
 export type Stage = Awaited<ReturnType<typeof setStage>>;
 
 /** The built bot, between a simulated master and the chats. */
-export async function setStage(seed: string, isMerging: boolean, disk: Disk) {
+export async function setStage(seed: string, isMerging: boolean, disk: Disk, moreChats: readonly StartChat[] = []) {
   const dice = createDice(`${seed} faults`);
   const history = await startHistory(createDice(`${seed} history`));
   const link = await startCuttableLink(Number(new URL(history.farm.url).port));
-  const chats = await Promise.all(CHATS.map((start) => start(DESTINATIONS, dice)));
+  const chats = await Promise.all([...CHATS, ...moreChats].map((start) => start(DESTINATIONS, dice)));
 
   const sections: Record<string, object> = {};
   for (const { section, name, settings, moreEntries } of chats) {

@@ -1,4 +1,5 @@
 import { DESTINATIONS } from "./cast.ts";
+import type { StartChat } from "./chat.ts";
 import { check, type Finding } from "./checker.ts";
 import { createDice } from "./dice.ts";
 import { type Disk, diskWithSizeLimit } from "./disk.ts";
@@ -16,6 +17,8 @@ interface Trial {
   /** How many faults to deal from shuffled packs that hold each once, or else half of one pack. */
   readonly faults: number | "first half" | "second half";
   readonly disk?: Disk;
+  /** Chats that cost too much time for the quick test. */
+  readonly moreChats?: readonly StartChat[];
 }
 
 export type Outcome = Awaited<ReturnType<typeof runTrial>>;
@@ -24,7 +27,7 @@ export type Outcome = Awaited<ReturnType<typeof runTrial>>;
 export async function runTrial(trial: Trial) {
   const { isMerging, builds, disk = diskWithSizeLimit() } = trial;
   const seed = `${trial.seed} ${isMerging ? "merging" : "plain"}`;
-  const stage = await setStage(seed, isMerging, disk);
+  const stage = await setStage(seed, isMerging, disk, trial.moreChats);
   try {
     const faults = deal(stage.faults, trial, seed);
     await play(stage, faults, builds, createDice(`${seed} play`));

@@ -14,26 +14,36 @@ export interface Shown {
   readonly buttons: readonly string[];
 }
 
-/** All that the contract suite knows of a chat. The boss runs the room, and the stranger is not in it. */
-export interface ChatDriver {
+/** All that the contract knows of a chat that takes commands. The boss runs the room, and the stranger is not in it. */
+export interface CommandDriver {
   readonly section: string;
   /** An entry of that section, with one room. */
   readonly settings: object;
-  /** Changes to that entry which make its login wrong. */
-  readonly badLogin: Record<string, string>;
   readonly secrets: readonly string[];
+  /** As `authz` names them. */
+  readonly ids: Readonly<Record<Who, string>>;
+  /** On IRC anybody may ask the bot in private. */
+  readonly answersStrangers?: true;
+  /** Absent where a bot that has connected is in its room. */
+  hasBot?(): boolean;
+  say(who: Who, command: string, where?: Where): unknown;
+  /** Has the command given in each way that must not count, such as by another bot or by an edit. */
+  sayInVain(command: string): unknown;
+  /** What somebody sees of the bot there, oldest first. */
+  shown(who?: Who, where?: Where): Pick<Shown, "text">[] | Promise<Pick<Shown, "text">[]>;
+  close(): Promise<void>;
+}
+
+/** The same for a chat that is built on a transport. */
+export interface ChatDriver extends CommandDriver {
+  /** Changes to the entry which make its login wrong. */
+  readonly badLogin: Record<string, string>;
   /** The room's address. */
   readonly room: string;
-  readonly ids: Readonly<Record<Who, string>>;
-  say(who: Who, command: string, where?: Where): unknown;
-  /** Has the command given by another bot, and by an edit of an earlier message. */
-  sayInVain(command: string): unknown;
   /** Gives the command that a question of the bot's offers to confirm. */
   confirm(who: Who): unknown;
-  /** What somebody sees of the bot there, oldest first. */
   shown(who?: Who, where?: Where): Shown[] | Promise<Shown[]>;
   remove(messageId: string): unknown;
   expelBot(): unknown;
   readmitBot(): unknown;
-  close(): Promise<void>;
 }

@@ -37,6 +37,13 @@ export class RateLimit {
   readonly #times = new Map<string, number[]>();
   readonly #closedUntil = new Map<string, number>();
 
+  /** Allows one request a second, and returns what undoes that. */
+  tighten() {
+    const { limit } = this;
+    this.limit = { requests: 1, perMs: 1000 };
+    return () => Object.assign(this, { limit });
+  }
+
   /** The seconds to wait, or 0. */
   take(key: string) {
     const now = Date.now();

@@ -104,5 +104,10 @@ function faultOf({ status, headers, text }: HttpAnswer, secrets: readonly (strin
   if (status === 401)
     return new ChatFault("setup", finding, "Set a new token or password.", isSoft ? "soft logout" : code);
   if (code === "M_UNRECOGNIZED") return new ChatFault("setup", finding, checkAddress, code);
-  return new ChatFault("place", finding, "Invite the bot to the room, and let it send messages there.", code);
+  return new ChatFault(
+    status === 403 || status === 404 ? "place" : "setup",
+    finding,
+    "Invite the bot to the room, and let it send messages there.",
+    code,
+  );
 }

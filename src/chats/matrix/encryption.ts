@@ -4,7 +4,6 @@ import {
   DeviceId,
   DeviceLists,
   EncryptionSettings,
-  initAsync,
   OlmMachine,
   RequestType,
   RoomId,
@@ -75,8 +74,8 @@ export class Encryption {
     const store = new KeyStore(memory, `${userId} ${deviceId}`);
     const published = await api.call("POST", "/keys/query", { device_keys: { [userId]: [] } }, publishedKeys);
     if (!store.hasKeys && published.device_keys[userId]?.[deviceId]) return undefined;
-    await initAsync();
     await store.load();
+    // The first call compiles the library. Its `initAsync` would keep a second copy of the code in memory.
     const handle = await StoreHandle.open(store.prefix, undefined, SILENT);
     const machine = await OlmMachine.initFromStore(new UserId(userId), new DeviceId(deviceId), handle, SILENT);
     handle.free();

@@ -18,6 +18,7 @@ const CODES = Object.entries({
   stranger: /user not found|member not found|PARTICIPANT_ID_INVALID|USER_ID_INVALID/i,
   message: /entit(y|ies)|too long|text is empty|must be non-empty|UTF-8|URL|BUTTON_|REPLY_MARKUP|query is too old/i,
 });
+const BAD_PLACE = /(chat|thread) not found|TOPIC_|rights|CHAT_\w+|PEER_ID_INVALID|inaccessible/i;
 
 /** A group has become a supergroup, which has another id. */
 export class Migrated extends ChatFault {
@@ -60,7 +61,8 @@ function faultOf({ error_code: status, description, parameters }: ApiError, chat
   const finding = `Telegram says "${description}".`;
   const code = CODES.find(([, pattern]) => pattern.test(description))?.[0];
   if (status === 400 && code !== undefined && code !== "stranger") return new ChatFault("message", finding, "", code);
-  return new ChatFault(chat === undefined ? "setup" : "place", finding, fixFor(description, chat), code);
+  const isOfPlace = chat !== undefined && (status === 403 || code === "stranger" || BAD_PLACE.test(description));
+  return new ChatFault(isOfPlace ? "place" : "setup", finding, fixFor(description, chat), code);
 }
 
 function fixFor(description: string, chat: string | undefined): string {

@@ -109,6 +109,7 @@ export async function driveMatrix(synapse: Synapse, people: People, { isEncrypte
     secrets: [bot.password, "wr0ng-s3cr3t", "syt_"],
     room: alias,
     ids: { boss: boss.id, member: member.id, stranger: people.stranger.id },
+    hasBot: () => boss.client.getRoom(rooms.room)?.getMember(bot.id)?.membership === "join",
     say: (who, command, where) => send(who, { body: where === "private" ? command : `!${command}` }, where),
     async sayInVain(command) {
       const body = `!${command}`;

@@ -4,8 +4,7 @@ import { Command, InvalidArgumentError } from "commander";
 import install from "../real/support/install.ts";
 import { diskOnTmpfs } from "./disk.ts";
 import { matrixServer } from "./matrix.ts";
-import { slackWorkspace } from "./slack.ts";
-import { telegramGroups } from "./telegram.ts";
+import { slackWorkspace, telegramGroups } from "./stand-in-chat.ts";
 import { type Outcome, runTrial } from "./trial.ts";
 
 const FINDINGS_SHOWN = 40;

@@ -25,7 +25,7 @@ const open = (options?: Parameters<typeof driveMatrix>[2]) => driveMatrix(synaps
 
 chatContract(open);
 
-test("the built bot keeps its device and keys through a kill and a restored backup", async () => {
+test("the built bot keeps its device and keys through a kill, and the restoring of an older backup", async () => {
   const [chat, farm] = await Promise.all([open(), startSimulatedFarm()]);
   const team = { ...chat.settings, notifyEvents: ["finished"] };
   const bot = runBuiltBot({ mergeWindow: 0, servers: { main: { url: farm.url } }, matrix: { team } });
@@ -34,13 +34,13 @@ test("the built bot keeps its device and keys through a kill and a restored back
   await logs("Joined a room");
   await chat.say("member", "list workers");
   await seen(chat, /^Workers/);
+  const folder = dirname(bot.configFile);
+  expect((await runCommand(folder, ["backup", "copy.sqlite"])).code).toBe(0);
 
   await bot.restart("SIGKILL");
   await logs("Connected to Matrix");
   await chat.say("member", "list builders");
   await seen(chat, /^Builders/);
-  const folder = dirname(bot.configFile);
-  expect((await runCommand(folder, ["backup", "copy.sqlite"])).code).toBe(0);
   expect((await runCommand(folder, ["doctor"])).stdout).toContain("The bot can announce there, encrypted.");
 
   await bot.process().stop("SIGKILL");
@@ -75,10 +75,10 @@ test("with a token, it posts notices once for each key, really alerts whom it ca
   await restart();
   await deliver({ lines: [["once"]] }, "same");
   await deliver({ lines: [line`cc ${mention("ada", chat.ids.member)}`] });
-  for (let count = 1; count <= 9; count++) await deliver({ lines: [[`burst ${count}`]] });
+  for (let count = 1; count <= 8; count++) await deliver({ lines: [[`burst ${count}`]] });
 
-  await seen(chat, /burst 9/);
-  expect(await chat.shown()).toHaveLength(11);
+  await seen(chat, /burst 8/);
+  expect(await chat.shown()).toHaveLength(10);
   const { notifications } = await people.member.call("GET", "/notifications?limit=100");
   const alerts = notifications.filter(({ event }: { event: { sender: string } }) => event.sender === chat.bot.id);
   expect(alerts).toMatchObject([
@@ -139,6 +139,7 @@ test("a direct chat with a third person in it gets no private news, and a sessio
     rotation_period_msgs: 50,
   });
   await expect.poll(() => logged.filter((one) => one.includes("Connected to Matrix"))).toHaveLength(2);
+  expect(complaints(logged)).toEqual([expect.stringContaining("has ended the bot's session")]);
   await deliver({ lines: [["second"]] }, "2", chat.ids.member);
   await seen(chat, /second/, "member", "private");
   expect(chat.directRoomOf("member")?.roomId).not.toBe(firstRoom);

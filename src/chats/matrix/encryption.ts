@@ -159,7 +159,9 @@ export class Encryption {
   #inTurn<Value>(step: () => Promise<Value>): Promise<Value> {
     return this.#turns.run("machine", step).catch((error) => {
       // A refusal here is not about the message, and must not get it dropped.
-      throw error instanceof ChatFault ? new ChatFault("setup", error.finding, "Check the bot's account.") : error;
+      throw error instanceof ChatFault
+        ? new ChatFault("setup", error.finding, "Check the bot's account.", error.code)
+        : error;
     });
   }
 

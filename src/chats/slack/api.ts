@@ -69,6 +69,7 @@ export function faultOf(error: unknown, key: "botToken" | "appToken"): Error {
       "Copy it from the app's settings, and reload.",
       code,
     );
+  if (code === "no_such_subteam") return new ChatFault("setup", finding, "Correct the user group's id in authz.", code);
   if (code !== "missing_scope") return new ChatFault("setup", finding, "Compare the app with its manifest.", code);
   const needed = "needed" in error.data ? String(error.data.needed) : "that this call needs";
   return new ChatFault("setup", `${key} lacks the scope ${needed}.`, "Add it, and install the app again.", code);

@@ -56,7 +56,7 @@ function faultOf({ error_code: status, description, parameters }: ApiError, chat
   if (status === 401 || status === 404)
     return new ChatFault("setup", "Telegram refuses the token.", "Get it from @BotFather with /token, and reload.");
   if (status === 409)
-    return new Error("Another program takes this bot's updates. Stop it, or give buildcrier a bot of its own.");
+    return new ChatFault("setup", "Another program takes this bot's updates.", "Stop it, or use another bot.");
   if (status !== 400 && status !== 403) return new Error(`Telegram failed (${status}: ${description}).`);
   const finding = `Telegram says "${description}".`;
   const code = CODES.find(([, pattern]) => pattern.test(description))?.[0];

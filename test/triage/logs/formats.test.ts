@@ -101,6 +101,11 @@ test("failures from a runner that has no reader are not passed over", async () =
   expect(run.incomplete).toBe("it has failures from Mocha, whose format is not known");
 });
 
+test("a test of pytest's that prints totals does not end the run", async () => {
+  const run = await read(fixture("pytest.txt").replace(/^E .*\n/m, "$&=== 1 passed in 0.1s ===\n"));
+  expect([failuresOf(run), run.incomplete]).toEqual([PYTEST, undefined]);
+});
+
 describe("DejaGnu names", () => {
   test.each([
     ["gdb", "FAIL: gdb.base/a.exp: call f (1) (the program exited (twice))", "gdb.base/a.exp: call f (1)"],

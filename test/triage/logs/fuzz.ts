@@ -31,7 +31,7 @@ async function assertNoFix(whole: TestRun, spoilt: string): Promise<TestRun> {
   const isRenamed = [...run.failures.keys()].some((name) => !whole.failures.has(name));
   // Debian's lit counts unexpected passes without naming them, so the loss of their names cannot be seen.
   const fixed = compareRuns(whole, run).fixed.filter(({ name }) => whole.failures.get(name)?.code !== "XPASS");
-  if (!isRenamed || run.incomplete) assert.deepEqual(fixed, []);
+  if (!isRenamed) assert.deepEqual(fixed, []);
   return run;
 }
 

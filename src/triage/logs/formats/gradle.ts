@@ -2,7 +2,7 @@
 
 import type { Outcome, TestRun } from "../../../model/test-run.ts";
 import type { Format, Invocation } from "../format.ts";
-import { CUT_SHORT, countOf, miscount, type Shortfall } from "../gaps.ts";
+import { CUT_SHORT, countOf, miscount } from "../gaps.ts";
 import { type Excerpt, keptName, type TextBudget } from "../retained-text.ts";
 import { RunBuilder } from "../run-builder.ts";
 
@@ -27,7 +27,7 @@ class GradleRun implements Invocation {
   readonly #tasks = new Map<string, Task>();
   #current = ":test";
   #output: Excerpt | undefined;
-  #failuresStated = 0;
+  readonly #counts: string[] = [];
   isOver = false;
 
   constructor(budget: TextBudget) {
@@ -50,13 +50,18 @@ class GradleRun implements Invocation {
       this.#budget.countTest();
       this.#output = code === "FAILED" ? this.#budget.excerpt() : undefined;
       this.#task().results.push({ name: keptName(name), outcome: OUTCOMES[code] ?? "skipped", output: this.#output });
-    } else if (COUNTS.test(line)) this.#failuresStated += countOf(line, "failed");
+    } else if (COUNTS.test(line)) this.#addCounts(line);
     else if (failedTask !== undefined) {
       const failed = this.#tasks.get(failedTask);
       if (failed) failed.status = "FAILED";
     } else if (END.test(line)) this.isOver = true;
     else return false;
     return true;
+  }
+
+  #addCounts(line: string): void {
+    this.#budget.countTest();
+    this.#counts.push(keptName(line));
   }
 
   #task(): Task {
@@ -85,15 +90,14 @@ class GradleRun implements Invocation {
         if (WHOLE_CLASS.test(name)) suite.incomplete = `${name} failed, so the tests of its class did not run`;
       }
     }
-    const incomplete: Shortfall | undefined = this.isOver
-      ? miscount("failures", this.#failuresStated, failureLines)
-      : CUT_SHORT;
-    return builder.finish("gradle", {
-      listsPasses: true,
-      total: this.isOver ? builder.size : undefined,
-      isUncounted: true,
-      incomplete,
-    });
+    if (!this.isOver) return builder.finish("gradle", { listsPasses: true, total: undefined, incomplete: CUT_SHORT });
+    const counts = this.#counts.join(" ");
+    // Only tasks that fail are counted, so the sum for several tasks cannot be compared with another build's.
+    const isUncounted = counts === "" || tasks.length > 1;
+    const total = isUncounted ? builder.size : countOf(counts, "tests? completed");
+    const incomplete = miscount("failures", countOf(counts, "failed"), failureLines);
+    const skipped = countOf(counts, "skipped");
+    return builder.finish("gradle", { listsPasses: true, total, skipped, isUncounted, incomplete });
   }
 }
 

@@ -64,7 +64,7 @@ class PytestRun implements Invocation {
     if (this.#nestedRuns > 0) {
       if (end || SUGAR_END.test(line)) this.#nestedRuns--;
     } else if (end) {
-      if (end[1] === undefined && this.#style !== "quiet") return true;
+      if (!this.#isOwnEnd(end[1] !== undefined, end[2] ?? "")) return true;
       this.#counts = keptName(end[2] ?? "");
       this.isOver = true;
     } else if (this.#style === "sugar" && SUGAR_END.test(line)) this.#section = "sugar's totals";
@@ -72,6 +72,14 @@ class PytestRun implements Invocation {
     else if (ONLY_COLLECTED.test(line)) this.isOver = true;
     else if (isWhole) return this.#readBody(line);
     return true;
+  }
+
+  /** A test can print what looks like the last line. The true one has the header's frame, and counts every test. */
+  #isOwnEnd(isFramed: boolean, counts: string): boolean {
+    if (!isFramed && this.#style !== "quiet") return false;
+    return (
+      this.#wasStopped || countOf(counts, "passed|failed|errors?|skipped|xfailed|xpassed") >= (this.#selected ?? 0)
+    );
   }
 
   #readHeader(line: string): boolean {

@@ -20,6 +20,9 @@ interface Failure {
   readonly owner: string;
   readonly code: string;
   readonly output: Excerpt;
+  /** A test that fails, and then fails to tear down, may be reported twice. A rerun comes under counts of its own. */
+  readonly countsBefore: number;
+  reports: number;
 }
 
 class SurefireRun implements Invocation {
@@ -27,7 +30,7 @@ class SurefireRun implements Invocation {
   readonly #builder: RunBuilder;
   readonly #failures = new Map<string, Failure>();
   readonly #flaky = new Set<string>();
-  #failureLines = 0;
+  #countsSeen = 0;
   #hasStarted = false;
   #class = "";
   #isClassRunning = false;
@@ -73,6 +76,7 @@ class SurefireRun implements Invocation {
 
   #readCounts(text: string): void {
     this.#output = undefined;
+    this.#countsSeen++;
     if (!text.includes("Time elapsed")) this.#totals = keptName(text);
     else {
       this.#class = keptName(CLASS_OF_COUNTS.exec(text)?.[1] ?? this.#class);
@@ -84,10 +88,16 @@ class SurefireRun implements Invocation {
   #readFailure(text: string, code: string): void {
     const { name, owner } = nameOf(text, this.#class);
     this.#budget.countTest();
-    this.#failureLines++;
     this.#output = this.#budget.excerpt();
-    if (!this.#failures.has(name))
-      this.#failures.set(keptName(name), { owner: keptName(owner), code: keptName(code), output: this.#output });
+    const first = {
+      owner: keptName(owner),
+      code: keptName(code),
+      output: this.#output,
+      countsBefore: this.#countsSeen,
+    };
+    const failure = this.#failures.get(name) ?? { ...first, reports: 0 };
+    if (failure.countsBefore === this.#countsSeen) failure.reports++;
+    this.#failures.set(keptName(name), failure);
   }
 
   finish(): TestRun | undefined {
@@ -110,8 +120,11 @@ class SurefireRun implements Invocation {
     if (this.#totals === undefined) return CUT_SHORT;
     if (this.#hasCrashed) return stopped("a test program of Surefire's died");
     const [stated, named] = [labelledCount(this.#totals, "Failures|Errors"), this.#builder.failures.size];
-    // A test that fails, and then fails to tear down, may be counted twice.
-    return named > stated ? miscount("failures", stated, named) : unnamedFailures(stated, this.#failureLines);
+    const reports = [...this.#builder.failures.keys()].reduce(
+      (sum, name) => sum + (this.#failures.get(name)?.reports ?? 0),
+      0,
+    );
+    return named > stated ? miscount("failures", stated, named) : unnamedFailures(stated, reports);
   }
 }
 

@@ -48,7 +48,7 @@ program
 
 program
   .command("import")
-  .description("print a config made from the IRC reporters in a master.cfg, which is read and never run")
+  .description("print a config made from the IRC and Telegram reporters in a master.cfg, which is never run")
   .argument("<file...>", "master.cfg, and any other file that holds a reporter or buildbotURL")
   .action(async (files) => (await import("./import.ts")).importFrom(files));
 

@@ -3,6 +3,7 @@ import { figure, UnreadableRest } from "./limits.ts";
 import { withoutControls } from "./lines.ts";
 
 const MAX_NAME_LENGTH = 1000;
+const MAX_CODES = 100;
 const MAX_EXCERPTS = 1000;
 const MAX_EXCERPT_LINES = 10;
 const MAX_EXCERPT_LINE_LENGTH = 300;
@@ -55,6 +56,7 @@ export class Excerpt {
 export class TextBudget {
   readonly #maxTests: number;
   readonly #noExcerpt = new Excerpt(0);
+  readonly #codes = new Map<string, string>();
   #tests = 0;
   #excerpts = 0;
 
@@ -78,6 +80,13 @@ export class TextBudget {
   /** For use between lines, when no reader is half-way through a change. */
   check(): void {
     if (this.#tests > this.#maxTests) throw new UnreadableRest(`it has more than ${figure(this.#maxTests)} tests`);
+  }
+
+  /** A tool has few words for a failure, so all failures share a copy of each. */
+  code(word: string): string {
+    const kept = this.#codes.get(word) ?? keptName(word);
+    if (this.#codes.size < MAX_CODES) this.#codes.set(kept, kept);
+    return kept;
   }
 
   /** Once the budget is spent, the excerpt stays empty. */

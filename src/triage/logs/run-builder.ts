@@ -74,13 +74,13 @@ export class SuiteResults {
   }
 
   #failEntry(entry: Entry, code: string, excerpt: readonly string[]): void {
-    const { names, suites, failures } = this.#shared;
+    const { names, suites, failures, budget } = this.#shared;
     this.#raise(entry, "failed");
     const name = names.name(entry);
     const known = failures.get(name);
     if (known?.excerpt.length) return;
     const suite = suites[names.get(entry, Field.suite) - 1] ?? this;
-    failures.set(name, { name, suite: suite.name, code: known?.code ?? detached(code), excerpt });
+    failures.set(name, { name, suite: suite.name, code: known?.code ?? budget.code(code), excerpt });
   }
 }
 

@@ -126,7 +126,7 @@ class LitRun implements Invocation {
 
   #failLive(name: string, code: string): LiveFailure {
     const kept = keptName(name);
-    const failure = this.#live.get(kept) ?? { code: detached(code), excerpt: undefined };
+    const failure = this.#live.get(kept) ?? { code: this.#budget.code(code), excerpt: undefined };
     if (!this.#live.has(kept)) this.#budget.countTest();
     this.#live.set(kept, failure);
     return failure;

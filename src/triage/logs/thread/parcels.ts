@@ -1,5 +1,6 @@
-// A run crosses from one thread to another in parcels, each of which takes a few milliseconds to unpack. The names of its
-// tests are not copied: the memory of their tables is handed over.
+// A run crosses from one thread to another as memory that is handed over, not copied. It is unpacked when that thread has
+// ended, so that the run is never held twice, and in parcels, each of which takes a few milliseconds.
+import { setImmediate } from "node:timers/promises";
 import type { Failure, Outcome, Suite, TestRun } from "../../../model/test-run.ts";
 import { WEIGHT } from "../../runs/outcomes.ts";
 import { Field, NameTable, type TableMemory } from "../name-table.ts";
@@ -12,56 +13,75 @@ interface PackedSuite extends Omit<Suite, "outcomes"> {
   /** The table's place among those sent, and the suite's number in it. */
   readonly table: number;
   readonly number: number;
-  readonly entries: Uint32Array<ArrayBuffer>;
+  /** Where its entries start and end among those of all suites. */
+  readonly span: readonly [number, number];
 }
 
-export type Parcel =
-  | { readonly tables: readonly TableMemory[] }
+type PackedFailure = readonly [name: string, suite: string, code: string, excerpt: readonly string[]];
+
+type Parcel =
   | { readonly suites: readonly PackedSuite[] }
-  | { readonly failures: readonly Failure[] }
-  | { readonly unsettled: readonly string[] }
-  | { readonly rest: Omit<TestRun, "suites" | "failures" | "unsettled"> };
+  | { readonly failures: readonly PackedFailure[] }
+  | { readonly unsettled: readonly string[] };
 
-/** Each parcel with the memory to hand over. The run cannot be used afterwards. */
-export function* parcelsOf({ suites, failures, unsettled, ...rest }: TestRun): Generator<[Parcel, ArrayBuffer[]]> {
-  const tables = new Map<NameTable, number>();
-  const packed = [...suites].map(([name, { outcomes, ...suite }]): PackedSuite => {
-    const { table, number, members } = outcomes instanceof SuiteOutcomes ? outcomes : tabled(outcomes);
-    const place = tables.get(table) ?? tables.size;
-    tables.set(table, place);
-    return { ...suite, name, table: place, number, entries: Uint32Array.from(members) };
-  });
-  for (const some of batches([...tables.keys()].map((table) => table.memory))) {
-    yield [{ tables: some }, some.flatMap(({ pages, slots }) => [...pages, slots])];
-  }
-  for (const some of batches(packed)) yield [{ suites: some }, some.map(({ entries }) => entries.buffer)];
-  for (const some of batches([...failures.values()])) yield [{ failures: some }, []];
-  for (const some of batches([...(unsettled ?? [])])) yield [{ unsettled: some }, []];
-  yield [{ rest }, []];
+export interface PackedRun {
+  readonly tables: readonly TableMemory[];
+  readonly entries: Uint32Array;
+  /** Each is a `Parcel` in JSON, which takes less memory on the way than V8's serialiser does. */
+  readonly parcels: readonly ArrayBuffer[];
+  readonly rest: Omit<TestRun, "suites" | "failures" | "unsettled">;
 }
 
-/** Puts the parcels of one run together, in the order in which they were made. */
-export class Unpacker {
-  readonly #tables: NameTable[] = [];
-  readonly #suites = new Map<string, Suite>();
-  readonly #failures = new Map<string, Failure>();
-  readonly #unsettled = new Set<string>();
+/** Also returns the memory to hand over, after which the run cannot be used. */
+export function pack({ suites, failures, unsettled, ...rest }: TestRun): [PackedRun, ArrayBuffer[]] {
+  const places = new Map<NameTable, number>();
+  const entries = new Uint32Array([...suites.values()].reduce((total, { outcomes }) => total + outcomes.size, 0));
+  let end = 0;
+  const packedSuites = [...suites].map(([name, { outcomes, ...suite }]): PackedSuite => {
+    const { table, number, members } = outcomes instanceof SuiteOutcomes ? outcomes : tabled(outcomes);
+    const place = places.get(table) ?? places.size;
+    places.set(table, place);
+    entries.set(members, end);
+    end += members.length;
+    return { ...suite, name, table: place, number, span: [end - members.length, end] };
+  });
+  const tables = [...places.keys()].map((table) => table.memory);
+  const parcels = [
+    ...batches(packedSuites).map((some) => serialised({ suites: some })),
+    ...batches([...failures.values()]).map((some) => serialised({ failures: some.map(packFailure) })),
+    ...batches([...(unsettled ?? [])]).map((some) => serialised({ unsettled: some })),
+  ];
+  return [
+    { tables, entries, parcels, rest },
+    [entries.buffer, ...tables.flatMap(({ pages, slots }) => [...pages, slots]), ...parcels],
+  ];
+}
 
-  /** Returns the run with the last parcel. */
-  add(parcel: Parcel): TestRun | undefined {
-    if ("tables" in parcel) this.#tables.push(...parcel.tables.map((memory) => NameTable.from(memory)));
-    else if ("suites" in parcel) for (const suite of parcel.suites) this.#addSuite(suite);
-    else if ("failures" in parcel) for (const failure of parcel.failures) this.#failures.set(failure.name, failure);
-    else if ("unsettled" in parcel) for (const name of parcel.unsettled) this.#unsettled.add(name);
-    else return { ...parcel.rest, suites: this.#suites, failures: this.#failures, unsettled: this.#unsettled };
-    return undefined;
+export async function unpack({ tables, entries, parcels, rest }: PackedRun): Promise<TestRun> {
+  const names = tables.map((memory) => NameTable.from(memory));
+  const [suites, failures, unsettled] = [new Map<string, Suite>(), new Map<string, Failure>(), new Set<string>()];
+  const addSuite = ({ name, table, number, span, ...suite }: PackedSuite): void => {
+    const own = names[table];
+    if (!own) throw new Error(`The suite ${name} came without its table of names.`);
+    suites.set(name, { ...suite, outcomes: new SuiteOutcomes(own, number, entries.subarray(...span)) });
+  };
+  for (const bytes of parcels) {
+    const parcel: Parcel = JSON.parse(Buffer.from(bytes).toString());
+    if ("suites" in parcel) for (const suite of parcel.suites) addSuite(suite);
+    else if ("failures" in parcel) {
+      for (const [name, suite, code, excerpt] of parcel.failures) failures.set(name, { name, suite, code, excerpt });
+    } else for (const name of parcel.unsettled) unsettled.add(name);
+    await setImmediate();
   }
+  return { ...rest, suites, failures, unsettled };
+}
 
-  #addSuite({ name, table, number, entries, ...suite }: PackedSuite): void {
-    const names = this.#tables[table];
-    if (!names) throw new Error(`The suite ${name} came before its table of names.`);
-    this.#suites.set(name, { ...suite, outcomes: new SuiteOutcomes(names, number, entries) });
-  }
+function packFailure({ name, suite, code, excerpt }: Failure): PackedFailure {
+  return [name, suite, code, excerpt];
+}
+
+function serialised(parcel: Parcel): ArrayBuffer {
+  return new TextEncoder().encode(JSON.stringify(parcel)).buffer;
 }
 
 /** A suite that was merged from several runs is a plain map. */
@@ -76,6 +96,7 @@ function tabled(outcomes: ReadonlyMap<string, Outcome>): SuiteOutcomes {
   return new SuiteOutcomes(table, 1, entries);
 }
 
-function* batches<Item>(items: readonly Item[]): Generator<Item[]> {
-  for (let from = 0; from < items.length; from += ITEMS_PER_PARCEL) yield items.slice(from, from + ITEMS_PER_PARCEL);
+function batches<Item>(items: readonly Item[]): Item[][] {
+  const length = Math.ceil(items.length / ITEMS_PER_PARCEL);
+  return Array.from({ length }, (_, batch) => items.slice(batch * ITEMS_PER_PARCEL, (batch + 1) * ITEMS_PER_PARCEL));
 }

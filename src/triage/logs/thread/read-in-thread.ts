@@ -1,15 +1,14 @@
 import { on } from "node:events";
-import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import type { TestRun } from "../../../model/test-run.ts";
 import type { ReadLimits } from "../limits.ts";
-import { type Parcel, Unpacker } from "./parcels.ts";
+import { type PackedRun, unpack } from "./parcels.ts";
 
 /** These buffers go back and forth, so that a fast source waits for the reader and leaves no garbage. */
 const BUFFERS = 4;
 const BUFFER_BYTES = 256 * 1024;
 /** Nearly all that the reader allocates is dead by the next line, and V8's default would hold 48 MB of it. */
-const YOUNG_HEAP_MB = 6;
+const YOUNG_HEAP_MB = 3;
 
 /** Reads one log in a thread of its own, which has ended when this returns. */
 export async function readInThread(chunks: AsyncIterable<Uint8Array>, limits: ReadLimits): Promise<TestRun> {
@@ -21,27 +20,23 @@ export async function readInThread(chunks: AsyncIterable<Uint8Array>, limits: Re
   // An error in the thread rejects the next wait for a message. One that comes after the last wait must not crash the bot.
   const inbox = on(worker, "message");
   worker.on("error", () => undefined);
-  const receive = async (): Promise<ArrayBuffer | Parcel> => (await inbox.next()).value[0];
+  const receive = async (): Promise<ArrayBuffer | PackedRun> => (await inbox.next()).value[0];
+  let message: ArrayBuffer | PackedRun;
   try {
-    const unpacker = new Unpacker();
-    for (let message = await feed(worker, chunks, receive); ; message = await receive()) {
-      if (message instanceof ArrayBuffer) continue;
-      const run = unpacker.add(message);
-      if (run) return run;
-      await setImmediate();
-      worker.postMessage("next");
-    }
+    message = await feed(worker, chunks, receive);
+    while (message instanceof ArrayBuffer) message = await receive();
   } finally {
     await worker.terminate();
   }
+  return unpack(message);
 }
 
 /** Sends the log until it ends or the thread has had enough. Returns the first message that it has not dealt with. */
 async function feed(
   worker: Worker,
   chunks: AsyncIterable<Uint8Array>,
-  receive: () => Promise<ArrayBuffer | Parcel>,
-): Promise<ArrayBuffer | Parcel> {
+  receive: () => Promise<ArrayBuffer | PackedRun>,
+): Promise<ArrayBuffer | PackedRun> {
   let sent = 0;
   for await (const chunk of chunks) {
     for (let from = 0; from < chunk.length; from += BUFFER_BYTES) {

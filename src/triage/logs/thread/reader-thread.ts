@@ -1,15 +1,15 @@
 // The program of a thread that reads one log. It is sent buffers of the log and then null, and returns each buffer when it
-// has read it. Then it sends the run, one parcel for each "next".
+// has read it. Then it sends the run.
 import { on } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
 import { readHere } from "../read-here.ts";
-import { parcelsOf } from "./parcels.ts";
+import { pack } from "./parcels.ts";
 
 if (!parentPort) throw new Error("This file is the program of a worker thread.");
 const port = parentPort;
 const inbox = on(port, "message");
 
-async function receive(): Promise<Uint8Array<ArrayBuffer> | null | "next"> {
+async function receive(): Promise<Uint8Array<ArrayBuffer> | null> {
   return (await inbox.next()).value[0];
 }
 
@@ -20,8 +20,4 @@ async function* chunks(): AsyncGenerator<Uint8Array> {
   }
 }
 
-for (const [parcel, memory] of parcelsOf(await readHere(chunks(), workerData))) {
-  port.postMessage(parcel, memory);
-  // If a limit ended the reading, more of the log may be waiting.
-  while ((await receive()) !== "next");
-}
+port.postMessage(...pack(await readHere(chunks(), workerData)));

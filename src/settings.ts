@@ -149,7 +149,11 @@ export function settingsFromUrls(
   serverKeys = {},
 ): Settings {
   const network = urls.irc === undefined ? undefined : ircKeysFromUrl(urls.irc);
-  const input = { servers: { main: { url: urls.server, ...serverKeys } }, irc: network && { main: network } };
+  const [section = { url: urls.server }] = SERVER_KINDS.flatMap((kind) => {
+    const keys = kind.keysFromUrl?.(urls.server, context.env);
+    return keys ? [{ type: kind.type, ...keys }] : [];
+  });
+  const input = { servers: { main: { ...section, ...serverKeys } }, irc: network && { main: network } };
   const result = schemaFor(input, process.cwd(), context).safeParse(input);
   const faults = (result.error?.issues ?? []).map(({ path: [kind, , key], message }) =>
     kind === "irc"

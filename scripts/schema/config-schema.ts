@@ -3,6 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { grantKeys } from "../../src/config/authz.ts";
 import { formOf } from "../../src/config/form.ts";
+import { keyIn } from "../../src/config/structure.ts";
+import { SERVER_KINDS } from "../../src/servers/kinds.ts";
 import { rootKeys } from "../../src/settings.ts";
 import { describeKey, readKeyTables } from "./key-tables.ts";
 import {
@@ -21,7 +23,7 @@ import {
 type Path = readonly string[];
 
 /** One input of each look that a `byShape` tells apart. */
-const LOOKS = ["text", "true", "false", [], { file: "path" }];
+const LOOKS = ["text", "true", "false", [], { file: "path" }, ...SERVER_KINDS.map(({ type }) => ({ type }))];
 const FILE_DESCRIPTION = "The file that holds the value. A relative path starts at the config file.";
 
 export function configSchema(): JsonSchema {
@@ -35,6 +37,12 @@ export function configSchema(): JsonSchema {
     ...root,
     definitions: { ...COMMON_VALUES, ...Object.fromEntries(definitions.byPath) },
   };
+}
+
+/** Each kind of server has keys of its own, which need names of their own. */
+function pathFor(look: unknown, path: Path): Path {
+  const type = keyIn(look, "type");
+  return typeof type === "string" && path.join(".") === "servers" ? [...path, type] : path;
 }
 
 class Definitions {
@@ -91,7 +99,7 @@ class Definitions {
       case "section":
         return this.#define([...path, "keys"], this.section(form.keys, path));
       case "byShape":
-        return anyOf(...LOOKS.map((look) => this.#value(form.choose(look), path)));
+        return anyOf(...LOOKS.map((look) => this.#value(form.choose(look), pathFor(look, path))));
       case undefined:
         throw new Error(`${path.join(".")} does not say what it takes. Build it with fieldOf or byShape.`);
     }

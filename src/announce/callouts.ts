@@ -67,7 +67,9 @@ export class Callouts {
     // Whoever let in a stranger's commit answers for it.
     const answerFor = ({ author, committer }: Commit): string[] =>
       committer && !people.authorOf(author) && people.authorOf(committer) ? [author, committer] : [author];
-    const authors = distinctAuthors(suspects.flatMap(answerFor));
+    const authors = distinctAuthors(
+      suspects.flatMap((commit) => answerFor({ ...commit, author: people.authorIn(commit) })),
+    );
     const calledToChildren = via.flatMap((incident) => log.calledTo({ server: news.server, ...incident }));
     const reachable = authors
       .flatMap((author) => this.#calloutsFor(news, author, "suspect", hearers))

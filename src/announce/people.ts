@@ -1,5 +1,6 @@
 import type { Chat, Speaker } from "../chats/chat.ts";
-import { addressIn, type ContactMethod, type Person, type Preference } from "../model/people.ts";
+import type { Commit } from "../model/farm.ts";
+import { addressIn, type ContactMethod, loginAsAuthor, type Person, type Preference } from "../model/people.ts";
 import type { Records } from "../store/records.ts";
 
 /** The config's `people`, and what each has chosen since. */
@@ -15,6 +16,7 @@ export class People {
   set(all: readonly Person[]): void {
     this.#all = all;
     this.#byEmail = new Map(all.flatMap((person) => person.emails.map((email) => [email, person])));
+    for (const person of all) if (person.github) this.#byEmail.set(loginAsAuthor(person.github), person);
   }
 
   get isEmpty(): boolean {
@@ -33,6 +35,11 @@ export class People {
 
   authorOf(author: string): Person | undefined {
     return this.#byEmail.get(addressIn(author));
+  }
+
+  /** A commit's author, or their login if `people` knows only that. */
+  authorIn({ author, login }: Commit): string {
+    return login && !this.authorOf(author) && this.authorOf(loginAsAuthor(login)) ? loginAsAuthor(login) : author;
   }
 
   /** Only the config says who is who, and the chat checks it as it checks an `authz` entry. */

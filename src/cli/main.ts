@@ -21,7 +21,7 @@ program
   .command("run")
   .description("run the bot, from a config file or from two addresses")
   .option("--config <file>", "the config file; SIGHUP reloads it")
-  .option("--server <url>", "without a file: the address of a Buildbot master")
+  .option("--server <url>", "without a file: the address of a Buildbot master or a GitHub repository")
   .option("--irc <url>", "without a file: ircs://[nick@]host[:port]/channel")
   .option("--dry-run", "print what it would say, and where; connect to no chat and store nothing")
 
@@ -32,7 +32,7 @@ program
 program
   .command("chat")
   .description("talk to a master in this terminal; orders are real, and nothing is stored")
-  .requiredOption("--server <url>", "the address of a Buildbot master")
+  .requiredOption("--server <url>", "the address of a Buildbot master or a GitHub repository")
   .action(async (options) => (await import("./chat.ts")).chat(options));
 
 program

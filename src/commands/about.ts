@@ -77,7 +77,7 @@ export const version = command({
       .followers()
       .map(({ farm, feed: { about } }) =>
         about
-          ? line`${named(farm.name)} runs ${about.product} ${about.version}`
+          ? line`${named(farm.name)} runs ${`${about.product} ${about.version}`.trim()}`
           : line`${named(farm.name)} has not been reached yet`,
       );
     return [joined([`I am buildcrier ${VERSION}`, ...masters], "; ")];

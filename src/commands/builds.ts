@@ -1,6 +1,6 @@
 // From a builder and perhaps a number to the finished build that is meant.
 
-import { type FinishedBuild, isFinished } from "../model/farm.ts";
+import { type FinishedBuild, isFinished, justAbove } from "../model/farm.ts";
 import type { BuildNews } from "../model/news.ts";
 import type { FarmView, FoundBuilder } from "../tracking/farm-view.ts";
 import { plainNews } from "../tracking/recorder.ts";
@@ -18,7 +18,7 @@ export async function buildNumbered(view: FarmView, builder: FoundBuilder, numbe
   const [run] =
     last?.build.number === number
       ? [last]
-      : await farm.server.history([builder.item.id], { limit: 1, belowNumber: number + 1 });
+      : await farm.server.history([builder.item.id], { limit: 1, belowNumber: justAbove(number) });
   const name = view.builderLabel(builder);
   if (run?.build.number !== number) throw new CommandError(`${name} has no build #${number}.`);
   if (!isFinished(run.build)) throw new CommandError(`${name} #${number} is still running.`);

@@ -24,7 +24,7 @@ function checked(key: string, parameter: Parameter, text: string): string {
   };
   switch (parameter.kind) {
     case "number":
-      return /^#?(\d{1,12})$/.exec(text)?.[1] ?? refuse("a number");
+      return /^#?(\d{1,15}(?:\.\d\d?)?)$/.exec(text)?.[1] ?? refuse("a number");
     case "duration": {
       const durationMs = /[a-z]$/i.test(text) ? parseDurationMs(text.replace(/^for /i, "")) : undefined;
       return durationMs ? String(durationMs) : refuse("a length of time. Write it like 30m, 2h or 3d");

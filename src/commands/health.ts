@@ -32,6 +32,10 @@ export const health = command({
         wordOutbox(all.chats, all.at),
       ),
       ...links.flatMap(({ name, trouble }) => (trouble ? [line`Trouble with ${name}: ${clipped(trouble, 200)}`] : [])),
+      ...view.followers().flatMap(({ farm }) => {
+        const caveat = farm.server.caveat?.();
+        return caveat ? [line`Master ${named(farm.name)}: ${caveat}`] : [];
+      }),
       wordFigures(monitor.totals, all),
     ];
   },

@@ -101,7 +101,9 @@ class Parser {
         return this.#takeName(parameter.kind, word, later.length === 0);
       case "number": {
         // Without its #, a number may be the start of a reason.
-        const digits = (later.length === 0 ? /^#?(\d{1,12})$/ : /^#(\d{1,12})[,:;.]?$/).exec(word.text)?.[1];
+        const digits = (later.length === 0 ? /^#?(\d{1,15}(?:\.\d\d?)?)$/ : /^#(\d{1,15}(?:\.\d\d?)?)[,:;.]?$/).exec(
+          word.text,
+        )?.[1];
         return digits === undefined || word.isQuoted ? "" : this.#consume(1, digits);
       }
       case "duration":

@@ -98,10 +98,12 @@ export const cancel = command({
     const others = requests.filter((request) => !cancelled.includes(request));
     const words = (some: readonly QueueItem[]): Line =>
       line`${counted(some.length, "request")} of ${named(label)} (${listed(some, ({ id }) => [String(id)], 80)})`;
+    const { stopNote } = builder.follower.farm.server;
     const [cause = "the master does not show it as done"] = failures.values();
     return [
       ...(cancelled.length > 0 ? [line`Cancelled ${words(cancelled)}.`] : []),
       ...(others.length > 0 ? [line`Could not cancel ${words(others)}: ${cause}`] : []),
+      ...(stopNote ? [[stopNote]] : []),
       ...(found.length >= MOST_CANCELLED ? [[`I cancel ${MOST_CANCELLED} at a time; more may be waiting.`]] : []),
     ];
   },

@@ -50,6 +50,7 @@ export const stop = command({
       watchRequest(context, builder, build.queueId, false);
       return line`Told ${name} to stop, but it is still running. I will tell its result here.`;
     };
-    return builds.toSorted((one, other) => one.number - other.number).map(report);
+    const lines = builds.toSorted((one, other) => one.number - other.number).map(report);
+    return server.stopNote ? [...lines, [server.stopNote]] : lines;
   },
 });

@@ -1,12 +1,18 @@
 import { z } from "zod";
 import { CONTACT_METHODS, type ContactMethod, type Person } from "../model/people.ts";
+import type { Fault } from "./config-error.ts";
 import { flagIn, matching, oneOf, text } from "./fields.ts";
-import { byShape, convert, isMapping, type KeysOf, keyIn, listOf, named, section } from "./structure.ts";
+import { byShape, convert, type Given, isMapping, type KeysOf, keyIn, listOf, named, section } from "./structure.ts";
 
 const USUAL_WAYS: ContactMethod[] = ["ping", "mail"];
 
 // Some version control systems know their authors by a user name alone.
 const commitAddress = matching(/^[^<>\p{Cc}]{1,254}$/u, "is not an address. Write it bare, with no name or brackets.");
+
+const githubLogin = convert(
+  matching(/^@?[\w-]{1,100}$/, "is not a GitHub login. Write it as in github.com/LOGIN."),
+  (login) => login.replace("@", "").toLowerCase(),
+);
 
 const ways = byShape<ContactMethod[]>((input) =>
   flagIn(input) === undefined
@@ -21,18 +27,31 @@ interface HandleKind {
   readonly handlesMayBeShared?: true;
 }
 
-export function personKeys(kinds: readonly HandleKind[]): KeysOf<{ emails: string[]; notify: ContactMethod[] }> {
+export function personKeys(
+  kinds: readonly HandleKind[],
+): KeysOf<{ emails: string[]; github: string | undefined; notify: ContactMethod[] }> {
   const handles = kinds.flatMap(({ name, handles }) => (handles ? [[name, handles.optional()]] : []));
-  return { emails: listOf(commitAddress), ...Object.fromEntries(handles), notify: ways.default(USUAL_WAYS) };
+  return {
+    emails: listOf(commitAddress).default([]),
+    github: githubLogin.optional(),
+    ...Object.fromEntries(handles),
+    notify: ways.default(USUAL_WAYS),
+  };
+}
+
+function unidentified(given: Given<"emails" | "github">): Fault[] {
+  return given.has("emails") || given.has("github") ? [] : [{ path: ["emails"], message: "is missing. Add it." }];
 }
 
 export function peopleSection(kinds: readonly HandleKind[]): z.ZodType<Person[]> {
-  return convert(named(z.string(), section(personKeys(kinds))), (entries, refuse) => {
+  return convert(named(z.string(), section(personKeys(kinds), unidentified)), (entries, refuse) => {
     const claims = new Map<string, { owner: string; where: string }[]>();
     return Object.entries(entries).map(([name, values]) => {
       const handlesOf = (some: readonly HandleKind[]): [string, string][] =>
         some.flatMap((kind) => handlesIn(values, kind));
       const own = handlesOf(kinds.filter((kind) => !kind.handlesMayBeShared));
+      const { github } = values;
+      if (github !== undefined) own.push(["github", github]);
       for (const [where = "", what = ""] of [...values.emails.map((email) => ["emails", email]), ...own]) {
         const key = where.replace(/\/.*/, "");
         const claim = `${key} ${what.toLowerCase()}`;
@@ -44,7 +63,7 @@ export function peopleSection(kinds: readonly HandleKind[]): z.ZodType<Person[]>
         claims.set(claim, [...earlier, { owner: name, where }]);
       }
       const emails = values.emails.map((email) => email.toLowerCase());
-      return { name, emails, handles: new Map(handlesOf(kinds)), ways: values.notify };
+      return { name, emails, ...(github && { github }), handles: new Map(handlesOf(kinds)), ways: values.notify };
     });
   });
 }

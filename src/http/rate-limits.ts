@@ -13,6 +13,7 @@ export const RATE_LIMITS = {
   metrics: { each: 600, all: 1200 },
   pages: { each: 300, all: 600 },
   advice: { each: 60, all: 120 },
+  webhooks: { each: 1200, all: 3000 },
   refused: { each: 60, all: 1200 },
 } as const;
 

@@ -12,6 +12,7 @@ import { selectionOf } from "./selection.ts";
 import type { HttpOptions } from "./settings.ts";
 import { readStatus } from "./status.ts";
 import type { Status } from "./status-format.ts";
+import { takeWebhook } from "./webhook-route.ts";
 
 export type Site = RequestListener;
 type Env = { Bindings: HttpBindings };
@@ -27,7 +28,7 @@ const HEADERS = {
 /** Of each list, unless a request says otherwise. */
 const PAGE_ROWS = 200;
 const API_ROWS = 1000;
-const ROUTES = "GET /, /healthz, /readyz, /metrics and /api/v1/status, and POST /api/v1/advise";
+const ROUTES = "GET /, /healthz, /readyz, /metrics and /api/v1/status, and POST /api/v1/advise and /webhooks/SERVER";
 
 /** Every route. `options` is asked at each request, so a new token holds at once. */
 export function createSite(sources: Sources, options: () => HttpOptions): Site {
@@ -40,8 +41,8 @@ export function createSite(sources: Sources, options: () => HttpOptions): Site {
     (kind: RequestKind): MiddlewareHandler<Env> =>
     async ({ env: { incoming } }, next) => {
       const client = incoming.socket.remoteAddress ?? "";
-      // A probe says one word, and the programs that ask it often cannot give a token.
-      const objection = kind === "probes" ? undefined : objectionTo(incoming.headers, options());
+      // A probe says one word, and the programs that ask it often cannot give a token. A webhook is signed instead.
+      const objection = kind === "probes" || kind === "webhooks" ? undefined : objectionTo(incoming.headers, options());
       rateLimits.take(objection ? "refused" : kind, client);
       if (objection) throw objection;
       const begunAt = performance.now();
@@ -68,6 +69,10 @@ export function createSite(sources: Sources, options: () => HttpOptions): Site {
   app.post("/api/v1/advise", admit("advice"), async (context) =>
     context.json(await adviser.answer(context.env.incoming, new URL(context.req.url).searchParams)),
   );
+  app.post("/webhooks/:server", admit("webhooks"), async (context) => {
+    await takeWebhook(tracker, context.req.param("server"), context.env.incoming);
+    return context.text("ok\n", 202);
+  });
   app.all("*", admit("refused"), () => {
     throw new Refusal(404, `There is no such route. I serve ${ROUTES}.`);
   });

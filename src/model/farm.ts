@@ -26,7 +26,7 @@ export interface Worker {
 export interface Build {
   readonly id: Id;
   readonly builderId: Id;
-  /** Counts the builds of one builder. */
+  /** Counts the builds of one builder. A server that repeats a build under its old number adds a fraction: 812.02. */
   readonly number: number;
   /** The `QueueItem` that it came from, which its retries share. */
   readonly queueId: number;
@@ -34,6 +34,11 @@ export interface Build {
   readonly startedAt: number;
   /** Absent while it runs. */
   readonly end?: BuildEnd;
+}
+
+/** A bound that a build's number is below, and no later build's is, even that of its re-run. */
+export function justAbove(number: number): number {
+  return number + 0.001;
 }
 
 /** Names a build within its server. */
@@ -108,6 +113,8 @@ export interface Commit {
   readonly branch: string;
   /** As the repository has it, often `Name <address>`. */
   readonly author: string;
+  /** The author's account on the server, where the server knows it. */
+  readonly login?: string | undefined;
   /** Who put it on the branch, if that was somebody else. */
   readonly committer?: string | undefined;
   /** The first line of the commit message. */

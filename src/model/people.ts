@@ -7,6 +7,8 @@ export interface Person {
   readonly name: string;
   /** The addresses in their commits, in lower case. */
   readonly emails: readonly string[];
+  /** Their login on GitHub, in lower case. */
+  readonly github?: string | undefined;
   /** By a chat's name, such as "irc/libera", or by its kind, such as "irc". */
   readonly handles: ReadonlyMap<string, string>;
   readonly ways: readonly ContactMethod[];
@@ -27,6 +29,11 @@ export interface Callout {
   readonly why: "suspect" | "fixed" | "owner";
   /** Their name in `people`, if they are there. */
   readonly person?: string | undefined;
+}
+
+/** Stands where an author would, for somebody who is known by a login alone. */
+export function loginAsAuthor(login: string): string {
+  return `@${login}`;
 }
 
 /** "ada@example.org" for "Ada <Ada@example.org>". Text with no brackets stands for itself. */

@@ -1,5 +1,6 @@
+import type { IncomingHttpHeaders } from "node:http";
 import type { z } from "zod";
-import type { SchemaContext } from "../config/context.ts";
+import type { Environment, SchemaContext } from "../config/context.ts";
 import type { Check } from "../model/checkup.ts";
 import type { Build, Builder, Id, Run } from "../model/farm.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -27,6 +28,12 @@ export interface BuildServer extends Partial<Abilities> {
   running(builderId: Id): Promise<Build[]>;
   /** Whether an answer is overdue, which shows a stalled link before any call fails. It asks nothing. */
   isStalled(): boolean;
+  /** A sentence for `health` about what slows the server's news without stopping it. It asks nothing. */
+  caveat?(): string | undefined;
+  /** A sentence that `stop` and `cancel` add to their answer, where they end more than was named. */
+  readonly stopNote?: string;
+  /** Takes a webhook that was posted to the bot for this server, and returns whether its signature is right. */
+  receiveWebhook?(headers: IncomingHttpHeaders, body: Buffer): boolean;
 }
 
 /** How far a server's builds or changes have been read. It is JSON that only its own kind of server understands. */
@@ -69,6 +76,8 @@ export interface ServerKind<Options = unknown> {
   readonly type: string;
   /** Reads a server's section, which has the `shared` keys of every kind besides its own. */
   schema(context: SchemaContext, shared: FollowingKeys): z.ZodType<{ options: Options; following: Following }>;
+  /** The section that `--server URL` stands for, if the address is one of this kind's. */
+  keysFromUrl?(url: string, env: Environment): object | undefined;
   /** Sends nothing until something is asked. */
   connect(options: Options, runtime: Runtime): BuildServer;
   /** What `buildcrier doctor` runs. It gives no order. */

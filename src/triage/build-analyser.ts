@@ -18,7 +18,7 @@ import type { TestHistory } from "./examined-verdict.ts";
 import { findingsFrom } from "./findings.ts";
 import { Flakiness } from "./flakiness.ts";
 import { NO_EVIDENCE } from "./gather.ts";
-import { inspectBuild, inspectTry, originalOf } from "./inspect.ts";
+import { inspectBuild, inspectTry, isBehindLane, originalOf } from "./inspect.ts";
 import { JobQueue } from "./job-queue.ts";
 import { patientRetry } from "./retry.ts";
 import type { TriageSettings } from "./settings.ts";
@@ -113,7 +113,7 @@ export class BuildAnalyser {
     if (result !== "success" || build.end?.infrastructure) return true;
     if (place.isTry) return this.#setup.wantsOwners();
     // A green rebuild of a revision that failed shows which tests are flaky.
-    if (passedOver === "older-revision") return (originalOf(this.history.verdicts, news)?.verdict ?? result) !== result;
+    if (isBehindLane(news)) return (originalOf(this.history.verdicts, news)?.verdict ?? result) !== result;
     const hasState = this.#records.laneStates.get(laneKey(laneIdOf(news))) !== undefined;
     // A build that is still being looked into may yet show that something is wrong on the lane.
     return !passedOver && (hasState || this.jobs.isBusy(builderId));

@@ -28,12 +28,17 @@ export function originalOf(verdicts: Verdicts, news: BuildNews): PastVerdict | u
   return others.every((other) => other?.number === original?.number) ? original : undefined;
 }
 
+/** Whether a build left its lane alone because the lane has moved on. A re-run that keeps its old number is overtaken. */
+export function isBehindLane({ passedOver }: BuildNews): boolean {
+  return passedOver === "older-revision" || passedOver === "overtaken";
+}
+
 export async function inspectBuild(history: TestHistory, logs: BuildLogs, news: BuildNews): Promise<Findings> {
   const { verdicts, flakiness } = history;
   const { builderId, build } = news;
   const lane = laneIdOf(news);
   const evidence = await logs.evidenceOf(news);
-  const original = news.passedOver === "older-revision" ? originalOf(verdicts, news) : undefined;
+  const original = isBehindLane(news) ? originalOf(verdicts, news) : undefined;
   const reference = original ?? verdicts.before(lane, build.number);
   const periods = reference ? history.periods.during(lane, reference.number) : [];
   const isWorthReading = unknownFailures(evidence.run, periods).length > 0 || original !== undefined;

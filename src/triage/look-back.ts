@@ -1,6 +1,6 @@
 // A build that left a test's suite out does not show that the test was sound, so an earlier one has to.
 
-import type { Source } from "../model/farm.ts";
+import { justAbove, type Source } from "../model/farm.ts";
 import type { PastVerdict } from "../model/lane.ts";
 import { isRed } from "../model/result.ts";
 import type { TestRun } from "../model/test-run.ts";
@@ -35,7 +35,7 @@ export async function lookBack(
   // A period that was open then has ended since, in a build that was cut short and so is no reference.
   const statuses = new Map(periods.during(lane, from.number).map(({ name }): [string, TestStatus] => [name, "passed"]));
   let head: EarlierRuns["head"];
-  let [verdict, run, sought] = [before(from.number + 1), from.run, from.tests];
+  let [verdict, run, sought] = [before(justAbove(from.number)), from.run, from.tests];
   for (let step = 0; step < MOST_VERDICTS && verdict; step++) {
     // Some farms print results only when a test fails.
     if (!run && !isRed(verdict.verdict)) break;

@@ -50,7 +50,7 @@ export class BuildCursor {
   async history(builderIds: readonly Id[], { limit, belowNumber, passedBy }: HistoryQuery): Promise<Run[]> {
     const progress = progressShape.safeParse(passedBy).data;
     if (progress && !progress.newest) return [];
-    const query = { buildid__le: progress?.newest?.id, number__lt: belowNumber, limit };
+    const query = { buildid__le: progress?.newest?.id, number__lt: belowNumber && Math.ceil(belowNumber), limit };
     const builds = (await Promise.all(builderIds.map((id) => this.#builds.ofBuilder(id, query)))).flat();
     return this.runsOf(
       builds.filter(({ id }) => !progress || !isUnseen(progress, id)),

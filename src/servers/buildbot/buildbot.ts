@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { QueueItem } from "../../model/farm.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { LiveEvent, QueueOutcome } from "../abilities.ts";
+import type { Abilities, LiveEvent, QueueOutcome } from "../abilities.ts";
 import type { BuildServer, Checkpoint } from "../build-server.ts";
 import { Api, BackgroundApi } from "./api.ts";
 import { BuildCursor } from "./build-cursor.ts";
@@ -28,7 +28,7 @@ import { readSteps } from "./steps.ts";
 import { readWorkers } from "./workers.ts";
 
 /** A Buildbot master, 3.7 or later, which has every ability. Nothing is sent until something is asked. */
-export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Required<BuildServer> {
+export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): BuildServer & Abilities {
   const session = new Session(options, runtime);
   const api = new Api(session, "routine");
   const urgentApi = new Api(session, "urgent");
@@ -83,7 +83,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Req
     start: () => feed.start(),
     buildsSince: (checkpoint) => feed.readSince(checkpoint),
     history: (builderIds, query) => feed.history(builderIds, query),
-    build: (builderId, number) => builds.byNumber(builderId, number),
+    build: async (builderId, number) => (Number.isInteger(number) ? builds.byNumber(builderId, number) : undefined),
     running: async (builderId) => (await builds.running()).filter((build) => build.builderId === builderId),
     isStalled: () => session.stall.isStalled || session.restStall.isStalled,
     live: { listen, buildsSince: (checkpoint) => feed.heardSince(checkpoint) },

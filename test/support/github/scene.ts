@@ -1,0 +1,100 @@
+import { join } from "node:path";
+import { expect, onTestFinished } from "vitest";
+import { startBot } from "../../../src/app.ts";
+import { COMMAND_NAMES } from "../../../src/commands/catalogue.ts";
+import type { Audience } from "../../../src/model/audience.ts";
+import { loadSettings } from "../../../src/settings.ts";
+import { authzOf, type Channels, MemoryChat } from "../memory-chat.ts";
+import { peek } from "../peek.ts";
+import { folderWith } from "../run-command.ts";
+import { testRuntime } from "../runtime.ts";
+import { headline, until } from "../scene.ts";
+import { SkippingClock } from "../skipping-clock.ts";
+import { type StandIn, type StandInOptions, startGithub } from "./stand-in.ts";
+import type { World } from "./world.ts";
+
+/** The audience keys are those of #dev. */
+interface SceneOptions extends Partial<Audience> {
+  github?: StandInOptions;
+  /** What happened before the bot first started. By default, one green run of each workflow. */
+  history?: (world: World, clock: SkippingClock) => unknown;
+  channels?: Channels;
+  config?: object;
+  server?: object;
+}
+
+const isPoll = ({ line }: StandIn["requests"][number]) => line.endsWith("/actions/runs?per_page=100&page=1");
+
+/** The whole bot, in this process, between the stand-in for GitHub and a chat in memory. */
+export async function startGithubScene({
+  github: plan,
+  history,
+  channels,
+  config,
+  server,
+  ...audience
+}: SceneOptions = {}) {
+  const clock = new SkippingClock();
+  const github = await startGithub({ ...plan, clock });
+  const { world } = github;
+  const servers = { actions: { ...github.section, pollInterval: "20ms", ...server } };
+  const usual = { mergeWindow: 0, flapping: false, commandsPerMinute: 1000, summaryAfter: "1d", triage: { wait: 60 } };
+  const folder = folderWith({ "buildcrier.json": { ...usual, ...config, servers } });
+  const settings = loadSettings(join(folder, "buildcrier.json"), { env: {}, commandNames: COMMAND_NAMES });
+  const heard = { notifyEvents: ["problem", "recovery"], showBlameList: true, ...audience } as const;
+  const chat = new MemoryChat({ "#dev": heard, ...channels }, authzOf({ "*": true }));
+  const { runtime, logged } = testRuntime(clock);
+
+  if (history) await history(world, clock);
+  else for (const { name } of world.workflows) world.run(name);
+  clock.skip(2);
+  let bot = startBot(settings, runtime, { chats: [chat] });
+  await bot.started;
+  const database = peek(settings.database);
+  onTestFinished(async () => {
+    await bot.stop();
+    await github.close();
+    database.close();
+    expect([...new Set(github.offences)]).toEqual([]);
+  });
+
+  /** Waits until a poll that began after now has been recorded, and all has been told. Time passes, as between runs. */
+  async function caughtUp() {
+    // This keeps the bot from slowing its polls, which are far more frequent here than GitHub allows.
+    clock.skip(60);
+    const since = github.requests.length;
+    await until(() => github.requests.slice(since).filter(isPoll).length >= 2 && database.isAllTold());
+    clock.skip(1);
+  }
+
+  async function lines(address?: string) {
+    await caughtUp();
+    return [...chat.told(address)];
+  }
+
+  async function ask(text: string) {
+    const answer = chat.say(text);
+    await bot.idle();
+    return (await answer).join("\n");
+  }
+
+  return {
+    github,
+    world,
+    chat,
+    clock,
+    logged,
+    database,
+    caughtUp,
+    lines,
+    headlines: async (address?: string) => (await lines(address)).map(headline),
+    ask,
+    /** Stops the bot, lets something happen, and starts a new one on the same database. */
+    async restart(meanwhile: () => unknown) {
+      await bot.stop();
+      await meanwhile();
+      bot = startBot(settings, runtime, { chats: [chat] });
+      await bot.started;
+    },
+  };
+}

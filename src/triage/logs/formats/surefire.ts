@@ -20,7 +20,7 @@ interface Failure {
   readonly owner: string;
   readonly code: string;
   readonly output: Excerpt;
-  /** A test that fails, and then fails to tear down, may be reported twice. A rerun comes under counts of its own. */
+  /** A test that fails, and then fails to tear down, may be reported twice in a row. A rerun comes under counts of its own. */
   readonly countsBefore: number;
   reports: number;
 }
@@ -31,6 +31,7 @@ class SurefireRun implements Invocation {
   readonly #failures = new Map<string, Failure>();
   readonly #flaky = new Set<string>();
   #countsSeen = 0;
+  #lastFailure: Failure | undefined;
   #hasStarted = false;
   #class = "";
   #isClassRunning = false;
@@ -96,7 +97,9 @@ class SurefireRun implements Invocation {
       countsBefore: this.#countsSeen,
     };
     const failure = this.#failures.get(name) ?? { ...first, reports: 0 };
-    if (failure.countsBefore === this.#countsSeen) failure.reports++;
+    const isRepeat = failure === this.#lastFailure && failure.countsBefore === this.#countsSeen;
+    if (failure.reports === 0 || isRepeat) failure.reports++;
+    this.#lastFailure = failure;
     this.#failures.set(keptName(name), failure);
   }
 

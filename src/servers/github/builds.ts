@@ -1,5 +1,6 @@
 import type { Build, Builder, Id, Run } from "../../model/farm.ts";
 import type { HistoryQuery } from "../build-server.ts";
+import { UnreachableError } from "../errors.ts";
 import { unlessMissing } from "./answers.ts";
 import { type Api, allPages, type Page, type Query } from "./api.ts";
 import { Catalogue } from "./catalogue.ts";
@@ -88,6 +89,8 @@ export class Builds {
   }
 
   async byNumber(builderId: Id, buildNumber: number): Promise<Build | undefined> {
+    // After a restart, triage may ask before the first poll has brought the catalogue. It then asks again.
+    if (!this.catalogue.isLoaded) throw new UnreachableError("I have yet to read this repository's runs.");
     const { number, attempt } = parseBuildNumber(buildNumber);
     const known = this.catalogue.get(builderId);
     const run = known && (await this.#runs.byNumber(known.workflowId, number));

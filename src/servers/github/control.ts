@@ -75,7 +75,7 @@ export class RunControl implements Control {
     if (!run) throw new RefusedError("GitHub no longer has that run.");
     if (!run.isOver) throw new RefusedError("Actions repeats a job only once its whole run is over. Try again then.");
 
-    const jobs = await runs.jobsOf(run, run.attempt);
+    const jobs = (await runs.jobsOf(run, run.attempt)) ?? [];
     const job = mostTelling(jobs.filter(({ name }) => name === jobName));
     if (!job) await api.order(`actions/runs/${runId}/rerun`);
     else if (resultOf(job.conclusion) === "failure") await api.order(`actions/runs/${runId}/rerun-failed-jobs`);

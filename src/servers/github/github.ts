@@ -38,7 +38,7 @@ export function connectGithub(options: GithubOptions, runtime: Runtime): BuildSe
     build: (builderId, number) => builds.byNumber(builderId, number),
     running: (builderId) => builds.running(builderId),
     isStalled: () => api.stall.isStalled,
-    caveat: () => api.rateLimit.caveat,
+    caveat: () => api.rateLimit.caveat ?? runs.caveat,
     stopNote: "Actions cannot end one job alone, so this ends the whole run.",
     logs: new JobLogs(api, runs, runtime.log),
     commits: new CommitHistory(api, runs, builds),

@@ -45,7 +45,7 @@ export class JobLogs implements Logs {
 
   async stepsOf(build: Build): Promise<Step[]> {
     const { runId, attempt, jobName } = parseBuildId(build.id);
-    const allJobs = await this.#runs.jobsOf({ id: runId, attempt, isOver: false }, attempt);
+    const allJobs = (await this.#runs.jobsOf({ id: runId, attempt, isOver: false }, attempt)) ?? [];
     const job = mostTelling(allJobs.filter(({ name }) => name === jobName));
     if (!job) return [];
     const started = (await this.#readSteps(`actions/jobs/${job.id}`)).value.filter(

@@ -8,7 +8,7 @@ import type { KnownJob } from "./catalogue.ts";
 import { hasReported, runCursor } from "./cursor.ts";
 import { mostTelling, resultOf } from "./endings.ts";
 import { builderIdOf, parseQueueId, queueIdOf } from "./ids.ts";
-import type { Attempt, Runs } from "./runs.ts";
+import { type Attempt, type Runs, unread } from "./runs.ts";
 import type { WorkflowRun } from "./shapes.ts";
 
 /** Each costs a request. */
@@ -88,13 +88,7 @@ export class JobQueue implements Queue {
     const run = known && (await this.#runs.byNumber(known.workflowId, number));
     if (!run || wanted < 1 || wanted > run.attempt + 1) return undefined;
     // GitHub shows a re-run a moment after it has taken the order.
-    if (wanted > run.attempt) {
-      return {
-        known,
-        own: undefined,
-        attempt: { run, attempt: wanted, jobs: [], isOver: false, couldNotStart: false },
-      };
-    }
+    if (wanted > run.attempt) return { known, own: undefined, attempt: unread(run, wanted) };
     const attempt = await this.#runs.attempt(run, wanted);
     this.#builds.catalogue.learn(attempt, (await this.#builds.repository()).defaultBranch);
     const all = await this.#builds.of(attempt);

@@ -1,6 +1,7 @@
 import QuickLRU from "quick-lru";
 import type { Clock } from "../../runtime/clock.ts";
 import { MINUTE_MS } from "../../runtime/clock.ts";
+import { UnreachableError } from "../errors.ts";
 import { unlessMissing } from "./answers.ts";
 import { type Api, allPages, PAGE_SIZE, type Page, type Query } from "./api.ts";
 import { mostTelling, resultOf } from "./endings.ts";
@@ -11,6 +12,7 @@ const MOST_JOB_PAGES = 20;
 /** A filtered list ends at 1,000 runs. */
 const MOST_FILTERED_PAGES = 10;
 const MOST_SEARCHED_PAGES = 5;
+const MOST_FAILURES = 3;
 /** A job can show as running for a moment after its run has ended, and now and then for ever. */
 const LONGEST_LAG_MS = 10 * MINUTE_MS;
 
@@ -34,6 +36,9 @@ export class Runs {
   readonly #idsByNumber = new QuickLRU<string, number>({ maxSize: 5000 });
   /** The jobs of an attempt that is over never change. */
   readonly #finalJobs = new QuickLRU<string, Job[]>({ maxSize: 500 });
+  /** How often in a row each attempt could not be read. */
+  readonly #failures = new QuickLRU<string, number>({ maxSize: 1000 });
+  #passedOver: { readonly runId: number; readonly at: number } | undefined;
 
   constructor(api: Api, clock: Clock) {
     this.#clock = clock;
@@ -79,12 +84,37 @@ export class Runs {
     return undefined;
   }
 
+  /** An attempt that GitHub keeps failing to list is given as unfinished, so that it holds up no other news. */
   async attempt(run: WorkflowRun, attempt: number): Promise<Attempt> {
+    const key = `${run.id} ${attempt}`;
+    try {
+      const read = await this.#readAttempt(run, attempt);
+      this.#failures.delete(key);
+      return read;
+    } catch (error) {
+      if (!(error instanceof UnreachableError) || error.retryAfterMs !== undefined) throw error;
+      const count = (this.#failures.get(key) ?? 0) + 1;
+      this.#failures.set(key, count);
+      if (count <= MOST_FAILURES) throw error;
+      this.#passedOver = { runId: run.id, at: this.#clock.now() };
+      return unread(run, attempt);
+    }
+  }
+
+  /** For `health`. */
+  get caveat(): string | undefined {
+    const { runId, at = 0 } = this.#passedOver ?? {};
+    const isRecent = this.#clock.now() - at < LONGEST_LAG_MS;
+    return isRecent ? `GitHub has failed to list the jobs of run ${runId}, so its news is late.` : undefined;
+  }
+
+  async #readAttempt(run: WorkflowRun, attempt: number): Promise<Attempt> {
     const listed = await this.jobsOf(run, attempt);
-    const before = attempt > 1 ? await this.jobsOf(run, attempt - 1) : [];
+    const before = (attempt > 1 && (await this.jobsOf(run, attempt - 1))) || [];
     const isLatest = attempt === run.attempt;
     const hasEnded = !isLatest || run.isOver;
     const isGivenUp = hasEnded && this.#clock.now() - run.updatedAt > LONGEST_LAG_MS;
+    if (!listed) return { ...unread(run, attempt), isOver: isGivenUp };
     const jobs = byName(listed.filter((job) => !isCarriedOver(job, attempt, before))).map((job) =>
       isGivenUp && !job.isOver ? { ...job, isOver: true, isRunning: false, conclusion: "cancelled" } : job,
     );
@@ -94,14 +124,14 @@ export class Runs {
     return { run, attempt, jobs, isOver: hasEnded && jobs.every(({ isOver }) => isOver), couldNotStart };
   }
 
-  /** As GitHub lists them. */
-  async jobsOf(run: Pick<WorkflowRun, "id" | "attempt" | "isOver">, attempt: number): Promise<Job[]> {
+  /** As GitHub lists them. Undefined if it does not know the attempt, which may be too new or deleted. */
+  async jobsOf(run: Pick<WorkflowRun, "id" | "attempt" | "isOver">, attempt: number): Promise<Job[] | undefined> {
     const path = `actions/runs/${run.id}/attempts/${attempt}/jobs`;
     const known = this.#finalJobs.get(path);
     if (known) return known;
-    const jobs = (await unlessMissing(allPages((query) => this.#readJobs(path, query), MOST_JOB_PAGES))) ?? [];
+    const jobs = await unlessMissing(allPages((query) => this.#readJobs(path, query), MOST_JOB_PAGES));
     const hasEnded = attempt < run.attempt || run.isOver;
-    if (hasEnded && jobs.length > 0 && jobs.every(({ isOver }) => isOver)) this.#finalJobs.set(path, jobs);
+    if (hasEnded && jobs?.length && jobs.every(({ isOver }) => isOver)) this.#finalJobs.set(path, jobs);
     return jobs;
   }
 
@@ -112,6 +142,10 @@ export class Runs {
   #remember({ id, workflowId, number }: WorkflowRun): void {
     this.#idsByNumber.set(`${workflowId} ${number}`, id);
   }
+}
+
+export function unread(run: WorkflowRun, attempt: number): Attempt {
+  return { run, attempt, jobs: [], isOver: false, couldNotStart: false };
 }
 
 /** A partial re-run lists the jobs that it did not repeat too, under new ids but with their old times. */

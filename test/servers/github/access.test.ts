@@ -38,7 +38,7 @@ test("an app's token is renewed before it expires", async () => {
 });
 
 test("near the hourly limit it slows down, says so, and still tells the news", async () => {
-  const { world, github, clock, chat, ask, caughtUp } = await startGithubScene();
+  const { world, github, clock, chat, ask, caughtUp } = await startGithubScene({ server: { unreachableAfter: "1d" } });
   await caughtUp();
   github.hour.used = 4500;
   await until(async () => /leaves \d+ of 5000 requests, so I have slowed down/.test(await ask("health")));
@@ -59,14 +59,17 @@ test("near the hourly limit it slows down, says so, and still tells the news", a
 });
 
 test("after a secondary limit it stays away for as long as it was asked to", async () => {
-  const { world, github, clock, ask, headlines } = await startGithubScene();
+  const { world, github, clock, chat, ask, headlines } = await startGithubScene({ server: { unreachableAfter: "1d" } });
   const allowedAt = clock.now() + 600_000;
   github.interfere = () => ({ ...refusal(403, "Slow down"), headers: { "retry-after": "600" } });
   await until(async () => /rate limit is used up/.test(await ask("health")));
   github.interfere = undefined;
   world.run("CI", { test: "failure" });
   expect(await ask("force CI/test")).toContain("rate limit");
-  clock.skip(601);
+  await until(() => {
+    clock.skip(30);
+    return chat.told().length > 0;
+  });
   expect(await headlines()).toEqual(BROKE);
   const after = github.requests.slice(github.requests.findLastIndex(({ status }) => status === 403) + 1);
   expect(after[0].at).toBeGreaterThanOrEqual(allowedAt);

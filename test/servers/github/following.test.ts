@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { WEB_URL } from "../../support/github/json.ts";
+import { refusal } from "../../support/github/routes.ts";
 import { startGithubScene } from "../../support/github/scene.ts";
 import { latest } from "../../support/github/world.ts";
 import { until } from "../../support/scene.ts";
@@ -159,3 +160,19 @@ test("a run that is listed only after a later one is still told", async () => {
   world.runs.splice(-1, 0, late);
   expect(await headlines()).toEqual([BROKE]);
 });
+
+test.each([502, 404])(
+  "a run whose jobs are answered with %i holds up no other, and is told when they come",
+  async (status) => {
+    const { world, github, headlines, chat } = await startGithubScene({
+      github: { workflows: { CI: ["test"], Docs: ["build"] } },
+    });
+    const { id } = world.run("CI", { test: "failure" });
+    github.interfere = (line) => (line.includes(`/${id}/`) ? refusal(status, "No") : undefined);
+    world.run("Docs", { build: "failure" });
+    await until(() => chat.told().length > 0);
+    expect(await headlines()).toEqual([broke("Docs/build #2")]);
+    github.interfere = undefined;
+    expect(await headlines()).toEqual([broke("Docs/build #2"), BROKE]);
+  },
+);

@@ -45,7 +45,7 @@ export const installation = (permissions: object) => ({
   ...filled("single_file_name suspended_by suspended_at", null),
   ...filled("created_at updated_at", EPOCH),
   ...{ app_slug: "crier", target_type: "Organization", repository_selection: "selected", events: [] },
-  ...{ account: user("acme"), permissions },
+  ...{ account: { ...user("acme"), name: "Acme", slug: "acme", created_at: EPOCH, updated_at: EPOCH }, permissions },
 });
 
 const pathOf = ({ name }: Workflow) => `.github/workflows/${name.toLowerCase()}.yml`;

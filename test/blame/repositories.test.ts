@@ -30,7 +30,7 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
   async (seed) => {
     const dice = createDice(`repository ${seed}`);
     let farm = undefined as unknown as GeneratedRepository;
-    const { clock, lines, caughtUp, ask, restart } = await startGithubScene({
+    const { clock, lines, betweenPolls, ask, restart } = await startGithubScene({
       github: { workflows: WORKFLOWS },
       history(world) {
         farm = new GeneratedRepository(world, dice);
@@ -48,11 +48,13 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
     }
     for (let count = 0; count < MOVES; count++) {
       if (dice.chance(0.03)) await restart(() => Array.from({ length: 5 }, move));
-      else move();
-      if (dice.chance(0.6)) await caughtUp();
+      else await betweenPolls(move);
+      if (dice.chance(0.6)) await lines();
     }
-    do clock.skip(2);
-    while (farm.finish());
+    await betweenPolls(() => {
+      do clock.skip(2);
+      while (farm.finish());
+    });
 
     const [breaks, recoveries] = [await lines(), await lines("#recoveries")].map((some) => some.map(inWholeNumbers));
     const verdict = judge(farm.played, { breaks, recoveries }, history);

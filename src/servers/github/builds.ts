@@ -4,7 +4,7 @@ import { UnreachableError } from "../errors.ts";
 import { unlessMissing } from "./answers.ts";
 import { type Api, allPages, type Page, type Query } from "./api.ts";
 import { Catalogue } from "./catalogue.ts";
-import { hasReported, runCursor } from "./cursor.ts";
+import { hasReached, hasReported, type RunCursor, runCursor } from "./cursor.ts";
 import { endOf } from "./endings.ts";
 import { builderIdOf, buildIdOf, buildNumberOf, parseBuildNumber, queueIdOf } from "./ids.ts";
 import { isTryRun, originOf } from "./origin.ts";
@@ -111,10 +111,10 @@ export class Builds {
     const cursor = runCursor.safeParse(query.passedBy).data;
     const read = async (run: WorkflowRun, attempt: number): Promise<JobRun[]> =>
       (await this.of(await this.#runs.attempt(run, attempt))).filter(
-        (one) => hasStarted(one) && (!cursor || hasReported(cursor, run, attempt, one.job.name)),
+        (one) => hasStarted(one) && (!cursor || hasReported(cursor, run, attempt, one.job)),
       );
     const workflowIds = new Set(builderIds.flatMap((id) => this.catalogue.get(id)?.workflowId ?? []));
-    const runs = (await Promise.all([...workflowIds].map((id) => this.#runsFor(id, query)))).flat();
+    const runs = (await Promise.all([...workflowIds].map((id) => this.#runsFor(id, query, cursor)))).flat();
     const all = (await Promise.all(runs.flatMap((run) => attemptsOf(run).map((attempt) => read(run, attempt))))).flat();
     return builderIds.flatMap((id) =>
       all
@@ -126,19 +126,21 @@ export class Builds {
   }
 
   /** Whoever asks for the one build below a number means that very run, which the sample may lack. */
-  async #runsFor(workflowId: number, { limit, belowNumber }: HistoryQuery): Promise<WorkflowRun[]> {
+  async #runsFor(workflowId: number, { limit, belowNumber }: HistoryQuery, cursor?: RunCursor): Promise<WorkflowRun[]> {
     const named = limit === 1 && belowNumber && (await this.#runs.byNumber(workflowId, Math.ceil(belowNumber) - 1));
-    return named ? [named] : this.#sample(workflowId, belowNumber);
+    const isWanted = (run: WorkflowRun): boolean =>
+      run.number < (belowNumber ?? Number.POSITIVE_INFINITY) && (!cursor || hasReached(cursor, run));
+    return named ? [named] : this.#sample(workflowId, isWanted);
   }
 
   /** Newest first: the default branch's latest runs, a few of the latest other branches, and the latest try build. */
-  async #sample(workflowId: number, belowNumber = Number.POSITIVE_INFINITY): Promise<WorkflowRun[]> {
+  async #sample(workflowId: number, isWanted: (run: WorkflowRun) => boolean = () => true): Promise<WorkflowRun[]> {
     const { defaultBranch } = await this.repository();
     const list = async (query: Query): Promise<Page<WorkflowRun[]>> =>
       (await unlessMissing(this.#runs.list(query, workflowId))) ?? { value: [], hasNext: false };
     const { value: newest, hasNext } = await list({});
     const on = (branch: string, runs = newest): WorkflowRun[] =>
-      runs.filter((run) => run.branch === branch && !isTryRun(run) && run.number < belowNumber);
+      runs.filter((run) => run.branch === branch && !isTryRun(run) && isWanted(run));
 
     const isCrowdedOut = hasNext && on(defaultBranch).length < SAMPLE.ofDefaultBranch;
     const main = on(defaultBranch, isCrowdedOut ? (await list({ branch: defaultBranch })).value : newest);
@@ -148,7 +150,7 @@ export class Builds {
     return [
       ...main.slice(0, SAMPLE.ofDefaultBranch),
       ...[...others].slice(0, SAMPLE.otherBranches).flatMap((branch) => on(branch).slice(0, SAMPLE.ofOtherBranch)),
-      ...newest.filter((run) => isTryRun(run) && run.isOver && run.number < belowNumber).slice(0, 1),
+      ...newest.filter((run) => isTryRun(run) && run.isOver && isWanted(run)).slice(0, 1),
     ].sort((one, other) => other.number - one.number);
   }
 }

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { DAY_MS, HOUR_MS } from "../../runtime/clock.ts";
 import { savedCatalogue } from "./catalogue.ts";
-import type { WorkflowRun } from "./shapes.ts";
+import type { Job, WorkflowRun } from "./shapes.ts";
 
 /** A run can show in the list later than one that was created after it. */
 export const LONGEST_DELAY_MS = HOUR_MS;
@@ -41,9 +41,16 @@ export function nextAttempt({ runs, floor, begunAt }: RunCursor, run: WorkflowRu
   return run.isOver ? 2 : Math.min(run.attempt, 2);
 }
 
-export function hasReported(cursor: RunCursor, run: WorkflowRun, attempt: number, jobName: string): boolean {
+/** Whether a job's end has been reported, or is history. */
+export function hasReported(cursor: RunCursor, run: WorkflowRun, attempt: number, job: Job): boolean {
   const known = cursor.runs[run.id];
-  return attempt < nextAttempt(cursor, run) || (known?.attempt === attempt && !!known.ended?.includes(jobName));
+  if (job.isOver && job.endedAt !== undefined && job.endedAt < cursor.begunAt) return true;
+  return attempt < nextAttempt(cursor, run) || (known?.attempt === attempt && !!known.ended?.includes(job.name));
+}
+
+/** Whether `hasReported` can hold for any job of a run. */
+export function hasReached(cursor: RunCursor, run: WorkflowRun): boolean {
+  return run.createdAt < cursor.begunAt || nextAttempt(cursor, run) > 1 || !!cursor.runs[run.id]?.ended?.length;
 }
 
 /** Leaves out the runs of which `nextAttempt` would say the same without an entry. */

@@ -61,7 +61,7 @@ export class JobQueue implements Queue {
     const { attempt, own } = (await this.#find(item.id)) ?? {};
     if (!attempt || !own) return { type: "not-built" };
     const cursor = runCursor.safeParse(checkpoint.cursor).data;
-    if (!cursor || !hasReported(cursor, attempt.run, attempt.attempt, own.job.name)) return undefined;
+    if (!cursor || !hasReported(cursor, attempt.run, attempt.attempt, own.job)) return undefined;
     return { type: "built", run: { build: { ...own.build, queueId: item.id }, origin: own.origin } };
   }
 

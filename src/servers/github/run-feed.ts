@@ -95,7 +95,7 @@ export class RunFeed {
     const read = (run: WorkflowRun): Promise<Reading> => this.#read(cursor, run, (id) => !!checkpoint.running.get(id));
     const readings = await Promise.all(due.slice(0, RUNS_PER_PAGE).map(read));
     const waiting = unreported.filter((run) => !due.includes(run));
-    readings.push(...(await Promise.all(waiting.filter((run) => precedesFailure(run, readings)).map(read))));
+    readings.push(...(await Promise.all(waiting.filter((run) => bearsOn(run, readings)).map(read))));
 
     const rest = due.slice(RUNS_PER_PAGE);
     const next = this.#advanced(cursor, { ...found, unreported, readings });
@@ -166,14 +166,13 @@ export class RunFeed {
   }
 }
 
-/** A failure is judged against the verdict before it, which an earlier run that is still under way may hold. */
-function precedesFailure(run: WorkflowRun, readings: readonly Reading[]): boolean {
+/** Verdicts are judged in the order in which they ended, so a failure or a run's end waits for the others on its branch. */
+function bearsOn(run: WorkflowRun, readings: readonly Reading[]): boolean {
   return readings.some(
-    ({ run: later, news }) =>
-      later.workflowId === run.workflowId &&
-      later.branch === run.branch &&
-      later.number > run.number &&
-      news.some(({ build }) => build.end && isRed(build.end.result)),
+    ({ run: other, news }) =>
+      other.workflowId === run.workflowId &&
+      other.branch === run.branch &&
+      news.some(({ build }) => build.end && (other.isOver || isRed(build.end.result))),
   );
 }
 

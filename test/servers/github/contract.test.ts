@@ -93,6 +93,18 @@ test("reports each start and finish since a cursor once, in order, and keeps his
   expect(await server.buildsSince(checkpointAt("another server's"))).toBe("reset");
 });
 
+test("keeps a run in history although it is re-run, or newer runs of its branch have yet to be reported", async () => {
+  const { world, server, clock, builderId } = await stage();
+  const old = world.run("CI", { test: "failure" }, { branch: "stable" });
+  clock.skip(2);
+  const { cursor } = await server.start();
+  world.rerun(old);
+  for (let count = 0; count < 3; count++) world.run("CI", {}, { branch: "stable" });
+  expect(await server.history([await builderId()], { limit: 5, passedBy: cursor })).toMatchObject([
+    { build: { number: 1 } },
+  ]);
+});
+
 test("lists every leg of a matrix that fills several pages", async () => {
   const { world, server } = await stage(Array.from({ length: 256 }, (_, leg) => `test (${leg})`));
   world.run("CI");

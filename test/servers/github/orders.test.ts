@@ -49,9 +49,9 @@ test("rebuild repeats the failed jobs, or a green one alone, once the run is ove
   const repeated = () => latest(run).jobs.flatMap(({ name, conclusion }) => (conclusion ? [] : name));
   world.endJob(run, "test", "failure");
   await caughtUp();
-  expect(await ask("rebuild CI/test")).toContain("only once its whole run is over");
+  expect(await ask("rebuild CI/test #2")).toContain("only once its whole run is over");
   world.end(run);
-  expect(await ask("rebuild CI/test")).toContain("Rebuilding CI/test #2");
+  expect(await ask("rebuild CI/test #2")).toContain("Rebuilding CI/test #2");
   expect(repeated()).toEqual(["test"]);
   world.end(run);
   expect((await headlines()).at(-1)).toContain("CI/test #2.02");

@@ -10,7 +10,7 @@ import { folderWith } from "../run-command.ts";
 import { testRuntime } from "../runtime.ts";
 import { headline, until } from "../scene.ts";
 import { SkippingClock } from "../skipping-clock.ts";
-import { type StandIn, type StandInOptions, startGithub } from "./stand-in.ts";
+import { type StandInOptions, startGithub } from "./stand-in.ts";
 import type { World } from "./world.ts";
 
 /** The audience keys are those of #dev. */
@@ -21,9 +21,11 @@ interface SceneOptions extends Partial<Audience> {
   channels?: Channels;
   config?: object;
   server?: object;
+  /** The sections of further servers, by name. */
+  otherServers?: object;
 }
 
-const isPoll = ({ line }: StandIn["requests"][number]) => line.endsWith("/actions/runs?per_page=100&page=1");
+const isPoll = ({ line }: { line: string }) => line.endsWith("/actions/runs?per_page=100&page=1");
 
 /** The whole bot, in this process, between the stand-in for GitHub and a chat in memory. */
 export async function startGithubScene({
@@ -32,12 +34,13 @@ export async function startGithubScene({
   channels,
   config,
   server,
+  otherServers,
   ...audience
 }: SceneOptions = {}) {
   const clock = new SkippingClock();
   const github = await startGithub({ ...plan, clock });
   const { world } = github;
-  const servers = { actions: { ...github.section, pollInterval: "20ms", ...server } };
+  const servers = { actions: { ...github.section, pollInterval: "20ms", ...server }, ...otherServers };
   const usual = { mergeWindow: 0, flapping: false, commandsPerMinute: 1000, summaryAfter: "1d", triage: { wait: 60 } };
   const folder = folderWith({ "buildcrier.json": { ...usual, ...config, servers } });
   const settings = loadSettings(join(folder, "buildcrier.json"), { env: {}, commandNames: COMMAND_NAMES });
@@ -60,11 +63,22 @@ export async function startGithubScene({
 
   /** Waits until a poll that began after now has been recorded, and all has been told. Time passes, as between runs. */
   async function caughtUp() {
-    // This keeps the bot from slowing its polls, which are far more frequent here than GitHub allows.
-    clock.skip(60);
     const since = github.requests.length;
     await until(() => github.requests.slice(since).filter(isPoll).length >= 2 && database.isAllTold());
-    clock.skip(1);
+    // This also keeps the bot from slowing its polls, which are far more frequent here than GitHub allows.
+    clock.skip(60);
+  }
+
+  /** Lets things happen just before a poll. The bot takes what happens during one in the order in which it reads it. */
+  function betweenPolls(work: () => unknown) {
+    return new Promise<void>((resolve) => {
+      github.interfere = (line) => {
+        if (!isPoll({ line })) return undefined;
+        github.interfere = undefined;
+        work();
+        resolve();
+      };
+    });
   }
 
   async function lines(address?: string) {
@@ -86,6 +100,7 @@ export async function startGithubScene({
     logged,
     database,
     caughtUp,
+    betweenPolls,
     lines,
     headlines: async (address?: string) => (await lines(address)).map(headline),
     ask,

@@ -33,7 +33,7 @@ irc:
     prefix: "!"
 
     # What every channel hears: see docs/events.md. Add regression for tests that newly fail, even on a red builder.
-    notifyEvents: [problem, recovery, worker]
+    notifyEvents: [incident, worker]
     showBlameList: true
 
     channels:
@@ -65,7 +65,7 @@ irc:
 #   team:
 #     token: ${DISCORD_TOKEN}
 #     channels: [123456789012345678]
-#     notifyEvents: [problem, recovery, worker]
+#     notifyEvents: [incident, worker]
 #     authz:
 #       force, rebuild, stop: ["role:234567890123456789"]
 

@@ -1,3 +1,5 @@
+import { subscriptionsOf } from "./announce/decide.ts";
+import type { EventName } from "./model/event.ts";
 import { infrastructureFinder } from "./triage/build-logs.ts";
 
 // Puts the parts together, and starts, reloads and stops them.
@@ -69,17 +71,22 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   const chats = new ChatRegistry({ ownChats, dangerousCommands, dryRun, memoryOf: store.chatNotes }, runtime);
   const destinations = new Destinations(store.destinations);
   const people = new People(store.preferences);
-  const wantsChanges = (): boolean =>
-    destinations.all().some((one) => one.events.includes("change") && chats.audienceAt(one));
+  const isWanted = (event: EventName): boolean =>
+    destinations.all().some((one) => subscriptionsOf(one).includes(event) && chats.audienceAt(one));
   const wantsOwners = (): boolean =>
     !people.isEmpty || chats.all().some(({ directory }) => directory?.addressOfStranger);
 
   // servers → tracking → triage → incidents → announce → chats
   const findInfrastructure = infrastructureFinder(() => settings().triage);
-  const tracker = new Tracker({ rules: settings, wantsChanges, findInfrastructure }, store, runtime);
+  const tracker = new Tracker({ rules: settings, isWanted, findInfrastructure }, store, runtime);
   const triage = new Triage(tracker, { settings: () => settings().triage, wantsOwners }, store);
-  const incidents = new Incidents(tracker, triage, () => settings().triage.maxSuspects, store);
-  const announcer = new Announcer({ tracker, triage, chats, destinations, people, pacing: settings }, store, runtime);
+  const incidents = new Incidents({ tracker, triage, settings }, store, runtime);
+  const { ledger } = incidents;
+  const announcer = new Announcer(
+    { tracker, triage, ledger, chats, destinations, people, pacing: settings },
+    store,
+    runtime,
+  );
   pipe(tracker, triage, store);
   pipe(triage, incidents, store);
   pipe(incidents, announcer, store);
@@ -130,6 +137,7 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     if (runtime.signal.aborted) return;
     const applying = apply();
     void triage.recomputeWeekly(runtime);
+    void incidents.run();
     void forgetOldRecords();
     await applying;
   }

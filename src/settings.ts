@@ -12,6 +12,8 @@ import { loadConfig } from "./config/load.ts";
 import { peopleSection } from "./config/people.ts";
 import { byShape, convert, isMapping, type KeysOf, keyIn, namedSections, section } from "./config/structure.ts";
 import { type HttpOptions, httpSection } from "./http/settings.ts";
+import type { IncidentSettings } from "./incidents/settings.ts";
+import { incidentsSection } from "./incidents/settings.ts";
 import { DEFAULT_FLAPPING, type Flapping, VERDICTS_KEPT } from "./model/flapping.ts";
 import type { Person } from "./model/people.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, YEAR_MS } from "./runtime/clock.ts";
@@ -32,6 +34,7 @@ export interface Settings {
   /** Undefined when turned off. */
   readonly flapping: Flapping | undefined;
   readonly triage: TriageSettings;
+  readonly incidents: IncidentSettings;
   readonly people: readonly Person[];
   readonly logLevel: "debug" | "info" | "warn" | "error";
   readonly servers: Record<string, ServerSettings>;
@@ -104,6 +107,7 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     commandsPerMinute: wholeNumber(1, 1_000_000).default(30),
     flapping: flapping.default(DEFAULT_FLAPPING),
     triage: triageSection,
+    incidents: incidentsSection,
     people: peopleSection(CHAT_KINDS).default([]),
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),
@@ -124,6 +128,7 @@ function schemaFor(input: unknown, directory: string, context: SettingsContext):
     commandsPerMinute: values.commandsPerMinute,
     flapping: values.flapping || undefined,
     triage: values.triage,
+    incidents: values.incidents,
     people: values.people,
     logLevel: values.logLevel,
     servers: values.servers,

@@ -11,7 +11,7 @@ irc:
     useSSL: true
     nick: crier
     channels: ["#python-dev-notifs"]
-    notifyEvents: [problem, recovery]
+    notifyEvents: [incident]
     tags: [stable]
 
 mail:

@@ -14,7 +14,7 @@ irc:
     excludeTags: [staging]
     branches: [main]
     channels:
-      - {channel: "#llvm", notifyEvents: [problem, regression], showBlameList: true}
+      - {channel: "#llvm", notifyEvents: [incident], showBlameList: true}
       # For those who run the builders: all of them, once a failure has lasted.
       - {channel: "#llvm-build", notifyEvents: [problem, recovery, worker], excludeTags: [], afterFailures: 2}
 

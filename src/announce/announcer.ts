@@ -1,9 +1,11 @@
 import QuickLRU from "quick-lru";
 import type { ChatRegistry } from "../chats/chat-registry.ts";
-import type { BuildNews, Digest, News } from "../model/news.ts";
+import type { Ledger } from "../incidents/ledger.ts";
+import type { BuildNews, Digest, IncidentNews, News } from "../model/news.ts";
+import { eventsOf } from "../model/news.ts";
 import type { FindingsEvent, IncidentEvent, NewsEvent } from "../model/pipeline.ts";
 import { addressOfKey, type ChatAddress } from "../model/records.ts";
-import { DAY_MS } from "../runtime/clock.ts";
+import { DAY_MS, MINUTE_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Store } from "../store/store.ts";
 import type { Tracker } from "../tracking/tracker.ts";
@@ -15,12 +17,14 @@ import { DeliveryLog, refOf } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
 import { Digests } from "./digests.ts";
 import { FollowUps } from "./follow-ups.ts";
+import { IncidentRouter } from "./incident-router.ts";
 import { Outbox, type Queued } from "./outbox.ts";
 import type { People } from "./people.ts";
 import { calloutsAt } from "./recipient.ts";
 import { RevisionReader } from "./revision-reader.ts";
 import { Router } from "./router.ts";
 import { type Pacing, Sender, type SenderParts } from "./sender.ts";
+import { Silences } from "./silences.ts";
 import { Summaries } from "./summaries.ts";
 
 /** Somebody who cannot be reached for this long has found out by other means. */
@@ -31,6 +35,7 @@ const PRIVATE_IDLE_MS = 90 * DAY_MS;
 interface AnnouncerSetup {
   readonly tracker: Tracker;
   readonly triage: Triage;
+  readonly ledger: Ledger;
   readonly chats: ChatRegistry;
   readonly destinations: Destinations;
   readonly people: People;
@@ -45,9 +50,11 @@ interface AnnouncerSetup {
 export class Announcer {
   readonly deliveryLog: DeliveryLog;
   readonly outbox: Outbox;
+  readonly silences: Silences;
   readonly #setup: AnnouncerSetup;
   readonly #runtime: Runtime;
   readonly #router: Router;
+  readonly #incidents: IncidentRouter;
   readonly #digests: Digests;
   readonly #revisions: RevisionReader;
   readonly #followUps = new FollowUps();
@@ -55,11 +62,12 @@ export class Announcer {
   readonly #senders = new Map<string, Sender>();
 
   constructor(setup: AnnouncerSetup, store: Store, runtime: Runtime) {
-    const { tracker, triage, chats, destinations, people, pacing } = setup;
-    const [log, outbox] = [new DeliveryLog(store.deliveries, store.writer), new Outbox(store.outbox)];
+    const { tracker, triage, ledger, chats, destinations, people, pacing } = setup;
+    const [log, outbox] = [new DeliveryLog(store), new Outbox(store.outbox)];
     const wake = (key: string): void => this.#wake(key);
     const summaries = new Summaries({
       tracker,
+      ledger,
       destinations,
       outbox,
       log,
@@ -76,7 +84,19 @@ export class Announcer {
     this.#setup = setup;
     this.#runtime = runtime;
     this.#router = new Router({ tracker, chats, destinations, log, callouts, summaries });
-    this.#digests = new Digests({ tracker, triage, chats, destinations, store, queue }, runtime);
+    const queueIncident = (news: IncidentNews, keys: readonly string[]): void => {
+      // Each piece of news of an incident shows how it stands, so an earlier one with no line of its own is outdated.
+      for (const key of keys) outbox.remove(key, (queued) => isOutdatedBy(news, queued, key));
+      this.#queue(news, keys);
+    };
+    const parts = { tracker, ledger, chats, destinations };
+    this.#incidents = new IncidentRouter({ ...parts, log, callouts, summaries, queue: queueIncident });
+    this.silences = new Silences({
+      ...parts,
+      incidents: this.#incidents,
+      queue: (notice, key) => this.#queue(notice, [key]),
+    });
+    this.#digests = new Digests({ tracker, triage, ledger, chats, destinations, store, queue }, runtime);
     this.#revisions = new RevisionReader(tracker, runtime.clock);
     this.#senderParts = {
       chats,
@@ -89,12 +109,20 @@ export class Announcer {
       refusals: new QuickLRU({ maxSize: 1000 }),
     };
     void this.#digests.run();
+    void this.#eachMinute(store);
   }
 
   take(event: IncidentEvent): void {
     if (event.type === "reset") {
       this.outbox.stopAwaiting(event.server);
       this.deliveryLog.forgetServer(event.server);
+      return;
+    }
+    if (event.type === "incident") {
+      const { server, incident, build } = event.news;
+      if (event.isNewBreak && build && incident.members === 1)
+        this.#runtime.meter?.count("events", { server, event: "incident" });
+      this.#incidents.route(event);
       return;
     }
     if (event.type === "suspects") {
@@ -119,6 +147,7 @@ export class Announcer {
       }
     }
     for (const { key } of destinations.all()) this.#wake(key);
+    this.silences.review(this.#runtime.clock.now());
     this.#digests.queueDue();
   }
 
@@ -137,7 +166,9 @@ export class Announcer {
     const isAllMuted = isEverythingMuted(destination.mutes, now);
     const hearsNothing = !audience || isAllMuted || subscriptionsOf(destination).length === 0;
     const isUnwanted = ({ news }: Queued): boolean => {
-      if (!audience || news.type === "summary") return hearsNothing;
+      if (!audience || news.type === "summary" || news.type === "notice") return hearsNothing;
+      if (news.type === "incident")
+        return news.change.kind !== "bisected" && (isAllMuted || !subscriptionsOf(destination).includes("incident"));
       return news.type === "digest" ? isAllMuted : !this.#router.isStillDue(news, destination, audience, now);
     };
     this.#senderParts.store.writer.transaction(() => {
@@ -177,11 +208,24 @@ export class Announcer {
         ),
     );
     this.deliveryLog.forgetBefore(time, lasting);
+    this.deliveryLog.forgetIncidentsBut((id) => this.#setup.ledger.get(id) !== undefined);
+  }
+
+  async #eachMinute(store: Store): Promise<void> {
+    const { clock, signal } = this.#runtime;
+    for (;;) {
+      await clock.sleep(MINUTE_MS - (clock.now() % MINUTE_MS), signal);
+      if (signal.aborted) return;
+      store.attempt("mutes and quiet hours", null, () => this.silences.review(clock.now()));
+      store.attempt("reminders", null, () => this.#incidents.remind(clock.now()));
+    }
   }
 
   #takeNews({ news, isStale }: NewsEvent, awaitsFindings: boolean): void {
     const { chats, pacing } = this.#setup;
-    const { queuedFor } = this.#router.route(news, isStale);
+    // A mute that lasts until the fix must not hide the fix.
+    if (news.type === "build" && eventsOf(news).includes("recovery")) this.silences.review(news.at);
+    const { queuedFor } = this.#router.route(news, isStale, awaitsFindings ? "before-findings" : "only");
     if (queuedFor.length === 0 && !awaitsFindings) return;
     const queued = this.#queue(news, queuedFor);
     if (news.type !== "build") return;
@@ -194,8 +238,9 @@ export class Announcer {
   #takeFindings({ news: found, isStale }: FindingsEvent): void {
     const queued = this.outbox.takeAwaiting(found);
     const now = this.#runtime.clock.now();
-    if (found.findings) {
-      const { callouts, queuedFor, queuedBefore } = this.#router.route(found, isStale);
+    const wasHeldForIncident = () => this.deliveryLog.of(refOf(found))?.outcomes["in-incident"] !== undefined;
+    if (found.findings || wasHeldForIncident()) {
+      const { callouts, queuedFor, queuedBefore } = this.#router.route(found, isStale, "with-findings");
       const news = { ...found, callouts, revisions: queued.news.type === "build" ? queued.news.revisions : undefined };
       this.outbox.amend(queued, news);
       this.outbox.extend(queued, queuedFor);
@@ -258,4 +303,10 @@ export class Announcer {
     this.#senders.set(key, sender);
     queueMicrotask(() => void sender.run(() => this.#senders.delete(key)));
   }
+}
+
+function isOutdatedBy({ incident }: IncidentNews, { news, sending }: Queued, key: string): boolean {
+  return (
+    news.type === "incident" && news.incident.id === incident.id && news.change.kind === "changed" && !sending.has(key)
+  );
 }

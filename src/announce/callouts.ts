@@ -7,7 +7,7 @@ import { addressOfKey, type ChatAddress, destinationKey } from "../model/records
 import { isRed } from "../model/result.ts";
 import type { Tracker } from "../tracking/tracker.ts";
 import { authorName } from "../wording/phrases.ts";
-import { silenceOf, topicOf } from "./decide.ts";
+import { silenceOf, subscriptionsOf, topicOf } from "./decide.ts";
 import { type DeliveryLog, refOf } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
 import { failuresInARow } from "./failure-threshold.ts";
@@ -22,7 +22,7 @@ interface CalloutParts {
 }
 
 /**
- * Decides who is called, and where. The authors of a build's suspects are called once for each incident, and once more
+ * Decides who is called, and where. The authors of a build's suspects are called once for each break, and once more
  * when it is fixed. The owner of a try build is told of it in private. Who the suspects are, and whether there are too
  * many to name, has been settled by `incidents/`; this matches them with `people`, and with the ways that each has chosen.
  * Somebody who watches a build is not called: the line is addressed to them when it is worded.
@@ -52,8 +52,25 @@ export class Callouts {
     ].filter(suitsAge);
     for (const { destination } of all) this.#parts.destinations.ensure(addressOfKey(destination));
     const callouts = [...new Map(all.toReversed().map((one) => [`${one.destination} ${one.handle}`, one])).values()];
+    const id = news.incident?.ids.at(-1);
+    const inPrivate = suspects.filter(({ isPrivate }) => isPrivate);
+    const { log } = this.#parts;
+    if (id && inPrivate.length > 0)
+      log.noteIncident({ ...log.ofIncident(id), called: [...log.ofIncident(id).called, ...inPrivate] });
     const incident = news.blame?.since ?? news.build.number;
     return { callouts, called: suspects.length > 0 ? { incident, callouts: suspects } : undefined };
+  }
+
+  /** Each place where the authors of some commits can be called. Whoever let in a stranger's commit answers for it too. */
+  toAuthorsOf(news: BuildNews, commits: readonly Commit[], hearers: readonly string[]): Callout[] {
+    const { people, destinations } = this.#parts;
+    const answerFor = ({ author, committer }: Commit): string[] =>
+      committer && !people.authorOf(author) && people.authorOf(committer) ? [author, committer] : [author];
+    const all = distinctAuthors(
+      commits.flatMap((commit) => answerFor({ ...commit, author: people.authorIn(commit) })),
+    ).flatMap((author) => this.#calloutsFor(news, author, "suspect", hearers));
+    for (const { destination } of all) destinations.ensure(addressOfKey(destination));
+    return all;
   }
 
   #isStillRed(news: BuildNews): boolean {
@@ -62,18 +79,20 @@ export class Callouts {
   }
 
   #suspects(news: BuildNews, hearers: readonly string[]): Callout[] {
-    const { people, log } = this.#parts;
+    const { log, destinations } = this.#parts;
     const { since, suspects = [], via = [] } = news.blame ?? {};
-    // Whoever let in a stranger's commit answers for it.
-    const answerFor = ({ author, committer }: Commit): string[] =>
-      committer && !people.authorOf(author) && people.authorOf(committer) ? [author, committer] : [author];
-    const authors = distinctAuthors(
-      suspects.flatMap((commit) => answerFor({ ...commit, author: people.authorIn(commit) })),
-    );
-    const calledToChildren = via.flatMap((incident) => log.calledTo({ server: news.server, ...incident }));
-    const reachable = authors
-      .flatMap((author) => this.#calloutsFor(news, author, "suspect", hearers))
-      .filter((callout) => !isAmong(calledToChildren, callout));
+    const { ids = [], cleared = [], isClaimed } = news.incident ?? {};
+    const commits = isClaimed ? [] : suspects.filter(({ revision }) => !cleared.includes(revision));
+    const calledToChildren = via.flatMap((laneBreak) => log.calledTo({ server: news.server, ...laneBreak }));
+    // An incident calls people in its own line in a channel that hears it, and reaches each only once in private.
+    const hearsIncidents = (key: string): boolean =>
+      ids.length > 0 && subscriptionsOf(destinations.at(addressOfKey(key))).includes("incident");
+    const isOfNewest = (callout: Callout): boolean => isAmong(log.ofIncident(ids.at(-1) ?? 0).called, callout);
+    const reachable = this.toAuthorsOf(
+      news,
+      commits,
+      hearers.filter((key) => !hearsIncidents(key)),
+    ).filter((callout) => !isAmong(calledToChildren, callout) && !(callout.isPrivate && isOfNewest(callout)));
     if (since === undefined) return reachable;
     const unheard = reachable.filter((callout) => this.#wasKeptFrom(callout, news));
     const called = unheard.length > 0 ? log.calledTo(refOf(news, since)) : [];
@@ -87,7 +106,7 @@ export class Callouts {
     return !isPrivate && afterFailures > 1 && failuresInARow(news) === afterFailures;
   }
 
-  /** Those who were called to an incident, and still want to hear that it is fixed. */
+  /** Those who were called to a break, and still want to hear that it is fixed. */
   #calledBefore(news: BuildNews, incident: number): Callout[] {
     const { people, log } = this.#parts;
     const stillWants = ({ person: name }: Callout): boolean => {
@@ -140,7 +159,7 @@ export class Callouts {
   }
 }
 
-function isAmong(callouts: readonly Callout[], one: Callout): boolean {
+export function isAmong(callouts: readonly Callout[], one: Callout): boolean {
   return callouts.some(({ destination, handle }) => destination === one.destination && handle === one.handle);
 }
 

@@ -7,10 +7,11 @@ import {
   coversWorker,
 } from "../model/audience.ts";
 import type { SilenceReason } from "../model/delivery.ts";
-import { type EventName, TRANSITION_EVENTS } from "../model/event.ts";
+import { BREAK_EVENTS, type EventName, TRANSITION_EVENTS } from "../model/event.ts";
 import type { Builder } from "../model/farm.ts";
 import { matchesName } from "../model/glob.ts";
 import { eventsOf, type FarmNews } from "../model/news.ts";
+import { isQuiet } from "../model/quiet-hours.ts";
 import type { Destination, Mute } from "../model/records.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import { asSeenBy, eventsPastThreshold } from "./failure-threshold.ts";
@@ -29,6 +30,8 @@ interface Offer {
 export interface Topic extends Offer {
   readonly news: FarmNews;
   readonly builders: readonly Builder[];
+  /** It is a build that an incident tells of, or may once its findings are in. */
+  readonly isOfIncident?: boolean;
 }
 
 type Decision = { readonly tell: true } | { readonly tell: false; readonly because: SilenceReason };
@@ -54,12 +57,20 @@ export function decide(
   now: number,
   isAlerted: () => boolean,
 ): Decision {
-  const { events, heldBack } = offerPastThreshold(topic.news, audience, isAlerted) ?? topic;
+  const offer = offerPastThreshold(topic.news, audience, isAlerted) ?? topic;
+  const hearsIncident = topic.isOfIncident && wants(destination, topic, new Set(["incident"]));
+  const { events, heldBack } = hearsIncident ? withoutBreakEvents(offer) : offer;
   const isWanted = wants(destination, topic, events);
   const withheld = !isWanted && heldBack && wants(destination, topic, heldBack.events) ? heldBack.because : undefined;
   if (!isWanted && !withheld) return { tell: false, because: "not-subscribed" };
   const because = silenceOf(topic, destination, audience, now) ?? withheld;
   return because ? { tell: false, because } : { tell: true };
+}
+
+function withoutBreakEvents(offer: Offer): Offer {
+  const rest = new Set([...(offer.events ?? [])].filter((event) => !BREAK_EVENTS.includes(event)));
+  if (rest.size === offer.events?.size) return offer;
+  return { events: rest, heldBack: { events: new Set(["incident"]), because: "in-incident" } };
 }
 
 function offerPastThreshold(given: FarmNews, audience: Audience, isAlerted: () => boolean): Offer | undefined {
@@ -85,7 +96,8 @@ export function silenceOf(
     const isTry = news.type === "build" && news.place.isTry;
     return isTry && isCovered(topic, { ...audience, tryBuilds: true }) ? "try-build" : "filtered";
   }
-  return isMuted(mutes, news.server, news.type === "build" ? builders[0] : undefined, now) ? "muted" : undefined;
+  const builder = news.type === "build" || news.type === "stuck" ? builders[0] : undefined;
+  return isMuted(mutes, news.server, builder, now) || isQuiet(audience.quietHours, now) ? "muted" : undefined;
 }
 
 /** All that a destination subscribes to, for all builders or for some. */
@@ -115,8 +127,9 @@ function isCovered({ news, builders }: Topic, audience: Audience): boolean {
     const place = { label: branch, branches: [branch.replace(/^refs\/heads\//, "")], isTry: false };
     return coversPlace(audience, place) && coversProject(audience, news.changes);
   }
-  if (news.type !== "build") return true;
+  if (news.type !== "build" && news.type !== "stuck") return true;
   if (!builders.every((builder) => coversBuilder(audience, news.server, builder))) return false;
+  if (news.type === "stuck") return !news.run || coversPlace(audience, news.run.place);
   return coversPlace(audience, news.place) && coversProject(audience, [...news.sources, ...builders]);
 }
 

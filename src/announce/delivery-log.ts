@@ -1,4 +1,5 @@
 import QuickLRU from "quick-lru";
+import type { IncidentDeliveries } from "../model/delivery.ts";
 import {
   DELIVERY_OUTCOMES,
   type DeliveryOutcome,
@@ -8,6 +9,7 @@ import {
 import { type BuildNews, eventsOf, type News } from "../model/news.ts";
 import type { Callout } from "../model/people.ts";
 import type { Deliveries } from "../store/deliveries.ts";
+import type { Store } from "../store/store.ts";
 import type { Writer } from "../store/writer.ts";
 
 /** Each build that waits for its findings is looked up again, and triage and incidents each hold up to 1,000 of those. */
@@ -16,18 +18,32 @@ const BUILDS_CACHED = 2000;
 type Entry = Pick<DeliveryRecord, "merged" | "alerted" | "called"> & { readonly outcomes?: DeliveryOutcomes };
 
 /**
- * The one record of what each destination has been told about each finished build, and why the others were not. The
+ * The one record of what each destination has been told about each incident and finished build, and why the others were not. The
  * router reads it so as to tell nothing twice and to call nobody twice, a summary reads what it stands in for, and
  * `explain` and the status page show it.
  */
 export class DeliveryLog {
   readonly #table: Deliveries;
+  readonly #incidents: Store["incidentDeliveries"];
   readonly #writer: Writer;
   readonly #cache = new QuickLRU<string, readonly DeliveryRecord[]>({ maxSize: BUILDS_CACHED });
 
-  constructor(table: Deliveries, writer: Writer) {
-    this.#table = table;
+  constructor({ deliveries, incidentDeliveries, writer }: Pick<Store, "deliveries" | "incidentDeliveries" | "writer">) {
+    this.#table = deliveries;
+    this.#incidents = incidentDeliveries;
     this.#writer = writer;
+  }
+
+  ofIncident(id: number): IncidentDeliveries {
+    return this.#incidents.get(id) ?? { id, hearers: {}, firsts: [], called: [], reminded: [] };
+  }
+
+  noteIncident(record: IncidentDeliveries): void {
+    this.#incidents.put(record);
+  }
+
+  forgetIncidentsBut(isKept: (id: number) => boolean): void {
+    this.#incidents.deleteWhere(({ id }) => !isKept(id));
   }
 
   /** Other news than a build's finish leaves no record. `isFirst` says that the build cannot have one yet. */
@@ -66,7 +82,7 @@ export class DeliveryLog {
     return new Set(records.flatMap(({ alerted }) => (alerted?.since === number ? alerted.destinations : [])));
   }
 
-  /** The people who have been called to the incident that this build opened. */
+  /** The people who have been called to the break that this build opened. */
   calledTo({ server, builderId, number }: BuildRef): Callout[] {
     const records = this.#table.ofBreaks(server, builderId, number);
     return records.flatMap(({ called }) => (called?.incident === number ? called.callouts : []));

@@ -1,6 +1,7 @@
 import QuickLRU from "quick-lru";
 import type { Chat } from "../chats/chat.ts";
 import type { ChatRegistry } from "../chats/chat-registry.ts";
+import type { Ledger } from "../incidents/ledger.ts";
 import type { Audience } from "../model/audience.ts";
 import type { Digest } from "../model/news.ts";
 import type { Destination } from "../model/records.ts";
@@ -21,6 +22,7 @@ const LONGEST_WAIT_MS = 15 * MINUTE_MS;
 interface DigestParts {
   readonly tracker: Tracker;
   readonly triage: Triage;
+  readonly ledger: Ledger;
   readonly chats: ChatRegistry;
   readonly destinations: Destinations;
   readonly store: Store;
@@ -81,10 +83,10 @@ export class Digests {
   }
 
   #queue({ isRich = false }: Chat, { key, mutes }: Destination, audience: Audience, since: number): void {
-    const { tracker, triage, queue } = this.#parts;
+    const { tracker, queue } = this.#parts;
     const now = this.#runtime.clock.now();
     if (isEverythingMuted(mutes, now)) return;
-    const lines = wordDigest(new FarmView(tracker, audience), triage, { mutes, since, now, isRich });
+    const lines = wordDigest(new FarmView(tracker, audience), this.#parts, { mutes, since, now, isRich });
     if (lines.length > 0) queue({ type: "digest", at: now, message: { lines } }, key);
   }
 }

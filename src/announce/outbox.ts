@@ -182,6 +182,11 @@ function labelsOf(news: News): Pick<Queued, "subject" | "kind"> {
       return { subject: `server ${news.server}`, kind: undefined };
     case "change":
       return { subject: `branch ${news.server}/${news.changes[0].commit.branch}`, kind: "change" };
+    case "incident":
+      return { subject: `incident ${news.incident.id}`, kind: undefined };
+    case "stuck":
+      return { subject: `builder ${news.server}/${news.builderId}`, kind: "stuck" };
+    case "notice":
     case "summary":
     case "digest":
       return { subject: news.type, kind: undefined };

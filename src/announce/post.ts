@@ -1,3 +1,7 @@
+import type { IncidentNews } from "../model/news.ts";
+import { overviewOf } from "./incident-overview.ts";
+import { isPersonal } from "./recipient.ts";
+
 // What a rich chat is given beside the lines of an announcement.
 
 import type { Line } from "../model/message.ts";
@@ -15,6 +19,7 @@ export function richPost(all: readonly [News, ...News[]], recipient: Recipient):
   const [first, ...more] = all;
   const { lines } = wordNews(all, recipient);
   const post = { lines, news: all, live: liveSeries(first, recipient), threads: all.flatMap(threadsOf) };
+  if (first.type === "incident") return { ...post, ...incidentPost(first, lines, recipient) };
   if (first.type !== "build") return { ...post, card: plainCard(lines, resultOf(first)) };
   const others = more.filter((news) => news.type === "build");
   if (others.length > 0) return { ...post, card: buildsCard([first, ...others], recipient) };
@@ -23,6 +28,19 @@ export function richPost(all: readonly [News, ...News[]], recipient: Recipient):
     card: buildCard(asSeenBy(first, recipient.audience), recipient),
     actions: actionsOn(first, post.live !== undefined),
   };
+}
+
+/** A chat that keeps no message up to date, such as mail, shows the overview first and then each line by itself. */
+function incidentPost(news: IncidentNews, lines: readonly Line[], recipient: Recipient): Partial<Post> {
+  const { id, failing, fixedBy } = news.incident;
+  const series = { key: `incident ${id} ${news.incident.openedAt}`, isLast: news.change.kind === "closed" };
+  const overview = overviewOf(news, recipient);
+  const card =
+    news.change.kind === "opened" ? overview.card : plainCard(lines, failing === 0 || fixedBy ? "success" : "failure");
+  // A word to one person stands by itself.
+  return isPersonal(news, recipient.destination)
+    ? { card }
+    : { card, threads: [series], topic: { ...series, overview } };
 }
 
 function plainCard([title = [], ...body]: readonly Line[], result: Result | undefined): Card {

@@ -15,7 +15,9 @@ export function watcherAt(news: News, destination: string): Watcher | undefined 
 }
 
 export function calloutsAt(news: News, destination: string): Callout[] {
-  return news.type === "build" ? (news.callouts?.filter((callout) => callout.destination === destination) ?? []) : [];
+  return news.type === "build" || news.type === "incident"
+    ? (news.callouts?.filter((callout) => callout.destination === destination) ?? [])
+    : [];
 }
 
 /** Somebody there asked for it, or it is written to them alone. */

@@ -44,11 +44,13 @@ export class Router {
     this.#parts = parts;
   }
 
-  route(news: FarmNews, isStale: boolean): Routing {
+  route(news: FarmNews, isStale: boolean, phase: "only" | "before-findings" | "with-findings"): Routing {
     const { tracker, chats, destinations, log, callouts, summaries } = this.#parts;
-    const topic = topicOf(news, tracker.buildersIn(news));
     const build = news.type === "build" && news.build.end ? news : undefined;
-    const isFirst = !build?.findings && !build?.isRepeat;
+    const isOfIncident =
+      build && !build.place.isTry && !build.flapping && (phase === "before-findings" || build.incident !== undefined);
+    const topic = { ...topicOf(news, tracker.buildersIn(news)), isOfIncident };
+    const isFirst = phase !== "with-findings" && !build?.isRepeat;
     const earlier = outcomesIn(build && !isFirst ? [log.of(refOf(build))] : []);
     const alert = build && this.#redStreakOf(build);
     const alerted: string[] = [];

@@ -1,6 +1,8 @@
+import type { Ledger } from "../incidents/ledger.ts";
 import type { Audience } from "../model/audience.ts";
 import type { EventName } from "../model/event.ts";
-import type { FarmNews, News } from "../model/news.ts";
+import type { Incident } from "../model/incident.ts";
+import type { News } from "../model/news.ts";
 import type { Destination } from "../model/records.ts";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { FarmView } from "../tracking/farm-view.ts";
@@ -19,11 +21,17 @@ const LONGEST_WAIT_MS = 30 * SECOND_MS;
 
 /** Whether a summary may stand in for this news. It cannot for a result that somebody waits for. */
 function canBeSummarised(news: News, destination: string): boolean {
-  return news.type !== "server" && news.type !== "digest" && !isPersonal(news, destination);
+  return (
+    news.type !== "server" &&
+    news.type !== "digest" &&
+    !isPersonal(news, destination) &&
+    !(news.type === "incident" && news.change.kind === "bisected")
+  );
 }
 
 interface SummaryParts {
   readonly tracker: Tracker;
+  readonly ledger: Ledger;
   readonly destinations: Destinations;
   readonly outbox: Outbox;
   readonly log: DeliveryLog;
@@ -44,7 +52,7 @@ export class Summaries {
   }
 
   /** Leaves news to a summary if it is stale or the destination is behind, and returns whether it did. */
-  divertIfBehind(news: FarmNews, key: string, isStale: boolean): boolean {
+  divertIfBehind(news: News, key: string, isStale: boolean): boolean {
     const { outbox, destinations, queueLimit } = this.#parts;
     const isFull = outbox.queueOf(key).length >= queueLimit();
     if (isFull) this.#trim(key);
@@ -66,12 +74,23 @@ export class Summaries {
     const { key, behindSince: since, missed } = destination;
     if (since === undefined || tracker.followers.some(({ feed }) => feed.isCatchingUp)) return;
     const mayHearFindings = subscriptionsOf(destination).some(
-      (event) => event === "regression" || event === "breakage",
+      (event) => event === "regression" || event === "breakage" || event === "incident",
     );
     if (mayHearFindings && now - since < LONGEST_WAIT_MS && outbox.awaitsFindings) return;
-    const message = wordSummary(new FarmView(tracker, audience), destination, log.summarisedFor(key, since), now);
+    const message = wordSummary(
+      new FarmView(tracker, audience),
+      destination,
+      log.summarisedFor(key, since),
+      now,
+      this.#openIncidentsAt(key),
+    );
     outbox.add({ type: "summary", at: now, since, missed, message }, [key]);
     destinations.update(destination, { behindSince: undefined, missed: undefined });
+  }
+
+  #openIncidentsAt(key: string): Incident[] {
+    const { ledger, log } = this.#parts;
+    return ledger.open().filter(({ id }) => key in log.ofIncident(id).hearers);
   }
 
   #fallBehind(key: string, unqueued: readonly News[]): void {
@@ -111,6 +130,7 @@ export class Summaries {
 /** The `DeliveryLog` has only finished builds, so the destination itself remembers which other events it has missed. */
 function unloggedEventsOf(news: News): readonly EventName[] {
   if (news.type === "summary") return news.missed ?? [];
-  if (news.type === "worker" || news.type === "change") return [news.type];
+  if (news.type === "worker" || news.type === "change" || news.type === "incident" || news.type === "stuck")
+    return [news.type];
   return news.type === "build" && !news.build.end ? ["started"] : [];
 }

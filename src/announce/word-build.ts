@@ -1,8 +1,8 @@
 import type { Audience } from "../model/audience.ts";
+import type { Blame } from "../model/blame.ts";
+import { jointBlame } from "../model/blame.ts";
 import type { BuildEnd } from "../model/farm.ts";
 import { newlyFailing } from "../model/findings.ts";
-import type { Blame } from "../model/incident.ts";
-import { jointBlame } from "../model/incident.ts";
 import type { PassedOver } from "../model/lane.ts";
 import { code, joined, type Line, line, link, named, painted } from "../model/message.ts";
 import type { BuildNews } from "../model/news.ts";

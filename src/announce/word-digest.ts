@@ -1,9 +1,12 @@
+import type { Ledger } from "../incidents/ledger.ts";
+import { laneIdOf } from "../model/lane.ts";
 import { code, joined, type Line, line, linkedTo, named, painted } from "../model/message.ts";
 import type { Mute } from "../model/records.ts";
 import { isRed } from "../model/result.ts";
 import type { FarmView, FoundBuilder, FoundLane } from "../tracking/farm-view.ts";
 import type { Triage } from "../triage/triage.ts";
 import { onBranch } from "../wording/builds.ts";
+import { wordClaim } from "../wording/incidents.ts";
 import { clipped, counted, duration, listed } from "../wording/phrases.ts";
 import { isMuted } from "./decide.ts";
 
@@ -20,7 +23,11 @@ interface DigestPeriod {
 }
 
 /** What is still red, what recovered, the flakiest tests and the missing workers. No lines if there is none of that. */
-export function wordDigest(view: FarmView, triage: Triage, { mutes, since, now, isRich }: DigestPeriod): Line[] {
+export function wordDigest(
+  view: FarmView,
+  { triage, ledger }: { triage: Triage; ledger: Ledger },
+  { mutes, since, now, isRich }: DigestPeriod,
+): Line[] {
   const builders = view.builders().filter(({ follower, item }) => !isMuted(mutes, follower.farm.name, item, now));
   const lanes = builders.flatMap((builder) => view.lanesOf(builder).map((lane) => ({ builder, lane })));
   const red = lanes
@@ -32,10 +39,18 @@ export function wordDigest(view: FarmView, triage: Triage, { mutes, since, now, 
 
   const name = ({ builder, lane }: FoundLane): Line =>
     line`${linkedTo(lane.build.url, [named(view.builderLabel(builder))])}${onBranch(lane.place)}`;
+  const claimOn = ({ builder, lane }: FoundLane): Line =>
+    wordClaim(
+      ledger.openOn({ server: builder.follower.farm.name, ...laneIdOf(lane) }).find(({ claim }) => claim) ?? {},
+    );
   const list = <Item>(heading: string, items: readonly Item[], word: (item: Item) => Line): Line[] =>
     items.length > 0 ? [line`${heading}: ${listed(items, word, isRich ? 600 : 270)}`] : [];
   const lists = [
-    ...list("Still red", red, (one) => line`${name(one)} (${duration(now - one.lane.streak.since)})`),
+    ...list(
+      "Still red",
+      red,
+      (one) => line`${name(one)} (${joined([duration(now - one.lane.streak.since), claimOn(one)], ", ")})`,
+    ),
     ...list("Recovered", recovered, name),
     ...list("Flakiest", flaky, (words) => words),
     ...list("Missing workers", missing, (worker) => [named(view.workerLabel(worker))]),

@@ -1,12 +1,13 @@
-import { joined, type Line, line, type Message, mention, named, painted } from "../model/message.ts";
-import type { News, QueueNews, ServerNews, WorkerNews } from "../model/news.ts";
+import { joined, type Line, line, link, type Message, mention, named, painted } from "../model/message.ts";
+import type { News, QueueNews, ServerNews, StuckNews, WorkerNews } from "../model/news.ts";
 import type { Callout } from "../model/people.ts";
-import { RESULT_WORDS } from "../wording/builds.ts";
+import { buildName, RESULT_WORDS } from "../wording/builds.ts";
 import { clipped, dotted, duration, listed } from "../wording/phrases.ts";
 import { asSeenBy } from "./failure-threshold.ts";
 import { calloutsAt, type Recipient, watcherAt } from "./recipient.ts";
 import { wordBuild, wordBuilds } from "./word-build.ts";
 import { wordChange, wordChanges } from "./word-change.ts";
+import { wordIncident } from "./word-incident.ts";
 
 /** One piece of news, or several of one kind as one line. */
 export function wordNews([first, ...more]: readonly [News, ...News[]], recipient: Recipient): Message {
@@ -14,7 +15,12 @@ export function wordNews([first, ...more]: readonly [News, ...News[]], recipient
   switch (first.type) {
     case "summary":
     case "digest":
+    case "notice":
       return first.message;
+    case "incident":
+      return { lines: wordIncident(first, recipient.audience, addressees) };
+    case "stuck":
+      return { lines: [wordStuck([first, ...more.filter((news) => news.type === "stuck")])] };
     case "server":
       return { lines: [wordServer(first)] };
     case "queue":
@@ -67,6 +73,18 @@ function wordWorkers(all: readonly [WorkerNews, ...WorkerNews[]]): Line {
   const state = all[0].isMissing ? painted("failure", "missing") : painted("success", "back");
   if (all.length === 1) return line`worker ${named(all[0].name)} is ${state}`;
   return line`${all.length} workers are ${state} (${listed(all, ({ name }) => [named(name)], 240)})`;
+}
+
+function wordStuck(all: readonly [StuckNews, ...StuckNews[]]): Line {
+  const [{ name, run, queueId, at, since, reason }] = all;
+  const stuck = painted("exception", "stuck");
+  const because = reason && all.every((news) => news.reason === reason) ? `: ${reason}` : "";
+  if (all.length > 1)
+    return line`${all.length} builders are ${stuck} (${listed(all, (news) => [named(news.name)], 220)})${because}`;
+  if (!run)
+    return line`${named(name)} is ${stuck}: request ${queueId} has waited for ${duration(at - since)}${reason ? `, and ${reason}` : ""}`;
+  const times = `it has run for ${duration(at - since)}, and usually takes ${duration(run.usualMs)}`;
+  return dotted(line`${buildName(name, run.build.number)} is ${stuck}: ${times}`, [link(run.build.url)]);
 }
 
 function wordServer({ server, isReachable, at, downSince, cause }: ServerNews): Line {

@@ -1,11 +1,13 @@
 import type { DeliveryRecord } from "../model/delivery.ts";
 import type { EventName } from "../model/event.ts";
 import { matchesName } from "../model/glob.ts";
+import type { Incident } from "../model/incident.ts";
 import { joined, type Line, line, link, type Message, named, painted } from "../model/message.ts";
 import type { Destination } from "../model/records.ts";
 import { isRed, type Result } from "../model/result.ts";
 import type { FarmView, FoundBuilder, FoundLane } from "../tracking/farm-view.ts";
 import { buildName, laneName } from "../wording/builds.ts";
+import { wordIncidentName } from "../wording/incidents.ts";
 import { counted, dotted, listed } from "../wording/phrases.ts";
 import { isMuted, subscriptionsOf } from "./decide.ts";
 
@@ -23,6 +25,8 @@ const OF_LISTS: readonly EventName[] = [
   "started",
   "worker",
   "change",
+  "incident",
+  "stuck",
   ...LISTED.map(([event]) => event),
 ];
 
@@ -32,11 +36,12 @@ export function wordSummary(
   destination: Destination,
   builds: readonly DeliveryRecord[],
   now: number,
+  incidents: readonly Incident[],
 ): Message {
   const { behindSince: since = now, mutes, scopes = [] } = destination;
   const events = subscriptionsOf(destination);
   const missed = destination.missed ?? events;
-  const isOfBuilds = (event: EventName): boolean => event !== "worker" && event !== "change";
+  const isOfBuilds = (event: EventName): boolean => !["worker", "change", "stuck"].includes(event);
   const isFollowed = ({ follower: { farm }, item }: FoundBuilder): boolean =>
     (destination.events.some(isOfBuilds) || scopes.some(({ pattern }) => matchesName(pattern, farm.name, item.name))) &&
     !isMuted(mutes, farm.name, item, now);
@@ -61,6 +66,10 @@ export function wordSummary(
       : "",
   ];
   const third = [
+    events.includes("incident") && incidents.length > 0
+      ? line`open incidents: ${listed(incidents, wordIncidentName, 100)}`
+      : "",
+    missed.includes("stuck") ? "some builds or requests were stuck" : "",
     events.includes("worker") ? wordWorkers(view, missed.includes("worker")) : "",
     missed.includes("change") ? "changes that came in meanwhile are on the master's page" : "",
   ];

@@ -31,7 +31,7 @@ export async function advise(logs: readonly string[], options: Options): Promise
   try {
     // Its followers are never started, so it neither listens nor records.
     const tracker = new Tracker(
-      { rules: () => settings, wantsChanges: () => false, findInfrastructure: async () => undefined },
+      { rules: () => settings, isWanted: () => false, findInfrastructure: async () => undefined },
       store,
       runtime,
     );

@@ -4,6 +4,7 @@ import { selectsName } from "../model/glob.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
 import type { Args, Command, Context } from "./command.ts";
 import { CommandError } from "./command-error.ts";
+import { buildersIn, incidentNamed } from "./incident-targets.ts";
 import { findBuilders, findOneWorker, selectBuilders } from "./targets.ts";
 
 /** The entries that let the speaker give this command at all. Throws if there are none. */
@@ -46,10 +47,13 @@ export function checkChannelRight(command: Command, held: readonly Grant[], { ch
 }
 
 /** A worker stands for every builder that it serves. */
-function buildersAimedAt({ parameters, isDangerous }: Command, given: Args, { view }: Context): FoundBuilder[] {
+function buildersAimedAt({ parameters, isDangerous }: Command, given: Args, context: Context): FoundBuilder[] {
+  const { view } = context;
   return Object.entries(parameters).flatMap(([key, { kind }]) => {
     const text = given[key];
     if (!text) return [];
+    const incident = kind === "builder" ? incidentNamed(context, text) : undefined;
+    if (incident) return buildersIn(context, incident);
     if (kind === "builder") return (isDangerous ? findBuilders : selectBuilders)(view, text);
     if (kind !== "worker") return [];
     const { follower, item } = findOneWorker(view, text);

@@ -1,6 +1,7 @@
 import { commands, hello, help, more, source, version } from "./about.ts";
 import { advise } from "./advise.ts";
 import { baseline } from "./baseline.ts";
+import { bisect, bisectStop } from "./bisect.ts";
 import { join, leave } from "./channels.ts";
 import type { Command } from "./command.ts";
 import { commit } from "./commit.ts";
@@ -10,6 +11,7 @@ import { flaky, flakyAdd, flakyRemove } from "./flaky.ts";
 import { force, rebuild } from "./force.ts";
 import { forget } from "./forget.ts";
 import { health } from "./health.ts";
+import { claim, incidents, unclaim } from "./incidents.ts";
 import { list } from "./list.ts";
 import { mute, mutes, unmute } from "./mute.ts";
 import { notify } from "./notify.ts";
@@ -27,12 +29,15 @@ import { why } from "./why.ts";
 /** In the order in which `help` lists them. */
 export const COMMANDS: readonly Command[] = [
   ...[status, broken, last, list, queue, watch, more],
+  ...[incidents, claim, unclaim],
   ...[why, test, commit, flaky, advise, digest],
   ...[notify, notifyMe, mute, unmute, mutes, explain],
   ...[help, commands, hello, source, version, health],
   ...[
     force,
     rebuild,
+    bisect,
+    bisectStop,
     stop,
     cancel,
     pause,

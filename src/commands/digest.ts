@@ -10,11 +10,15 @@ export const digest = command({
   isQuery: true,
   parameters: {},
   async run(context) {
-    const { view, triage, destinations, here, runtime } = context;
+    const { view, triage, incidents, destinations, here, runtime } = context;
     const notes = await caveats(context, view.builders());
     const now = runtime.clock.now();
     const { mutes } = destinations.at(here);
-    const lines = wordDigest(view, triage, { mutes, since: now - DAY_MS, now, isRich: false });
+    const lines = wordDigest(
+      view,
+      { triage, ledger: incidents.ledger },
+      { mutes, since: now - DAY_MS, now, isRich: false },
+    );
     return [
       ...notes,
       ...(lines.length > 0 ? lines : [["Nothing is red or missing, and nothing recovered in the last day."]]),

@@ -3,6 +3,7 @@ import { foldName, isGlob, matchesName } from "../model/glob.ts";
 import { code, joined, type Line, line, named, person } from "../model/message.ts";
 import type { Mute } from "../model/records.ts";
 import { clipped, counted, duration, listed, quoted } from "../wording/phrases.ts";
+import { redAmong } from "./builder-status.ts";
 import { type Context, command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 import { checkRoomForDestination } from "./notify.ts";
@@ -10,10 +11,20 @@ import { buildersCalled, findBuilders } from "./targets.ts";
 
 const MOST_MUTES = 50;
 
+const UNTIL_FIXED = /^(?:until|till?) (?:it(?:'s| is) |they(?:'re| are) )?(?:fixed|green)\b[,:;.]?\s*/i;
+const UNIT = "(?:sec(?:ond)?|min(?:ute)?|hour|hr|day|week|month|year)s?";
+const DAY = "(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun|weekend";
+const MOMENT = `${DAY}|tomorrow|tonight|today|overnight|noon|midnight|morning|afternoon|evening`;
+/** "until tomorrow", "for a week", "till 9:30" and "2 hrz" would otherwise mute for ever, with that as the reason. */
+const LIKE_A_TIME = new RegExp(
+  `^(?:(?:for|until|till?|through|over|next|an?|one|two|half) (?:\\S+ ){0,2}(?:${UNIT}|${MOMENT})\\b|(?:until|till?) \\d|(?:${MOMENT})\\b|\\d[\\d.:]*(?: ?[a-z]{1,3})?(?:$|[,;])|\\d[\\d.:]*[a-z]+\\b)`,
+  "i",
+);
+
 export const mute = command({
   name: "mute",
   summary:
-    "Stops announcements here, of some builders or of all, for a time or until unmute. Answers and watched builds still come.",
+    "Stops announcements here, of some builders or of all, for a time, until fixed or until unmute. Answers and watched builds still come.",
   parameters: {
     builder: { kind: "builder", isOptional: true },
     duration: { kind: "duration", isOptional: true },
@@ -23,6 +34,7 @@ export const mute = command({
   run(context, given) {
     const { announcer, destinations, here, view, runtime, speaker, isFromButton } = context;
     const now = runtime.clock.now();
+    announcer.silences.review(now);
     const isExact = isFromButton || undefined;
     const pattern = isExact ? given.builder : patternIn(given.builder);
     const matched = pattern === undefined ? [] : findBuilders(view, pattern);
@@ -32,7 +44,19 @@ export const mute = command({
       throw new CommandError(`There are ${MOST_MUTES} mutes here, which is my limit. Use a glob, or unmute some.`);
 
     const until = given.duration ? now + Number(given.duration) : undefined;
-    const added = { pattern, isExact, until, by: speaker.name, reason: clipped(given.reason, 120) };
+    const isUntilFixed = UNTIL_FIXED.test(given.reason) || undefined;
+    const reason = clipped(given.reason.replace(UNTIL_FIXED, ""), 120);
+    if (until === undefined && !isUntilFixed && LIKE_A_TIME.test(reason))
+      throw new CommandError(
+        `I do not understand ${quoted(reason)} as a time. Write it like for 30m, for 2h, for 3d or until fixed.`,
+      );
+    const isAnyRed = (pattern === undefined ? view.builders() : matched).some(
+      (one) => redAmong(view.lanesOf(one)).length > 0,
+    );
+    if (isUntilFixed && !isAnyRed) throw new CommandError("Nothing there is broken, so that mute would end at once.");
+    // What a mute that this one replaces has kept back is still owed.
+    const since = destinations.at(here).mutes.find((other) => isSamePattern(other.pattern, pattern))?.since ?? now;
+    const added = { pattern, isExact, since, until, isUntilFixed, by: speaker.name, reason };
     destinations.update(here, { mutes: [...others, added] });
     announcer.reconsider(here);
     const reach =
@@ -63,7 +87,7 @@ export const unmute = command({
       return [
         pattern === undefined ? ["Nothing is muted here."] : line`There is no mute of ${quoted(pattern)} here.${note}`,
       ];
-    context.destinations.update(context.here, { mutes: kept });
+    context.announcer.silences.end(context.destinations.at(context.here), lifted, context.runtime.clock.now());
     return [line`Unmuted ${listed(lifted, wordScope)}.${note}`];
   },
 });
@@ -98,6 +122,7 @@ function wordScope({ pattern }: Mute): Line {
   return pattern === undefined ? ["everything"] : [named(pattern)];
 }
 
-function wordEnd({ until }: Mute, now: number): Line {
+function wordEnd({ until, isUntilFixed }: Mute, now: number): Line {
+  if (isUntilFixed) return [until === undefined ? "until fixed" : `until fixed, for at most ${duration(until - now)}`];
   return until === undefined ? line`until ${code("unmute")}` : [`for ${duration(until - now)}`];
 }

@@ -1,6 +1,8 @@
+import { laneIdOf } from "../model/lane.ts";
 import { joined, type Line, line, link, named, painted } from "../model/message.ts";
 import { isRed, type Result, type Verdict } from "../model/result.ts";
 import { buildName, ending, laneName, onBranch, RESULT_WORDS } from "../wording/builds.ts";
+import { wordClaims } from "../wording/incidents.ts";
 import { clipped, counted, dotted, duration } from "../wording/phrases.ts";
 import { type BuilderStatus, statusesOf, wordLast, wordStatus, wordStreak } from "./builder-status.ts";
 import { type Answer, type Context, command } from "./command.ts";
@@ -107,14 +109,17 @@ export const broken = command({
   parameters: selection,
   run: (context, { builder }) =>
     about(context, builder, (all, now) => {
-      const lanes = all.flatMap(({ label, redLanes }) => redLanes.map((lane) => ({ label, lane })));
+      const lanes = all.flatMap(({ label, redLanes, follower }) =>
+        redLanes.map((lane) => ({ label, lane, server: follower.farm.name })),
+      );
       if (lanes.length === 0) return [[`Nothing is broken on ${counted(all.length, "builder")}.`]];
       const lines = lanes
         .sort((one, other) => other.lane.streak.since - one.lane.streak.since)
-        .map(({ label, lane }) =>
+        .map(({ label, lane, server }) =>
           dotted(
             line`${named(label)}${onBranch(lane.place)} ${strip(lane.verdicts)} broken ${wordStreak(lane, now)}`,
             line`#${lane.build.number} ${ending(lane.build.end)}`,
+            wordClaims(context.incidents.ledger.openOn({ server, ...laneIdOf(lane) })),
             [link(lane.build.url)],
           ),
         );

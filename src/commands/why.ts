@@ -1,4 +1,6 @@
+import { isFinished } from "../model/farm.ts";
 import type { Findings, TestChange } from "../model/findings.ts";
+import type { Incident } from "../model/incident.ts";
 import { laneIdOf } from "../model/lane.ts";
 import { code, joined, type Line, line, link, named } from "../model/message.ts";
 import { isRed, isVerdict } from "../model/result.ts";
@@ -10,6 +12,7 @@ import type { Follower } from "../tracking/follower.ts";
 import { looksLikeTests } from "../triage/gather.ts";
 import { buildName, ending, tryMark, whatWasBuilt } from "../wording/builds.ts";
 import { wordInfrastructure, wordSample } from "../wording/findings.ts";
+import { wordClaims } from "../wording/incidents.ts";
 import { clipped, dotted, fitted, listed } from "../wording/phrases.ts";
 import { wordLack } from "./abilities.ts";
 import { redAmong, wordStreak } from "./builder-status.ts";
@@ -17,6 +20,8 @@ import { buildNumbered, type ChosenBuild } from "./builds.ts";
 import { type Context, command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 import { caveats, current } from "./freshness.ts";
+import { buildersIn, incidentNamed } from "./incident-targets.ts";
+import { wordIncidentStanding } from "./incidents.ts";
 import { findOneBuilder } from "./targets.ts";
 import { wordSuspects } from "./word-suspects.ts";
 
@@ -25,12 +30,15 @@ const LONGEST_WAIT_MS = 30 * SECOND_MS;
 export const why = command({
   name: "why",
   summary:
-    "Says what failed in a build, since when and through which commits. By default, the one that a builder is red with.",
+    "Says what failed in a build, since when and through which commits. By default, the one that a builder is red with. Also takes an incident.",
   isQuery: true,
   filler: "build",
   parameters: { builder: { kind: "builder" }, number: { kind: "number", isOptional: true } },
   async run(context, given) {
     const { view, runtime } = context;
+    const incident = incidentNamed(context, given.builder);
+    if (incident) return wordIncident(context, incident);
+
     const builder = findOneBuilder(view, given.builder);
     const notes = await caveats(context, [builder]);
     const news = await buildNumbered(view, builder, Number(given.number) || usualNumber(context, builder));
@@ -42,6 +50,21 @@ export const why = command({
     return [...notes, heading, ...wordFindings({ ...found.findings, doubt }, found)];
   },
 });
+
+function wordIncident(context: Context, incident: Incident): Line[] {
+  const { first } = incident;
+  const { suspectCount: count, suspects } = context.incidents.ledger.stateOf(incident);
+  const basis = first.blame?.basis;
+  const cleared = (basis?.cleared ?? 0) + incident.commits.length - count;
+  const blame = count > 0 ? { count, suspects, basis: basis && { ...basis, gap: undefined, cleared } } : first.blame;
+  const { build, findings } = first;
+  const builders = buildersIn(context, incident).map((builder) => context.view.builderLabel(builder));
+  return [
+    wordIncidentStanding(context, incident),
+    ...(findings && isFinished(build) ? wordFindings(findings, { ...first, build, blame }) : []),
+    line`Builders: ${listed(builders, (name) => [named(name)], 280)}`,
+  ];
+}
 
 function usualNumber({ view }: Context, builder: FoundBuilder): number {
   const build = redAmong(view.lanesOf(builder))[0]?.build ?? current(builder).item.last?.build;
@@ -63,13 +86,14 @@ async function lookInto({ triage, incidents }: Context, follower: Follower, news
   return { ...found, blame: await incidents.blameOn(follower).current(found, report !== undefined) };
 }
 
-function wordHeading({ runtime }: Context, { follower }: FoundBuilder, news: ChosenBuild): Line {
+function wordHeading({ runtime, incidents }: Context, { follower }: FoundBuilder, news: ChosenBuild): Line {
   const { name, build, place, sources } = news;
   const lane = follower.farm.lanes.get(laneIdOf(news));
   const isInStreak = lane && isRed(lane.verdict) && isRed(build.end.result) && build.number >= lane.streak.firstNumber;
   return dotted(
     line`${buildName(name, build.number)} ${ending(build.end)}`,
     isInStreak && !place.isTry ? line`broken ${wordStreak(lane, runtime.clock.now())}` : "",
+    isInStreak ? wordClaims(incidents.ledger.openOn({ server: news.server, ...laneIdOf(news) })) : "",
     joined([whatWasBuilt(place, revisionsOf(sources), sources), tryMark(place)], " "),
     [link(build.url)],
   );

@@ -1,6 +1,7 @@
 // The lines of `why` that name suspects, and say how they were found.
+
+import type { Blame, BlameBasis } from "../model/blame.ts";
 import type { Commit } from "../model/farm.ts";
-import type { Blame, BlameBasis } from "../model/incident.ts";
 import { joined, type Line, line } from "../model/message.ts";
 import type { Gap } from "../model/revisions.ts";
 import { wordRevisions, wordSuspect } from "../wording/findings.ts";

@@ -2,9 +2,10 @@ import type { z } from "zod";
 import { type Audience, DEFAULT_AUDIENCE } from "../model/audience.ts";
 import { EVENT_NAMES, type EventName, eventNamed, MAIN_EVENTS } from "../model/event.ts";
 import { didYouMean } from "../model/suggestion.ts";
+import { DAY_MS } from "../runtime/clock.ts";
 import type { SchemaContext } from "./context.ts";
-import { flag, glob, text, wholeNumber } from "./fields.ts";
-import { digest } from "./schedule.ts";
+import { duration, flag, glob, text, wholeNumber } from "./fields.ts";
+import { digest, quietHours } from "./schedule.ts";
 import { byShape, convert, isMapping, listOf, named } from "./structure.ts";
 
 type AudienceKeys = { readonly [Key in keyof Audience]: z.ZodOptional<z.ZodType<Audience[Key]>> };
@@ -43,6 +44,8 @@ export function audienceKeys({ serverNames }: SchemaContext): AudienceKeys {
     servers: listOf(server).optional(),
     afterFailures: wholeNumber(1, 100).optional(),
     digest: digest.optional(),
+    quietHours: quietHours.optional(),
+    remindAfter: duration(0, 30 * DAY_MS).optional(),
     tryBuilds: flag.optional(),
     showBlameList: flag.optional(),
     useRevisions: flag.optional(),

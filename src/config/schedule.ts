@@ -1,9 +1,11 @@
 import type { z } from "zod";
 import type { DigestSchedule } from "../model/audience.ts";
+import type { QuietHours } from "../model/quiet-hours.ts";
+import { WEEKDAYS } from "../model/quiet-hours.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { Calendar, isCron } from "../runtime/calendar.ts";
 import { flagIn, text } from "./fields.ts";
-import { byShape, convert, isMapping, section } from "./structure.ts";
+import { byShape, convert, isMapping, listOf, section } from "./structure.ts";
 
 const cron = convert(text, (typed, refuse) => {
   if (!isCron(typed)) return refuse('is not a schedule. Write five cron fields in quotes, as in "0 9 * * 1-5".');
@@ -27,3 +29,26 @@ export const digest: z.ZodType<DigestSchedule | false> = byShape<DigestSchedule 
   if (flagIn(input) === false) return convert(text, () => false as const);
   return convert(cron, (given) => ({ cron: given, timeZone: "UTC" }));
 });
+
+const timeOfDay = convert(text, (typed, refuse) => {
+  const [, hour, minute = "0"] = /^([01]?\d|2[0-4])(?:[:.]([0-5]\d))?$/.exec(typed.trim()) ?? [];
+  const minutes = Number(hour) * 60 + Number(minute);
+  return minutes <= 24 * 60 ? minutes : refuse('is not a time of day. Write one from "00:00" to "24:00".');
+});
+
+const weekday = convert(text, (typed, refuse) => {
+  const name = typed.trim().toLowerCase();
+  const day = /^\w{3}(?:|s|day|sday|nesday|rs|rsday|urday)$/.test(name)
+    ? WEEKDAYS.find((one) => name.startsWith(one))
+    : undefined;
+  return day ?? refuse("is not a day. Write a list such as [sat, sun].");
+});
+
+export const quietHoursKeys = {
+  from: timeOfDay,
+  to: timeOfDay,
+  days: listOf(weekday).default([]),
+  timeZone: timeZone.default("UTC"),
+};
+
+export const quietHours: z.ZodType<QuietHours[]> = listOf(section(quietHoursKeys));

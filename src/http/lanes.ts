@@ -1,7 +1,7 @@
 import type { Services } from "../commands/command.ts";
 import { DEFAULT_AUDIENCE } from "../model/audience.ts";
+import type { Blame } from "../model/blame.ts";
 import type { Findings } from "../model/findings.ts";
-import type { Blame } from "../model/incident.ts";
 import type { Lane } from "../model/lane.ts";
 import { isMainline } from "../model/place.ts";
 import { isRed } from "../model/result.ts";

@@ -1,4 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import type { Services } from "../commands/command.ts";
 import type { Health, HealthMonitor } from "../commands/health-monitor.ts";
 import { DEFAULT_AUDIENCE } from "../model/audience.ts";
 import { MAIN_EVENTS } from "../model/event.ts";
@@ -7,20 +8,22 @@ import { SECOND_MS } from "../runtime/clock.ts";
 import type { Counted, Labels, Meter, Timed } from "../runtime/meter.ts";
 import { VERSION } from "../runtime/version.ts";
 import { FarmView } from "../tracking/farm-view.ts";
-import type { Tracker } from "../tracking/tracker.ts";
 
 const PREFIX = "buildcrier_";
 /** In seconds. */
 const ANSWER_BUCKETS = [0.01, 0.05, 0.25, 1, 4, 10, 30];
 const DELIVERY_BUCKETS = [0.05, 0.25, 1, 2.5, 10, 30, 60, 300, 900];
 
+const INCIDENT_BUCKETS = [60, 300, 900, 1800, 3600, 3 * 3600, 8 * 3600, 86_400, 7 * 86_400];
+
+type Stages = Pick<Services, "tracker" | "incidents">;
 type Sample = readonly [labels: Labels, value: number];
 
 interface Reading {
   readonly name: string;
   readonly help: string;
   readonly labelNames: readonly string[];
-  samples(health: Health, tracker: Tracker): Sample[];
+  samples(health: Health, stages: Stages): Sample[];
 }
 
 const single = (name: string, help: string, read: (health: Health) => number | boolean): Reading => ({
@@ -58,9 +61,19 @@ const READINGS: readonly Reading[] = [
   perChat("outbox_messages", "The messages that wait to be confirmed.", ({ waiting }) => waiting),
   perChat("outbox_age_seconds", "Of the oldest of them.", ({ oldestAt }, now) => (now - (oldestAt ?? now)) / SECOND_MS),
   { name: "lanes", help: "Lanes that are broken and passing.", labelNames: ["server", "state"], samples: countLanes },
+  { name: "incidents_open", help: "Open incidents, claimed and not.", labelNames: ["state"], samples: countIncidents },
 ];
 
-function countLanes(_: Health, tracker: Tracker): Sample[] {
+function countIncidents(_: Health, { incidents }: Stages): Sample[] {
+  const open = incidents.ledger.open();
+  const claimed = open.filter(({ claim }) => claim).length;
+  return [
+    [{ state: "claimed" }, claimed],
+    [{ state: "unclaimed" }, open.length - claimed],
+  ];
+}
+
+function countLanes(_: Health, { tracker }: Stages): Sample[] {
   return tracker.followers.flatMap(({ farm: { name: server } }): Sample[] => {
     const view = new FarmView(tracker, { ...DEFAULT_AUDIENCE, servers: [server] });
     const lanes = view.builders().flatMap((builder) => view.lanesOf(builder));
@@ -74,14 +87,14 @@ function countLanes(_: Health, tracker: Tracker): Sample[] {
 
 /** The bot's figures for Prometheus, counted from when this is made. */
 export class Metrics implements Meter {
-  readonly #tracker: Tracker;
+  readonly #stages: Stages;
   readonly #monitor: HealthMonitor;
   readonly #registry = new Registry();
   readonly #counters: Readonly<Record<Counted, Counter>>;
   readonly #histograms: Readonly<Record<Timed, Histogram>>;
   readonly #gauges: readonly { readonly gauge: Gauge; readonly reading: Reading }[];
 
-  constructor(tracker: Tracker, monitor: HealthMonitor) {
+  constructor(stages: Stages, monitor: HealthMonitor) {
     const common = (name: string, help: string, labelNames: readonly string[]) => ({
       name: PREFIX + name,
       help,
@@ -93,7 +106,7 @@ export class Metrics implements Meter {
     const histogram = (name: string, help: string, buckets: number[], ...labelNames: string[]): Histogram =>
       new Histogram({ ...common(`${name}_seconds`, help, labelNames), buckets });
 
-    this.#tracker = tracker;
+    this.#stages = stages;
     this.#monitor = monitor;
     this.#gauges = READINGS.map((reading) => ({
       reading,
@@ -107,6 +120,12 @@ export class Metrics implements Meter {
     };
     this.#histograms = {
       delivery: histogram("delivery_delay", "From learning news to its confirmation.", DELIVERY_BUCKETS, "chat"),
+      claim: histogram("incident_time_to_claim", "From an incident's opening to its first claim.", INCIDENT_BUCKETS),
+      fix: histogram(
+        "incident_time_to_fix",
+        "From an incident's opening to the first build without it.",
+        INCIDENT_BUCKETS,
+      ),
       request: histogram("request_duration", "Requests to a master.", ANSWER_BUCKETS, "server", "status"),
       command: histogram("command_duration", "From starting on a command to its answer.", ANSWER_BUCKETS, "command"),
     };
@@ -129,7 +148,7 @@ export class Metrics implements Meter {
     const health = this.#monitor.read();
     for (const { gauge, reading } of this.#gauges) {
       gauge.reset();
-      for (const [labels, value] of reading.samples(health, this.#tracker)) gauge.set(labels, value);
+      for (const [labels, value] of reading.samples(health, this.#stages)) gauge.set(labels, value);
     }
     this.#showZeros(health);
     return this.#registry.metrics();

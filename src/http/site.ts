@@ -3,8 +3,10 @@ import { getRequestListener, type HttpBindings } from "@hono/node-server";
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { objectionTo } from "./access.ts";
 import { AdviceRoute } from "./advice-route.ts";
+import { readIncident } from "./incidents.ts";
 import type { Sources } from "./listener.ts";
 import { Metrics } from "./metrics.ts";
+import { renderIncidentPage } from "./page/incident-page.ts";
 import { CONTENT_SECURITY_POLICY, renderPage } from "./page/page.ts";
 import { RateLimits, type RequestKind } from "./rate-limits.ts";
 import { Refusal } from "./refusal.ts";
@@ -28,12 +30,13 @@ const HEADERS = {
 /** Of each list, unless a request says otherwise. */
 const PAGE_ROWS = 200;
 const API_ROWS = 1000;
-const ROUTES = "GET /, /healthz, /readyz, /metrics and /api/v1/status, and POST /api/v1/advise and /webhooks/SERVER";
+const ROUTES =
+  "GET /, /healthz, /readyz, /metrics, /incidents/ID, /api/v1/status and /api/v1/incidents/ID, and POST /api/v1/advise and /webhooks/SERVER";
 
 /** Every route. `options` is asked at each request, so a new token holds at once. */
 export function createSite(sources: Sources, options: () => HttpOptions): Site {
   const { tracker, triage, monitor, runtime } = sources;
-  const [metrics, rateLimits] = [new Metrics(tracker, monitor), new RateLimits(runtime.clock)];
+  const [metrics, rateLimits] = [new Metrics(sources, monitor), new RateLimits(runtime.clock)];
   const adviser = new AdviceRoute(() => tracker.followers.map((follower) => triage.of(follower).adviser));
   const statusFor = ({ req }: Context, rows: number): Status => readStatus(sources, selectionOf(req.query(), rows));
 
@@ -65,6 +68,12 @@ export function createSite(sources: Sources, options: () => HttpOptions): Site {
   app.get("/", admit("pages"), (context) => context.html(renderPage(statusFor(context, PAGE_ROWS))));
   app.get("/api/v1/status", admit("pages"), (context) =>
     context.body(JSON.stringify(statusFor(context, API_ROWS)), 200, { "content-type": "application/json" }),
+  );
+  app.get("/incidents/:id", admit("pages"), (context) =>
+    context.html(renderIncidentPage(readIncident(sources, context.req.param("id")))),
+  );
+  app.get("/api/v1/incidents/:id", admit("pages"), (context) =>
+    context.json(readIncident(sources, context.req.param("id"))),
   );
   app.post("/api/v1/advise", admit("advice"), async (context) =>
     context.json(await adviser.answer(context.env.incoming, new URL(context.req.url).searchParams)),

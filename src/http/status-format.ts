@@ -1,3 +1,5 @@
+import type { Membership, Probe } from "../model/incident.ts";
+
 // Version 1 of the JSON API, from which the page is made too. Fields may be added, but none removed or changed.
 
 import type { DeliveryOutcome } from "../model/delivery.ts";
@@ -9,6 +11,7 @@ export interface Status {
   readonly version: 1;
   readonly at: Date;
   readonly filter: string;
+  readonly incidents: Rows<IncidentRow>;
   readonly broken: Rows<BrokenLane>;
   readonly passing: Rows<LaneRow>;
   readonly noResult: Rows<BuilderRow>;
@@ -57,6 +60,42 @@ export interface LaneFindings {
   readonly excerpt: readonly string[];
   readonly doubt: string | null;
   readonly suspects: Rows<{ readonly revision: string; readonly author: string; readonly subject: string }>;
+}
+
+export interface IncidentRow {
+  /** Such as "i7". */
+  readonly id: string;
+  readonly openedAt: Date;
+  readonly closedAt: Date | null;
+  readonly branch: string;
+  /** What fails, as a phrase. */
+  readonly failure: string;
+  readonly first: BuilderName & { readonly number: number; readonly url: string };
+  readonly builders: number;
+  readonly failing: number;
+  readonly suspects: LaneFindings["suspects"];
+  readonly proved: boolean;
+  readonly fixedBy: readonly string[];
+  readonly claim: { readonly by: string; readonly note: string; readonly at: Date } | null;
+}
+
+export interface IncidentDetails extends IncidentRow {
+  readonly at: Date;
+  readonly members: Rows<
+    BuilderName & { readonly state: Membership["state"]; readonly number: number; readonly url: string }
+  >;
+  /** Newest first, ending in the last that passed. */
+  readonly commits: readonly GridRow[];
+  readonly timeline: readonly { readonly at: Date; readonly text: string }[];
+}
+
+export interface GridRow {
+  readonly revision: string;
+  readonly author: string;
+  readonly subject: string;
+  readonly suspect: boolean;
+  /** What each of `members.rows` showed of the failure at this very commit. Null where it did not build it. */
+  readonly results: readonly (Probe | null)[];
 }
 
 export interface FlakyRow extends BuilderName {

@@ -3,6 +3,7 @@ import type { Services } from "../commands/command.ts";
 import type { Health } from "../commands/health-monitor.ts";
 import { VERSION } from "../runtime/version.ts";
 import { readAnnouncements } from "./announcements.ts";
+import { readOpenIncidents } from "./incidents.ts";
 import { readLanes } from "./lanes.ts";
 import type { Sources } from "./listener.ts";
 import { shownDestinations, withoutMailAddresses, withoutWhoMarkedFlaky } from "./privacy.ts";
@@ -18,6 +19,7 @@ export function readStatus(sources: Sources, selection: Selection): Status {
     version: 1,
     at: new Date(health.at),
     filter: selection.filter,
+    incidents: readOpenIncidents(sources, selection),
     ...readLanes(sources, selection),
     flaky: readFlaky(sources, selection),
     mutes: readMutes(sources, selection, shown),

@@ -1,21 +1,22 @@
-import type { Blame } from "../model/incident.ts";
+import type { Blame } from "../model/blame.ts";
 import type { Job } from "../model/pipeline.ts";
 import { type BackOff, backOffMs } from "../net/back-off.ts";
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Records } from "../store/records.ts";
 import type { Store } from "../store/store.ts";
+import type { Reading } from "./suspects.ts";
 
 const RETRY: BackOff = { firstMs: SECOND_MS, longestMs: MINUTE_MS };
 const LONGEST_WAIT_MS = HOUR_MS;
 const MOST_WAITING = 1000;
 
 interface Worker {
-  /** Whether the job's incident is still open. */
+  /** Whether the job's break is still open. */
   isDue(job: Job): boolean;
-  read(job: Job): Promise<Blame | undefined>;
+  read(job: Job): Promise<Reading | undefined>;
   /** Runs in the transaction that ends the job. */
-  done(job: Job, blame: Blame): void;
+  done(job: Job, reading: Reading): void;
 }
 
 /** Whether asking again could give the suspects: the server was slow, or has yet to hear of the commit that was built. */
@@ -66,12 +67,12 @@ export class LateSuspects {
     const isOurs = (): boolean => !signal.aborted && this.#jobs.get(job.id) === job;
     for (let attempts = 0; ; attempts++) {
       await clock.sleep(backOffMs(RETRY, attempts), signal);
-      const blame = isOurs() && this.#worker.isDue(job) ? await this.#worker.read(job) : undefined;
+      const reading = isOurs() && this.#worker.isDue(job) ? await this.#worker.read(job) : undefined;
       if (!isOurs()) return;
-      if (mayBeKnownLater(blame) && clock.now() - job.news.at < LONGEST_WAIT_MS) continue;
+      if (mayBeKnownLater(reading?.blame) && clock.now() - job.news.at < LONGEST_WAIT_MS) continue;
       return this.#store.writer.transaction(() => {
         this.#jobs.delete(job.id);
-        if (blame && this.#worker.isDue(job)) this.#worker.done(job, blame);
+        if (reading && this.#worker.isDue(job)) this.#worker.done(job, reading);
       });
     }
   }

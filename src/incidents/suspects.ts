@@ -1,6 +1,7 @@
-// Which commits can have caused an incident.
+// Which commits can have caused a break.
+
+import type { Blame, BlameBasis, Break } from "../model/blame.ts";
 import type { Commit } from "../model/farm.ts";
-import type { Blame, BlameBasis, Incident } from "../model/incident.ts";
 import { type CommitRange, counterpart, mayBeSameRepository, revisionsOf } from "../model/revisions.ts";
 import type { Commits } from "../servers/abilities.ts";
 import { readRange } from "../servers/commit-ranges.ts";
@@ -9,26 +10,36 @@ import { readRange } from "../servers/commit-ranges.ts";
 const MOST_RANGES_COMPARED = 10;
 const KNOWN_COMMITS_KEPT = 5;
 
-/** The open incidents in which each of these tests began to fail on other builders. */
-export type OtherIncidents = readonly { readonly test: string; readonly range: CommitRange }[];
+/** The open breaks in which each of these tests began to fail on other builders. */
+export type OtherBreaks = readonly { readonly test: string; readonly range: CommitRange }[];
+
+export interface Reading {
+  readonly blame: Blame;
+  /** Also where they are too many for the blame to name. */
+  readonly suspects: readonly Commit[];
+}
 
 /** Names nobody unless the range is whole and has at most `maxSuspects` commits. */
 export async function readBlame(
   commits: Commits,
-  { range, tests }: Pick<Incident, "tests"> & { readonly range: CommitRange },
-  { others, maxSuspects }: { others: OtherIncidents; maxSuspects: number },
-): Promise<Blame> {
+  { range, tests }: Pick<Break, "tests"> & { readonly range: CommitRange },
+  { others, maxSuspects }: { others: OtherBreaks; maxSuspects: number },
+): Promise<Reading> {
   const { commits: all, gap } = await readRange(commits, range);
-  if (gap) return { count: 0, suspects: [], basis: { ...endsOf(range), gap, known: all.slice(0, KNOWN_COMMITS_KEPT) } };
+  const known = all.slice(0, KNOWN_COMMITS_KEPT);
+  if (gap) return { blame: { count: 0, suspects: [], basis: { ...endsOf(range), gap, known } }, suspects: [] };
 
   const ofSameCode = others.filter((other) => isOfSameRepositories(range, other.range));
   const suspects = all.length > 1 && tests.length > 0 ? await narrowed(commits, all, tests, ofSameCode) : all;
   const basis = { ...endsOf(range), cleared: all.length - suspects.length || undefined };
-  return { count: suspects.length, suspects: suspects.length > maxSuspects ? [] : suspects, basis };
+  return {
+    blame: { count: suspects.length, suspects: suspects.length > maxSuspects ? [] : suspects, basis },
+    suspects,
+  };
 }
 
-export function unreadBlame(range: CommitRange): Blame {
-  return { count: 0, suspects: [], basis: { ...endsOf(range), gap: "unread" } };
+export function unreadBlame(range: CommitRange): Reading {
+  return { blame: { count: 0, suspects: [], basis: { ...endsOf(range), gap: "unread" } }, suspects: [] };
 }
 
 /** Where a test broke on other builders too, its culprit is among the commits that their ranges and this one share. */
@@ -36,7 +47,7 @@ async function narrowed(
   commits: Commits,
   all: readonly Commit[],
   tests: readonly string[],
-  others: OtherIncidents,
+  others: OtherBreaks,
 ): Promise<Commit[]> {
   const keyOf = (range: CommitRange): string => JSON.stringify(endsOf(range));
   const revisionsIn = new Map<string, ReadonlySet<string>>();

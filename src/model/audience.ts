@@ -2,6 +2,7 @@ import type { EventName } from "./event.ts";
 import type { Builder } from "./farm.ts";
 import { isSelected, matchesGlob, selectsName } from "./glob.ts";
 import { MAINLINE_BRANCHES, type Place } from "./place.ts";
+import type { QuietHours } from "./quiet-hours.ts";
 
 /** What a destination hears and how it is worded. An empty list filters nothing out. */
 export interface Audience {
@@ -20,6 +21,9 @@ export interface Audience {
   readonly afterFailures: number;
   /** False for none. */
   readonly digest: DigestSchedule | false;
+  readonly quietHours: readonly QuietHours[];
+  /** In milliseconds: how long an incident may go unclaimed before one reminder. 0 for none. */
+  readonly remindAfter: number;
   readonly tryBuilds: boolean;
   readonly showBlameList: boolean;
   readonly useRevisions: boolean;
@@ -40,6 +44,8 @@ export const DEFAULT_AUDIENCE: Audience = {
   servers: [],
   afterFailures: 1,
   digest: false,
+  quietHours: [],
+  remindAfter: 0,
   tryBuilds: false,
   showBlameList: false,
   useRevisions: false,

@@ -1,6 +1,7 @@
 import type { EventName } from "./event.ts";
 import type { Id } from "./farm.ts";
 import type { PassedOver } from "./lane.ts";
+import type { BuildNews } from "./news.ts";
 import type { Callout } from "./people.ts";
 import type { Result } from "./result.ts";
 
@@ -10,6 +11,8 @@ const SILENCE_REASONS = [
   "try-build",
   "muted",
   "flapping",
+  // The destination hears of it as part of an incident.
+  "in-incident",
   // The destination waits for more failures in a row.
   "too-few",
   // It is a recovery, and the problem was not told there.
@@ -33,6 +36,17 @@ export type DeliveryOutcome = (typeof DELIVERY_OUTCOMES)[number];
 
 /** The keys of destinations, by what became of a piece of news there. The rest were not subscribed. */
 export type DeliveryOutcomes = Readonly<Partial<Record<DeliveryOutcome, readonly string[]>>>;
+
+/** Who was told of one incident. */
+export interface IncidentDeliveries {
+  readonly id: number;
+  /** By the key of the destination: the index in `firsts` of the build by which it knows the incident. */
+  readonly hearers: Readonly<Record<string, number>>;
+  readonly firsts: readonly BuildNews[];
+  readonly called: readonly Callout[];
+  /** The keys of the destinations that have been reminded of it. */
+  readonly reminded: readonly string[];
+}
 
 /** Who was told what of one finished build. A later record of the build overrides it for the destinations it names. */
 export interface DeliveryRecord {

@@ -5,8 +5,13 @@ type PairEvent = `${Verdict}To${Capitalize<Verdict>}`;
 const PLAIN_EVENTS = ["started", "finished", ...VERDICTS, "cancelled"] as const;
 const TRANSITIONS = ["problem", "recovery", "worse", "better", "regression", "breakage"] as const;
 
+const OTHERS = ["worker", "change", "incident", "stuck"] as const;
+
 /** What a destination can subscribe to. */
-export type EventName = (typeof PLAIN_EVENTS)[number] | (typeof TRANSITIONS)[number] | PairEvent | "worker" | "change";
+export type EventName = (typeof PLAIN_EVENTS | typeof TRANSITIONS | typeof OTHERS)[number] | PairEvent;
+
+/** What `incident` tells in its own way, and so replaces where a destination hears both. */
+export const BREAK_EVENTS: readonly EventName[] = ["problem", "recovery", "regression", "breakage"];
 
 const CAPITALISED = { success: "Success", warnings: "Warnings", failure: "Failure", exception: "Exception" } as const;
 
@@ -14,7 +19,7 @@ const pairEvent = (from: Verdict, to: Verdict): PairEvent => `${from}To${CAPITAL
 const PAIR_EVENTS = VERDICTS.flatMap((from) => VERDICTS.map((to) => pairEvent(from, to)));
 
 /** The events worth listing to a person: all but the sixteen pairs such as `successToFailure`. */
-export const MAIN_EVENTS: readonly EventName[] = [...PLAIN_EVENTS, ...TRANSITIONS, "worker", "change"];
+export const MAIN_EVENTS: readonly EventName[] = [...PLAIN_EVENTS, ...TRANSITIONS, ...OTHERS];
 export const EVENT_NAMES: readonly EventName[] = [...MAIN_EVENTS, ...PAIR_EVENTS];
 
 /** The events that depend on the lane's previous verdict. */

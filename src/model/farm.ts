@@ -88,8 +88,19 @@ export interface Origin {
   readonly isScheduled: boolean;
   /** Another build asked for it. */
   readonly isTriggered?: true | undefined;
+  /** The bot forced it to bisect an incident, with this `probeTag` in its reason. */
+  readonly probe?: string | undefined;
   /** Its builder is in no config: the build named it. */
   readonly isVirtual?: true | undefined;
+}
+
+/** Marks a forced build as one of a bisection, so that it is known as that from its first moment, and after a restart. */
+export function probeTag(incident: number, step: number): string {
+  return `[bisect i${incident}.${step}]`;
+}
+
+export function probeTagIn(reason: string): string | undefined {
+  return /\[bisect i\d+\.\d+\]/.exec(reason)?.[0];
 }
 
 export interface Run<Kind extends Build = Build> {

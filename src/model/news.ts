@@ -1,21 +1,22 @@
+import type { IncidentChange, IncidentState } from "./incident.ts";
 import { isRealFailure } from "./lane.ts";
 import { isRed } from "./result.ts";
 import type { CommitRange } from "./revisions.ts";
 
 // What there is to tell.
 
+import type { Blame } from "./blame.ts";
 import { type EventName, transitionEvents } from "./event.ts";
 import type { Build, Change, Id, Source } from "./farm.ts";
 import { type Findings, newlyFailing } from "./findings.ts";
-import type { Blame } from "./incident.ts";
 import type { Lane, PassedOver } from "./lane.ts";
 import type { Message } from "./message.ts";
 import type { Callout } from "./people.ts";
 import type { Place } from "./place.ts";
 import type { Result } from "./result.ts";
 
-export type News = FarmNews | Summary | Digest;
-export type FarmNews = BuildNews | QueueNews | WorkerNews | ServerNews | ChangeNews;
+export type News = FarmNews | IncidentNews | Summary | Digest | Notice;
+export type FarmNews = BuildNews | QueueNews | WorkerNews | ServerNews | ChangeNews | StuckNews;
 
 /** Somebody who asked to hear how one queue item ends. */
 export interface Watcher {
@@ -57,8 +58,10 @@ export interface BuildNews extends OfBuilder {
   readonly flapping?: FlappingNews | undefined;
   readonly findings?: Findings | undefined;
   readonly blame?: Blame | undefined;
-  /** The incidents that this build has closed, by their numbers. */
+  /** The breaks that this build has closed, by their numbers. */
   readonly fixes?: readonly number[] | undefined;
+  /** Set if it has opened, joined, gone on with or left an incident. */
+  readonly incident?: BuildInIncident | undefined;
   /** The revisions that the previous verdict did not have, newest first. Only read for `useRevisions`. */
   readonly revisions?: readonly string[] | undefined;
   readonly callouts?: readonly Callout[] | undefined;
@@ -68,6 +71,42 @@ export interface BuildNews extends OfBuilder {
   readonly isRepeat?: true;
   /** The build has been told, and this adds the findings that were too slow for that. */
   readonly isFollowUp?: true;
+}
+
+export interface BuildInIncident {
+  /** The last is the newest of those that its failure belongs to, if it has one. */
+  readonly ids: readonly number[];
+  /** The revisions among its suspects that other builders have cleared. */
+  readonly cleared: readonly string[];
+  readonly isClaimed: boolean;
+}
+
+export interface IncidentNews extends FromServer {
+  readonly type: "incident";
+  readonly change: IncidentChange;
+  readonly incident: IncidentState;
+  /** The build by which the destination knows it: the first of its members that is followed there. */
+  readonly first: BuildNews;
+  /** The build that brought the change, if one did. */
+  readonly build?: BuildNews | undefined;
+  readonly callouts?: readonly Callout[] | undefined;
+}
+
+/** A build runs far longer than is usual, or a queue item waits although its builder is idle. */
+export interface StuckNews extends OfBuilder {
+  readonly type: "stuck";
+  readonly since: number;
+  readonly run?: { readonly build: Build; readonly place: Place; readonly usualMs: number } | undefined;
+  readonly queueId: number;
+  /** Why, as a clause, if that is known. */
+  readonly reason?: string | undefined;
+}
+
+/** What broke while a destination was muted or had its quiet hours, and is still red. */
+export interface Notice {
+  readonly type: "notice";
+  readonly at: number;
+  readonly message: Message;
 }
 
 export interface Previous extends Pick<Lane, "verdict" | "streak" | "head"> {

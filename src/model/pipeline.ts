@@ -1,8 +1,10 @@
+import type { IncidentNews } from "./news.ts";
+
 // What each stage hands to the next: tracking → triage → incidents → announce.
 
 import type { EventEmitter } from "node:events";
+import type { Break } from "./blame.ts";
 import type { Source } from "./farm.ts";
-import type { Incident } from "./incident.ts";
 import type { BuildNews, FarmNews } from "./news.ts";
 
 /** Something happened on a farm. */
@@ -40,9 +42,19 @@ export interface SuspectsEvent {
 }
 
 /** By now the news of a `FindingsEvent` has its `blame` and `fixes`. */
-export type IncidentEvent = EarlyEvent | FindingsEvent | SuspectsEvent | ResetEvent;
+export type IncidentEvent = EarlyEvent | FindingsEvent | SuspectsEvent | IncidentUpdate | ResetEvent;
 
-/** How a verdict that moved its lane compares with the lane's past. Incidents are opened and closed by this. */
+export interface IncidentUpdate {
+  readonly type: "incident";
+  readonly news: IncidentNews;
+  /** Its build has newly broken, so a destination that follows only that builder now hears of the incident. */
+  readonly isNewBreak?: boolean;
+  readonly isStale?: boolean;
+  /** The key of a destination that waits for this, whatever it subscribes to. */
+  readonly askedAt?: string | undefined;
+}
+
+/** How a verdict that moved its lane compares with the lane's past. Breaks are opened and closed by this. */
 export interface Assessment {
   /** Without those that are known to be flaky. */
   readonly newlyFailing: readonly string[];
@@ -71,8 +83,8 @@ export interface StepChanges {
 export interface Job extends Pick<FindingsEvent, "news" | "isStale"> {
   /** Grows with each job. */
   readonly id: number;
-  /** The incident that the build is put down to, whose suspects are to be read. */
-  readonly incident?: Incident | undefined;
+  /** The break that the build is put down to, whose suspects are to be read. */
+  readonly laneBreak?: Break | undefined;
 }
 
 /** Where a stage gives out its events. It does so inside the transaction that changes its own records. */

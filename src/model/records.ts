@@ -23,6 +23,8 @@ export interface KnownBuilder extends Builder {
   readonly lanesKnownFrom?: number | undefined;
   /** When it was taken out of the server's config. */
   readonly goneAt?: number | undefined;
+  /** How long its latest green builds took, oldest first. */
+  readonly durationsMs?: readonly number[] | undefined;
   /** Its highest-numbered finished build, with any result, try builds aside unless it has had no others. */
   readonly last?: (Run<FinishedBuild> & { readonly place: Place }) | undefined;
 }
@@ -68,6 +70,8 @@ export interface Destination extends ChatAddress {
   readonly activeAt?: number | undefined;
   /** The last period for which a digest was due on this schedule, and when that was seen to. */
   readonly digested?: { readonly schedule: string; readonly period: number; readonly at: number } | undefined;
+  /** Set during its quiet hours. */
+  readonly quietSince?: number | undefined;
   /** Set while it is owed a summary in place of all news since then. */
   readonly behindSince?: number | undefined;
   /** The events that the summary stands in for, other than those of finished builds. */
@@ -93,7 +97,10 @@ export interface Mute {
   readonly pattern?: string | undefined;
   /** The pattern is one builder's name, although it may look like a glob or like `all`. */
   readonly isExact?: true | undefined;
+  readonly since?: number | undefined;
   readonly until?: number | undefined;
+  /** It ends when none of its builders is red. */
+  readonly isUntilFixed?: true | undefined;
   readonly by: string;
   readonly reason: string;
 }

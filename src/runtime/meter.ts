@@ -1,7 +1,7 @@
 export type Labels = Readonly<Record<string, string>>;
 
 export type Counted = "events" | "commands" | "reconnects" | "refusals";
-export type Timed = "delivery" | "request" | "command";
+export type Timed = "delivery" | "request" | "command" | "claim" | "fix";
 
 /** Takes the figures that operators watch. Label values come from the config or the code, never from a user or a server. */
 export interface Meter {

@@ -15,6 +15,8 @@ export interface Following {
   readonly unreachableAfterMs: number;
   /** How long a worker must be gone to be called missing, when the server's own report may have been missed. */
   readonly workerMissingAfterMs: number;
+  /** How long a queue item may wait for an idle builder, and a build may at least run beyond its usual time. */
+  readonly stuckAfterMs: number;
   /** Globs for workers that are normally disconnected, so that only the server's own report counts. */
   readonly latentWorkers: readonly string[];
 }
@@ -25,6 +27,7 @@ export const followingKeys = {
   lookBack: wholeNumber(1, 1000).default(25),
   unreachableAfter: duration(0, 30 * DAY_MS).default(2 * MINUTE_MS),
   workerMissingAfter: duration(0, YEAR_MS).default(HOUR_MS),
+  stuckAfter: duration(SECOND_MS, 30 * DAY_MS).default(30 * MINUTE_MS),
   latentWorkers: listOf(glob).default([]),
 };
 
@@ -37,6 +40,7 @@ export function followingOf(values: z.output<z.ZodObject<FollowingKeys>>): Follo
     lookBack: values.lookBack,
     unreachableAfterMs: values.unreachableAfter,
     workerMissingAfterMs: values.workerMissingAfter,
+    stuckAfterMs: values.stuckAfter,
     latentWorkers: values.latentWorkers,
   };
 }

@@ -23,7 +23,8 @@ const TABLES = `
   CREATE INDEX deliveries_by_time ON deliveries (at);
   CREATE INDEX open_periods_by_lane ON failing_periods (server, builder_id, label) WHERE end_number IS NULL;
   CREATE INDEX open_periods_by_name ON failing_periods (server, name) WHERE end_number IS NULL;
-  ${["incidents", "blame_jobs", "late_blames"].map(recordTable).join("\n")}
+  ${["breaks", "blame_jobs", "late_blames", "incidents", "memberships", "bisections"].map(recordTable).join("\n")}
+  ${["counters", "incident_deliveries", "probes", "stuck"].map(recordTable).join("\n")}
   CREATE TABLE blames (
     server TEXT NOT NULL, builder_id INTEGER NOT NULL, number INTEGER NOT NULL, at INTEGER NOT NULL,
     value TEXT NOT NULL, PRIMARY KEY (server, builder_id, number)
@@ -41,14 +42,14 @@ const SCHEDULED_LANES = `
 
 /** Blame moves out of triage's records, to where `incidents/` keeps it. */
 const INCIDENTS = `
-  CREATE TEMP VIEW breaks AS SELECT scope, lane_states.key, record, value FROM lane_states, json_each(record, '$.breaks')
+  CREATE TEMP VIEW old_breaks AS SELECT scope, lane_states.key, record, value FROM lane_states, json_each(record, '$.breaks')
     WHERE type = 'object';
-  INSERT INTO incidents SELECT scope, key, json_object('builderId', record -> '$.builderId', 'label', record -> '$.label',
-    'open', json_group_array(json_set(json_remove(value, '$.blame'), '$.tests', json('[]')))) FROM breaks GROUP BY scope, key;
+  INSERT INTO breaks SELECT scope, key, json_object('builderId', record -> '$.builderId', 'label', record -> '$.label',
+    'open', json_group_array(json_set(json_remove(value, '$.blame'), '$.tests', json('[]')))) FROM old_breaks GROUP BY scope, key;
   INSERT OR IGNORE INTO blames SELECT scope, record ->> '$.builderId', value ->> '$.number', record ->> '$.updatedAt',
-    value -> '$.blame' FROM breaks;
+    value -> '$.blame' FROM old_breaks;
   INSERT OR IGNORE INTO blames SELECT server, builder_id, number, at, value -> '$.blame' FROM reports WHERE json_valid(value);
-  DROP VIEW breaks;
+  DROP VIEW old_breaks;
   UPDATE lane_states SET record = json_remove(record, '$.breaks', '$.updatedAt');
   UPDATE reports SET value = json_remove(value, '$.blame', '$.mends') WHERE json_valid(value);`;
 

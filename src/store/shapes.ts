@@ -41,7 +41,7 @@ const link = z.object({ name: text, url: text });
 const watchers = z.array(
   z.object({ destination: text, person: text, handle: text, seriesKey: text, hearsStart: flag, hearsSteps: flag }),
 );
-const incident = z.object({ number, kind: z.enum(["tests", "breakage", "other"]), range, tests: texts });
+const laneBreak = z.object({ number, kind: z.enum(["tests", "breakage", "other"]), range, tests: texts });
 
 const findings = z.object({
   step: link.optional(),
@@ -94,7 +94,35 @@ const change = z.object({
 });
 const span = z.custom<Span>((value) => typeof (Object(value).text ?? value) === "string");
 const message = z.object({ lines: z.array(z.array(span)) });
+const probes = z.record(text, z.enum(["good", "bad", "untestable"]));
+const signature = z.object({ tests: texts, steps: z.array(z.object({ name: text })) });
+const state = z.enum(["failing", "fixed", "lapsed"]);
+const membership = z.object({ incident: number, number, url: text, tookMs: number, range, signature, state });
+const memberLane = z.object({ ...laneId, server: text, name: text });
+const spread = { id: number, openedAt: number, members: number, failing: number };
+const bisectOutcome = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("proved"), culprit: commit, parent: text }),
+  z.object({ kind: z.literal("undecided"), left: texts, isOutOfBuilds: flag }),
+  z.object({ kind: z.literal("contradiction") }),
+  z.object({ kind: z.literal("failed"), cause: text }),
+]);
+const incidentChange = z.union([
+  z.object({ kind: z.enum(["opened", "spread", "narrowed", "fixed", "fix-failed", "closed", "reminder", "changed"]) }),
+  z.object({ kind: z.literal("bisecting"), builder: text, mostBuilds: number, isDryRun: flag }),
+  z.object({ kind: z.literal("bisected"), builder: text, builds: number, outcome: bisectOutcome }),
+]);
+
 const news = z.discriminatedUnion("type", [
+  ofServer.extend({
+    type: z.literal("incident"),
+    change: incidentChange,
+    incident: z.object({ ...spread, suspectCount: number, suspects: z.array(commit), isProved: flag }),
+    first: buildNews,
+    build: buildNews.optional(),
+    callouts: z.array(callout).optional(),
+  }),
+  ofBuilder.extend({ type: z.literal("stuck"), since: number, queueId: number }),
+  z.object({ type: z.literal("notice"), at: number, message }),
   buildNews,
   ofBuilder.extend({
     type: z.literal("queue"),
@@ -141,7 +169,7 @@ export const SHAPES = {
     wasEverConnected: flag,
   }),
   watch: z.object({ queueId: number, builderId: id, watchers }),
-  job: z.object({ id: number, news: buildNews, isStale: flag, incident: incident.optional() }),
+  job: z.object({ id: number, news: buildNews, isStale: flag, laneBreak: laneBreak.optional() }),
   laneState: z.object({
     ...laneId,
     tested: reference.optional(),
@@ -161,8 +189,37 @@ export const SHAPES = {
   }),
   period: z.object({ period: number }),
   findings,
-  laneIncidents: z.object({ ...laneId, open: z.array(incident) }),
+  laneBreaks: z.object({ ...laneId, open: z.array(laneBreak) }),
   blame,
+  incident: z.object({
+    ...spread,
+    first: buildNews,
+    signature,
+    commits: z.array(commit),
+    suspects: texts,
+    fix: buildNews.optional(),
+    timeline: z.array(z.object({ at: number, text })),
+  }),
+  memberships: memberLane.extend({ all: z.array(membership) }),
+  bisection: z.object({
+    incident: number,
+    member: memberLane.extend(membership.shape),
+    commits: z.array(commit),
+    results: probes,
+    retried: texts,
+    builds: number,
+    mostBuilds: number,
+    requester: text,
+  }),
+  counters: z.object({ lastIncident: number }),
+  incidentDeliveries: z.object({
+    id: number,
+    hearers: z.record(text, number),
+    firsts: z.array(buildNews),
+    called: z.array(callout),
+    reminded: texts,
+  }),
+  queueItem: z.object({ queueId: number, at: number }),
   destination: z.object({
     key: text,
     chat: text,

@@ -1,7 +1,10 @@
 import type { z } from "zod";
+import type { Blame, LaneBreaks } from "../model/blame.ts";
+import type { IncidentDeliveries } from "../model/delivery.ts";
 import type { Id, Run } from "../model/farm.ts";
 import type { Findings } from "../model/findings.ts";
-import type { Blame, LaneIncidents } from "../model/incident.ts";
+import type { Bisection, Incident, LaneMemberships } from "../model/incident.ts";
+import { membershipKey } from "../model/incident.ts";
 import { type Lane, laneIdOf, laneKey } from "../model/lane.ts";
 import type { Preference } from "../model/people.ts";
 import type { Job } from "../model/pipeline.ts";
@@ -44,6 +47,9 @@ export interface TrackingRecords {
   readonly running: Records<Id, Run>;
   readonly workers: Records<Id, KnownWorker>;
   readonly watches: Records<number, Watch>;
+  /** The queue items that bisecting has forced, and those that have been told to be stuck. */
+  readonly probes: Records<number, { readonly queueId: number; readonly at: number }>;
+  readonly stuck: Records<number, { readonly queueId: number; readonly at: number }>;
   readonly verdicts: Verdicts;
 }
 
@@ -63,9 +69,21 @@ export interface IncidentRecords {
   readonly jobs: Records<number, Job>;
   /** The builds whose suspects the server could not give yet. */
   readonly lateJobs: Records<number, Job>;
-  readonly lanes: Records<string, LaneIncidents>;
-  /** A build that opened an incident has its suspects here. A later one has only `since`, which leads to them. */
+  readonly lanes: Records<string, LaneBreaks>;
+  /** A build that opened a break has its suspects here. A later one has only `since`, which leads to them. */
   readonly blames: PerBuild<Blame>;
+}
+
+/** What `incidents/` keeps of all servers together. */
+interface FarmWideRecords {
+  readonly incidents: Records<number, Incident>;
+  readonly memberships: Records<string, LaneMemberships>;
+  readonly bisections: Records<number, Bisection>;
+  /** `bisected` counts the builds of automatic bisections on one day since the epoch. */
+  readonly counters: Records<
+    typeof ONLY,
+    { readonly lastIncident: number; readonly bisected?: { day: number; builds: number } }
+  >;
 }
 
 /** Everything that outlives a restart, by the stage that owns it. `Writer` says when changes reach the disk. */
@@ -76,6 +94,8 @@ export class Store implements Database {
   readonly outbox: Records<number, OutboxEntry>;
   readonly preferences: Records<string, Preference>;
   readonly deliveries: Deliveries;
+  readonly incidentDeliveries: Records<number, IncidentDeliveries>;
+  readonly farmWide: FarmWideRecords;
   readonly audit: AuditLog;
   readonly #database: OpenDatabase;
   readonly #runtime: Runtime;
@@ -92,6 +112,18 @@ export class Store implements Database {
     this.outbox = this.#records<number, OutboxEntry>("outbox", "", SHAPES.outboxEntry, ({ id }) => id);
     this.preferences = this.#records<string, Preference>("preferences", "", SHAPES.preference, ({ name }) => name);
     this.deliveries = new Deliveries(this);
+    this.incidentDeliveries = this.#records(
+      "incident_deliveries",
+      "",
+      SHAPES.incidentDeliveries,
+      ({ id }: IncidentDeliveries) => id,
+    );
+    this.farmWide = {
+      incidents: this.#records("incidents", "", SHAPES.incident, ({ id }: Incident) => id),
+      memberships: this.#records<string, LaneMemberships>("memberships", "", SHAPES.memberships, membershipKey),
+      bisections: this.#records("bisections", "", SHAPES.bisection, ({ incident }: Bisection) => incident),
+      counters: this.#records("counters", "", SHAPES.counters, () => ONLY),
+    };
     this.audit = new AuditLog(this.writer);
   }
 
@@ -105,6 +137,8 @@ export class Store implements Database {
       running: this.#records("running", server, SHAPES.run, ({ build }: Run) => build.id),
       workers: this.#records("workers", server, SHAPES.worker, ({ id }: KnownWorker) => id),
       watches: this.#records("watches", server, SHAPES.watch, ({ queueId }: Watch) => queueId),
+      probes: this.#records("probes", server, SHAPES.queueItem, ({ queueId }) => queueId),
+      stuck: this.#records("stuck", server, SHAPES.queueItem, ({ queueId }) => queueId),
       verdicts: new Verdicts(server, this),
     }),
   );
@@ -124,7 +158,7 @@ export class Store implements Database {
     (server): IncidentRecords => ({
       jobs: this.#records("blame_jobs", server, SHAPES.job, ({ id }: Job) => id),
       lateJobs: this.#records("late_blames", server, SHAPES.job, ({ id }: Job) => id),
-      lanes: this.#records<string, LaneIncidents>("incidents", server, SHAPES.laneIncidents, laneKey),
+      lanes: this.#records<string, LaneBreaks>("breaks", server, SHAPES.laneBreaks, laneKey),
       blames: new PerBuild<Blame>({ table: "blames", server, shape: SHAPES.blame }, this),
     }),
   );

@@ -6,7 +6,7 @@ import { Wakeup } from "../runtime/wakeup.ts";
 import type { About, BuildPage } from "../servers/build-server.ts";
 import type { Retry } from "../servers/errors.ts";
 import { ServerError, UnreachableError } from "../servers/errors.ts";
-import { checkpointOf, type Farm } from "./farm.ts";
+import { checkpointOf, type Farm, isProbe } from "./farm.ts";
 import type { History } from "./history.ts";
 import type { Reachability } from "./reachability.ts";
 import { recordFinish, recordStart } from "./recorder.ts";
@@ -125,10 +125,12 @@ export class BuildFeed {
     return true;
   }
 
-  async #record({ runs, vanishedIds, cursor }: BuildPage, isStale: boolean): Promise<void> {
+  async #record({ runs: all, vanishedIds, cursor }: BuildPage, isStale: boolean): Promise<void> {
     const farm = this.#farm;
     const { history, watches, reachability } = this.#parts;
-    await farm.builders.learnOf(runs, farm.server);
+    await farm.builders.learnOf(all, farm.server);
+    const probes = all.filter((run) => isProbe(farm, run));
+    const runs = all.filter((run) => !probes.includes(run));
     await history.prepareFor(runs);
     const ask: Retry = (work) =>
       work().catch((error) => {
@@ -145,6 +147,10 @@ export class BuildFeed {
           ? recordFinish(farm, { build, origin }, order)
           : recordStart(farm, { build, origin });
         farm.publish(watches.withWatchers(news), isStale);
+      }
+      for (const run of probes) {
+        if (isFinished(run.build)) farm.records.running.delete(run.build.id);
+        else farm.records.running.put(run);
       }
       for (const id of vanishedIds) farm.records.running.delete(id);
       farm.records.buildCursor.put({ cursor });

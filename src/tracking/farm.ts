@@ -1,4 +1,4 @@
-import type { FinishedBuild } from "../model/farm.ts";
+import type { FinishedBuild, Run } from "../model/farm.ts";
 import type { Flapping } from "../model/flapping.ts";
 import type { FarmNews } from "../model/news.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -29,4 +29,9 @@ export interface Farm {
 export function checkpointOf({ buildCursor, running }: TrackingRecords): Checkpoint | undefined {
   const stored = buildCursor.get(ONLY);
   return stored && { cursor: stored.cursor, running };
+}
+
+/** A build of a bisection moves no lane and is no news. A force form that drops the reason leaves only its queue item. */
+export function isProbe({ records }: Pick<Farm, "records">, { build, origin }: Run): boolean {
+  return origin.probe !== undefined || records.probes.get(build.queueId) !== undefined;
 }

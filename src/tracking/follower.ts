@@ -7,6 +7,7 @@ import { History } from "./history.ts";
 import { PeriodicTask } from "./periodic-task.ts";
 import { Reachability } from "./reachability.ts";
 import { Steps } from "./steps.ts";
+import { findStuck } from "./stuck.ts";
 import { Watches } from "./watches.ts";
 import { Workers } from "./workers.ts";
 
@@ -14,7 +15,7 @@ import { Workers } from "./workers.ts";
 const POLLS_PER_LISTING = 4;
 
 interface Hooks {
-  wantsChanges(): boolean;
+  isWanted(event: "change" | "stuck"): boolean;
   /** Drops all that is known of the server, in every stage. */
   forgetServer(): void;
 }
@@ -30,16 +31,18 @@ export class Follower {
   readonly workers: Workers;
   readonly watches: Watches;
   readonly reachability: Reachability;
-  readonly #tasks: Readonly<Record<"builders" | "workers" | "watches" | "steps" | "history" | "changes", PeriodicTask>>;
+  readonly #tasks: Readonly<
+    Record<"builders" | "workers" | "watches" | "steps" | "history" | "changes" | "stuck", PeriodicTask>
+  >;
   readonly #changes: Changes;
   #wasEverLive = false;
 
-  constructor(farm: Farm, { wantsChanges, forgetServer }: Hooks) {
+  constructor(farm: Farm, { isWanted, forgetServer }: Hooks) {
     this.farm = farm;
     this.history = new History(farm, forgetServer);
     this.workers = new Workers(farm);
     this.watches = new Watches(farm);
-    this.#changes = new Changes(farm, wantsChanges);
+    this.#changes = new Changes(farm, () => isWanted("change"));
     this.reachability = new Reachability(farm);
     this.feed = new BuildFeed(farm, {
       history: this.history,
@@ -58,6 +61,9 @@ export class Follower {
       workers: task("workers", POLLS_PER_LISTING, () => this.workers.refresh()),
       watches: task("watched requests", 1, () => this.watches.settle()),
       changes: task("changes", 2, () => this.#changes.read()),
+      stuck: task("queue", POLLS_PER_LISTING, async () =>
+        isWanted("stuck") ? findStuck(farm, this.workers) : undefined,
+      ),
       steps: task("steps of watched builds", 1, () => steps.refresh()),
       history: task("history", 1, async () => {
         await this.history.fill(this.history.unread());

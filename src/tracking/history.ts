@@ -4,7 +4,7 @@ import { isMainline, locate, type Place } from "../model/place.ts";
 import { isVerdict } from "../model/result.ts";
 import type { Checkpoint } from "../servers/build-server.ts";
 import { ONLY } from "../store/store.ts";
-import { checkpointOf, type Farm } from "./farm.ts";
+import { checkpointOf, type Farm, isProbe } from "./farm.ts";
 import { locateRun, recordHistory } from "./recorder.ts";
 import type { ScreenedRun } from "./screening.ts";
 import { screen } from "./screening.ts";
@@ -163,7 +163,7 @@ export class History {
     // A build that was seen running stays among the running ones until its finish is announced.
     const { running } = this.#farm.records;
     const finished = runs.flatMap(({ build, origin }) =>
-      isFinished(build) && !running.get(build.id) ? [{ build, origin }] : [],
+      isFinished(build) && !running.get(build.id) && !isProbe(this.#farm, { build, origin }) ? [{ build, origin }] : [],
     );
     finished.sort((one, other) => one.build.end.at - other.build.end.at || one.build.number - other.build.number);
     return screen({ ...this.#farm, findInfrastructure: async () => undefined }, finished);

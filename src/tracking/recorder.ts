@@ -1,5 +1,6 @@
 import type { Order } from "../model/lane.ts";
 import type { Location } from "../model/place.ts";
+import { isVerdict } from "../model/result.ts";
 
 // Changes what is known of a farm by one build, and says what was news about it. No I/O.
 
@@ -10,6 +11,8 @@ import type { BuildNews, FlappingNews } from "../model/news.ts";
 import { locate, type Place } from "../model/place.ts";
 import { isRed } from "../model/result.ts";
 import type { Farm } from "./farm.ts";
+
+const DURATIONS_KEPT = 5;
 
 type Lookup = Pick<Farm, "lanes" | "following">;
 type Knowledge = Lookup & Pick<Farm, "builders" | "records">;
@@ -90,7 +93,12 @@ function noteLast(farm: Pick<Farm, "builders">, run: Run<FinishedBuild>, place: 
   const { builderId, number } = run.build;
   const last = farm.builders.get(builderId)?.last;
   const isBetter = last?.place.isTry === place.isTry ? number > last.build.number : !last || !place.isTry;
-  if (isBetter) farm.builders.update(builderId, { last: { ...run, place } });
+  // A build that fails may stop early, so only green ones show how long a whole one takes.
+  const { startedAt, end } = run.build;
+  const earlier = farm.builders.get(builderId)?.durationsMs ?? [];
+  const isWhole = isVerdict(end.result) && !isRed(end.result) && !end.infrastructure;
+  const durationsMs = isWhole ? [...earlier, end.at - startedAt].slice(-DURATIONS_KEPT) : earlier;
+  farm.builders.update(builderId, { durationsMs, last: isBetter ? { ...run, place } : last });
 }
 
 function flappingNews({ verdicts, isFlapping: wasFlapping, streak }: Lane, rule: Flapping): FlappingNews | undefined {

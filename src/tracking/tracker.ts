@@ -20,8 +20,8 @@ import { Lanes } from "./lanes.ts";
 const LONGEST_SEARCH_MS = 5 * SECOND_MS;
 
 interface TrackerSetup extends Pick<Farm, "rules"> {
-  /** Changes are read only while somebody listens for them. */
-  wantsChanges(): boolean;
+  /** Changes and the queue are read only while somebody listens for these events. */
+  isWanted(event: "change" | "stuck"): boolean;
   findInfrastructure(server: BuildServer, build: FinishedBuild): Promise<string | undefined>;
 }
 
@@ -61,7 +61,7 @@ export class Tracker {
       const kept = before.find((old) => old.follower.farm.name === name && isSameDeeply(old.settings, settings));
       if (kept) return kept;
       const { runtime, abort } = stoppable(this.#runtime, { server: name });
-      const hooks = { wantsChanges: this.#setup.wantsChanges, forgetServer: () => this.#forget(name) };
+      const hooks = { isWanted: this.#setup.isWanted, forgetServer: () => this.#forget(name) };
       return { settings, follower: new Follower(this.#farmFor(name, settings, runtime), hooks), abort };
     });
     for (const old of before) if (!this.#running.includes(old)) old.abort();
@@ -102,6 +102,7 @@ export class Tracker {
     for (const { farm } of this.followers) {
       const { records, lanes, builders } = farm;
       lanes.forgetBefore(time);
+      records.probes.deleteWhere(({ at }) => at < time);
       for (const builderId of builders.forgetBefore(time, records.running.all())) lanes.forgetBuilder(builderId);
       records.workers.deleteWhere(({ goneAt = time }) => goneAt < time);
       records.verdicts.forgetBefore(time);

@@ -45,6 +45,14 @@ export class Workers {
     return this.#builderIds.served.has(builderId) && !this.#builderIds.online.has(builderId);
   }
 
+  /** Why a builder takes nothing from its queue, as far as its workers show. */
+  whyIdle(builderId: Id): string | undefined {
+    const own = this.shown().filter(({ builderIds }) => builderIds.includes(builderId));
+    const connected = own.filter(({ isConnected }) => isConnected);
+    if (own.length > 0 && connected.length === 0) return "no worker is connected";
+    return own.length > 0 && connected.every(({ isPaused }) => isPaused) ? "its workers are paused" : undefined;
+  }
+
   /** Contact with the server was lost or regained: it may have restarted, and we may have missed its reports. */
   noteGap(): void {
     this.#graceUntil = this.#farm.runtime.clock.now() + RECONNECT_GRACE_MS;

@@ -1,6 +1,6 @@
+import type { Blame } from "../model/blame.ts";
 import type { Commit } from "../model/farm.ts";
 import { type Findings, newlyFailing, type Sample, together } from "../model/findings.ts";
-import type { Blame } from "../model/incident.ts";
 import { code, joined, type Line, line, named, person } from "../model/message.ts";
 import { authorName, clipped, counted, listed, shortRevision } from "./phrases.ts";
 

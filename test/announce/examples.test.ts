@@ -30,7 +30,7 @@ async function startExample(name: string, farm: SceneOptions["farm"], nicks: str
       ...said.map(({ params, text }) => [params[0], text]),
       ...smtp.mails.map(({ recipients, subject }) => [recipients.join(), subject]),
     ]) {
-      heard[to] = [...(heard[to] ?? []), text.match(/^\S+ #\d+|^Digest|cc \w+/g)?.join(" ") ?? text];
+      heard[to] = [...(heard[to] ?? []), text.match(/^\S+ #\d+|^i\d+ \w+|^Digest|cc \w+/g)?.join(" ") ?? text];
     }
     return heard;
   }
@@ -64,7 +64,7 @@ test("LLVM: authors are alerted as they chose, and builders on trial reach only 
   tests(["a", "b"], by("Bob"));
   tests(["c"], { author: "ada-on-github", branch: "refs/pull/7/merge" });
   expect(await whoHeard()).toEqual({
-    "#llvm": ["linux #2 cc ada", "linux #3"],
+    "#llvm": ["i1 opened cc ada", "i2 opened"],
     "#llvm-build": ["trial #3 cc ada", "linux #3"],
     bob: ["linux #3"],
     ada: ["linux #4"],
@@ -82,7 +82,7 @@ test("CPython: only stable builders are told, and the release managers get a dig
   clock.skip(3 * DAY_SECONDS);
   await expect.poll(() => smtp.mailsTo("release-managers@example.org")).not.toEqual([]);
   expect(await whoHeard()).toEqual({
-    "#python-dev-notifs": ["linux #2", "linux #4", "linux #5"],
+    "#python-dev-notifs": ["i1 opened", "i2 opened", "i2 closed"],
     "buildbot-status@example.org": ["linux #2", "linux #4"],
     "release-managers@example.org": ["Digest"],
   });

@@ -1,6 +1,7 @@
 // `npm run test:blame` plays 1,000 farms, and `npm test` the first few.
 import { afterAll, expect, test } from "vitest";
 import { createDice } from "../faults/dice.ts";
+import { freePort } from "../support/free-port.ts";
 import { startScene, until } from "../support/scene.ts";
 import { GeneratedFarm, planFarm } from "./generated-farm.ts";
 import { judge, type Verdict } from "./judge.ts";
@@ -24,6 +25,7 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
     const dice = createDice(`farm ${seed}`);
     const plan = planFarm(dice);
     let farm = undefined as unknown as GeneratedFarm;
+    const port = await freePort();
     const { clock, lines, ask, restart, database } = await startScene({
       farm: { builders: plan.kinds, workers: plan.workers, collapseRequests: plan.collapseRequests },
       history(master) {
@@ -32,8 +34,8 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
       },
       notifyEvents: ["problem", "regression", "breakage"],
       showBlameList: true,
-      channels: { "#recoveries": { notifyEvents: ["recovery"] } },
-      config: { people, summaryAfter: "1d", triage: { wait: 60, maxSuspects: 100 } },
+      channels: { "#recoveries": { notifyEvents: ["recovery"] }, "#incidents": { notifyEvents: ["incident"] } },
+      config: { people, http: { port }, summaryAfter: "1d", triage: { wait: 60, maxSuspects: 100 } },
       server: dice.chance(0.7) ? {} : { useWebSocket: false, pollInterval: 1 },
     });
     const history = farm.played.length;
@@ -54,6 +56,7 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
     }
     for (let count = 0; count < MOVES; count++) {
       if (dice.chance(0.03)) await restart(() => Array.from({ length: 5 }, move));
+      else if (dice.chance(0.06)) await ask(`bisect i${dice.between(1, 4)}`, { in: "#incidents" });
       else move();
       await catchUp();
     }
@@ -62,10 +65,15 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
     while (farm.finish());
     await until(() => {
       clock.skip(5);
-      return !database.value("SELECT 1 FROM late_blames");
+      farm.finish();
+      return !database.value("SELECT 1 FROM late_blames UNION ALL SELECT 1 FROM bisections");
     });
 
-    const heard = { breaks: await lines(), recoveries: await lines("#recoveries") };
+    const incidentLines = await lines("#incidents");
+    const incidents = [];
+    for (const id of incidentLines.flatMap((line) => /^(i\d+) opened/.exec(line)?.[1] ?? []))
+      incidents.push(await (await fetch(`http://127.0.0.1:${port}/api/v1/incidents/${id}`)).json());
+    const heard = { breaks: await lines(), recoveries: await lines("#recoveries"), incidentLines, incidents };
     const verdict = judge(farm.played, heard, history);
     verdicts.push({
       ...verdict,
@@ -81,6 +89,7 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
           ),
           ...heard.breaks,
           ...heard.recoveries,
+          ...incidentLines,
         ].join("\n"),
       );
     expect(verdict.faults).toEqual([]);
@@ -94,9 +103,13 @@ test("the culprit is among the suspects in at least 99% of the breaks whose comm
   expect(missed.length, missed.join("\n")).toBeLessThanOrEqual(knowable / 100);
 });
 
+const sum = (of: (verdict: (typeof verdicts)[number]) => number) => verdicts.reduce((total, one) => total + of(one), 0);
+
+test("a cause is on average at most 1.2 incidents", () => {
+  expect(sum(({ incidents }) => incidents) / sum(({ causes }) => causes)).toBeLessThanOrEqual(1.2);
+});
+
 afterAll(() => {
-  const sum = (of: (verdict: (typeof verdicts)[number]) => number) =>
-    verdicts.reduce((total, one) => total + of(one), 0);
   const figures = {
     farms: verdicts.length,
     builds: sum(({ builds }) => builds),
@@ -104,6 +117,9 @@ afterAll(() => {
     faults: sum(({ faults }) => faults.length),
     "breaks whose commit the master knew": sum(({ knowable }) => knowable),
     "of those, culprit not named": sum(({ missed }) => missed.length),
+    causes: sum(({ causes }) => causes),
+    incidents: sum(({ incidents }) => incidents),
+    "culprits proved by bisecting": sum(({ bisected }) => bisected),
   };
   if (process.env.FARMS) console.table(figures);
 });

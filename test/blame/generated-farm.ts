@@ -169,8 +169,10 @@ export class GeneratedFarm {
       hasNoCheckout: outcome.gotRevision === null,
       isRed: ["failure", "exception"].includes(outcome.result),
     };
-    this.played.push(played);
-    this.#playedBy.set(build, played);
+    if (!build.request.buildset.submission.reason.includes("[bisect")) {
+      this.played.push(played);
+      this.#playedBy.set(build, played);
+    }
     this.#rules.finish(build, { gotRevision: commit.revision, ...outcome });
   }
 
@@ -187,12 +189,10 @@ export class GeneratedFarm {
   #checkOut(build: Build) {
     const [{ source }] = build.request.buildset.submission.stamps;
     const { lines } = this.#plan;
+    const asked = lines.flatMap((line) => line.commits).find(({ revision }) => revision === source.revision);
     const { commits } =
       lines.find((line) => line.repository === source.repository && line.branch === source.branch) ?? lines[0];
-    this.#checkouts.set(
-      build,
-      commits.find(({ revision }) => revision === source.revision) ?? (commits.at(-1) as Commit),
-    );
+    this.#checkouts.set(build, asked ?? (commits.at(-1) as Commit));
   }
 
   #commit(line: Line, isHarmless = false) {

@@ -6,15 +6,26 @@ export interface Heard {
   breaks: string[];
   /** The lines of one that hears `recovery`. */
   recoveries: string[];
+  /** The lines of one that hears `incident`, and each incident as the API gives it in the end. */
+  incidentLines: string[];
+  incidents: {
+    failure: string;
+    members: { rows: { builder: string; number: number }[] };
+    commits: { revision: string; suspect: boolean }[];
+  }[];
 }
 
 export interface Verdict {
-  /** Each starts with its kind: "innocent", "false" or "untold". */
+  /** Each starts with its kind: "innocent", "false", "untold" or "hidden". */
   faults: string[];
   breaks: number;
   /** The breaks whose commit the master knew, and those of them whose culprit was not among the suspects. */
   knowable: number;
   missed: string[];
+  /** The planted breaks that any builder showed, the incidents of the code, and the culprits that bisecting named. */
+  causes: number;
+  incidents: number;
+  bisected: number;
 }
 
 interface Lane {
@@ -32,7 +43,17 @@ const nameOf = ({ builder, number }: PlayedBuild) => `${builder} #${number}`;
 const peopleIn = (text = "") => text.match(/\bp\d+\b(?!\.c)/g) ?? [];
 
 export function judge(played: PlayedBuild[], heard: Heard, history: number): Verdict {
-  const verdict: Verdict = { faults: [], breaks: 0, knowable: 0, missed: [] };
+  const ofCode = heard.incidents.filter(({ failure }) => !/infrastructure|exception/.test(failure) && failure !== "");
+  const verdict: Verdict = {
+    faults: [],
+    breaks: 0,
+    knowable: 0,
+    missed: [],
+    causes: 0,
+    incidents: ofCode.length,
+    bisected: 0,
+  };
+  const causes = new Set<Break>();
   const lanes = new Map<string, Lane>();
   const rangesOf = new Map<PlayedBuild, Commit[]>();
 
@@ -88,6 +109,21 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
       for (const one of isOwnBreak ? fresh : []) {
         verdict.breaks++;
         if (alarms.length === 0) fault("untold", `fails ${one.check}`);
+        causes.add(one);
+        const isMember = ({ builder, number }: { builder: string; number: number }) =>
+          builder === build.builder && number === build.number;
+        const mayBeIts = ({ commits }: Heard["incidents"][number]) =>
+          commits.length === 0 ||
+          commits.some(
+            ({ revision, suspect }) => revision === one.culprit.revision && (suspect || isBisected(commits)),
+          );
+        const isBisected = (commits: Heard["incidents"][number]["commits"]) =>
+          commits.some(
+            ({ revision, suspect }) =>
+              suspect && heard.incidentLines.some((line) => line.includes(`culprit is ${revision.slice(0, 7)}`)),
+          );
+        if (!build.child && !ofCode.some((incident) => incident.members.rows.some(isMember) && mayBeIts(incident)))
+          fault("hidden", `fails ${one.check} by ${one.culprit.author}, and no incident of it has that commit`);
         if (one.culprit.index >= build.polled) continue;
         verdict.knowable++;
         const isNamed = [...named, ...childLines.flatMap(peopleIn)].includes(one.culprit.author);
@@ -97,7 +133,11 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
     }
     if (isCurrent && (build.isRed || !isVoid)) advance(lane, build);
   }
-  return verdict;
+  const culprits = played.flatMap(({ failed }) => failed.map(({ culprit }) => culprit.author));
+  const proved = heard.incidentLines.flatMap((line) => peopleIn(/the culprit is \w+ by \w+/.exec(line)?.[0]));
+  for (const name of proved.filter((one) => !culprits.includes(one)))
+    verdict.faults.push(`innocent: bisecting gives ${name}`);
+  return { ...verdict, causes: causes.size, bisected: proved.length };
 }
 
 function advance(lane: Lane, { number, commit, passed, isRed, isVoid, hasNoCheckout }: PlayedBuild) {

@@ -8,6 +8,8 @@ import { startScene } from "../support/scene.ts";
 const CHANGE_SOMETHING = [
   "force",
   "rebuild",
+  "bisect",
+  "bisect stop",
   "stop",
   "cancel",
   "pause",

@@ -5,8 +5,9 @@ import { CHAT_KINDS } from "../../src/chats/kinds.ts";
 import { audienceKeys } from "../../src/config/audience.ts";
 import { grantKeys } from "../../src/config/authz.ts";
 import { personKeys } from "../../src/config/people.ts";
-import { digestKeys } from "../../src/config/schedule.ts";
+import { digestKeys, quietHoursKeys } from "../../src/config/schedule.ts";
 import { httpKeys } from "../../src/http/settings.ts";
+import { autoBisectKeys, incidentKeys } from "../../src/incidents/settings.ts";
 import { buildbotKeys } from "../../src/servers/buildbot/settings.ts";
 import { flappingKeys, rootKeys, sharedServerKeys } from "../../src/settings.ts";
 import { infrastructureKeys, triageKeys } from "../../src/triage/settings.ts";
@@ -23,6 +24,9 @@ const TABLES: [string, Record<string, { parse(input: unknown): unknown }>][] = [
   ["Flapping", flappingKeys],
   ["Triage", triageKeys],
   ["Infrastructure patterns", infrastructureKeys],
+  ["Incidents", incidentKeys],
+  ["Automatic bisecting", autoBisectKeys],
+  ["Quiet hours", quietHoursKeys],
   ["People", personKeys(CHAT_KINDS)],
   ["HTTP", httpKeys(context)],
   ["Digest", digestKeys],

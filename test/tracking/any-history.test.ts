@@ -40,7 +40,7 @@ function newsOf(
   const store = new Store(openDatabase(IN_MEMORY), runtime);
   const rules = () => ({ flapping, summariseAfterMs: 0 });
   const tracker = new Tracker(
-    { rules, wantsChanges: () => false, findInfrastructure: async () => undefined },
+    { rules, isWanted: () => false, findInfrastructure: async () => undefined },
     store,
     runtime,
   );

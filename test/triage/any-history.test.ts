@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import type { Blame } from "../../src/model/blame.ts";
 import type { Findings } from "../../src/model/findings.ts";
-import type { Blame } from "../../src/model/incident.ts";
 import { pushChange } from "../support/simulated-logs.ts";
 import { COMPILE_ERROR, sumOfFiles } from "../support/test-logs.ts";
 import { startTriage } from "../support/triage-scene.ts";

@@ -8,6 +8,8 @@ import { ButtonTokens } from "../button-tokens.ts";
 import { Blocked, Undeliverable } from "../chat.ts";
 import { EditedMessages } from "../edited-messages.ts";
 import { digestOf } from "../notes.ts";
+import type { Draft, MessageWriter } from "../topics.ts";
+import { Topics } from "../topics.ts";
 import { userAt } from "./addresses.ts";
 import { type Api, isRefusal, isTokenRefusal, withId } from "./api.ts";
 import { buttonRows, LONGEST_BUTTON_ID } from "./buttons.ts";
@@ -42,6 +44,10 @@ interface Sending {
   /** The same key gives the same nonce, for which Discord posts only once within a few minutes. */
   readonly key: string;
   readonly replacing?: string | undefined;
+  /** If the message to replace is gone, nothing is posted. */
+  readonly isEditOnly?: true;
+  /** The message that this one replies to. */
+  readonly under?: string | undefined;
   readonly askerId?: string;
 }
 
@@ -51,6 +57,7 @@ export class Sender {
   readonly tokens: ButtonTokens;
   readonly edited: EditedMessages;
   readonly clock: Clock;
+  readonly #topics: Topics;
   readonly #monitor: ChannelMonitor;
   readonly #dmChannels = new QuickLRU<string, string>({ maxSize: MOST_PEOPLE });
   readonly #closedUntil = new QuickLRU<string, number>({ maxSize: MOST_PEOPLE });
@@ -60,6 +67,7 @@ export class Sender {
     this.tokens = new ButtonTokens(LONGEST_BUTTON_ID, memory, clock);
     this.edited = new EditedMessages(memory, clock);
     this.clock = clock;
+    this.#topics = new Topics(memory, clock);
     this.#monitor = monitor;
   }
 
@@ -71,9 +79,10 @@ export class Sender {
 
   async deliver(address: string, post: Post, key: string): Promise<void> {
     try {
-      await this.edited.announce({ address, live: post.live, key }, (replacing) =>
-        this.send(address, post, { key, replacing }),
-      );
+      const { lines, live, topic } = post;
+      if (topic) await this.#topics.announce({ address, key }, { lines, topic }, this.#writerAt(address));
+      else
+        await this.edited.announce({ address, live, key }, (replacing) => this.send(address, post, { key, replacing }));
     } catch (error) {
       if (!isRefusal(error) || isTokenRefusal(error)) throw error;
       if (BAD_MESSAGE.includes(Number(error.code))) throw new Undeliverable(`Discord refused it: ${error.message}`);
@@ -95,6 +104,20 @@ export class Sender {
       this.#closedUntil.set(userId, this.clock.now() + CLOSED_FOR_MS);
       throw closedDms(userId);
     }
+  }
+
+  #writerAt(address: string): MessageWriter {
+    // Mentions are taken from the lines, and an overview's own lines have none.
+    const postOf = ({ lines, card, actions, mentions }: Draft): Post => ({
+      card,
+      actions,
+      lines: card && mentions.length > 0 ? [...lines, mentions] : lines,
+    });
+    return {
+      send: (draft) => this.send(address, postOf(draft), { key: draft.key, under: draft.under }),
+      edit: async (replacing, draft) =>
+        (await this.send(address, postOf(draft), { key: draft.key, replacing, isEditOnly: true })) === replacing,
+    };
   }
 
   async #dmChannelOf(userId: string): Promise<string> {
@@ -127,12 +150,22 @@ export class Sender {
         return await api.request({ method: RequestMethod.Patch, fullRoute, body: payload }, messageShape);
       } catch (error) {
         if (!isRefusal(error, ...NOT_EDITABLE)) throw error;
+        if (sending.isEditOnly) return { id: "", embeds: payload.embeds };
       }
     }
     const nonce = digestOf(sending.key, "base64url", NONCE_LENGTH);
     const body: RESTPostAPIChannelMessageJSONBody = { ...payload, nonce, enforce_nonce: true };
-    const fullRoute = Routes.channelMessages(channelId);
-    return api.request({ method: RequestMethod.Post, fullRoute, body }, messageShape);
+    const post = (given: RESTPostAPIChannelMessageJSONBody): Promise<z.output<typeof messageShape>> =>
+      api.request(
+        { method: RequestMethod.Post, fullRoute: Routes.channelMessages(channelId), body: given },
+        messageShape,
+      );
+    if (sending.under === undefined) return post(body);
+    // A reply takes Read Message History, which the bot can do without.
+    return post({ ...body, message_reference: { message_id: sending.under, fail_if_not_exists: false } }).catch(
+      (error) =>
+        isRefusal(error, Code.CannotReplyWithoutPermissionToReadMessageHistory) ? post(body) : Promise.reject(error),
+    );
   }
 }
 

@@ -13,7 +13,7 @@ type Style = Parameters<typeof styleText>[0];
 const ADDRESS = "here";
 const AUDIENCE: Audience = {
   ...DEFAULT_AUDIENCE,
-  notifyEvents: ["problem", "recovery", "regression", "breakage", "worker"],
+  notifyEvents: ["incident", "problem", "recovery", "regression", "breakage", "worker"],
   showBlameList: true,
 };
 const STYLES: Readonly<Record<Result | "name" | "code" | "person" | "mention" | "link", Style>> = {

@@ -1,11 +1,13 @@
+import { incidentName } from "../../model/incident.ts";
+import type { IncidentNews } from "../../model/news.ts";
 import { infrastructureOf } from "../../model/news.ts";
 
 // A public format, described in docs/webhooks.md. Within a version, keys may be added but never changed or removed.
 
 import type { Audience } from "../../model/audience.ts";
+import type { Blame } from "../../model/blame.ts";
 import type { Commit, Source } from "../../model/farm.ts";
 import type { Findings } from "../../model/findings.ts";
-import type { Blame } from "../../model/incident.ts";
 import { plainText } from "../../model/message.ts";
 import { type BuildNews, type ChangeNews, eventsOf, type News } from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
@@ -52,6 +54,18 @@ function detailsOf(news: News, audience: Audience): object {
         downSince: isoTime(news.downSince),
         cause: news.cause,
       };
+    case "incident":
+      return incidentDetails(news, audience);
+    case "stuck":
+      return {
+        server: news.server,
+        events: ["stuck"],
+        builder: news.name,
+        number: news.run?.build.number ?? null,
+        request: news.queueId,
+        since: isoTime(news.since),
+        reason: news.reason ?? null,
+      };
     case "summary":
       return { since: isoTime(news.since) };
     default:
@@ -96,6 +110,27 @@ function findingsDetails({ step, tests, error, doubt }: Findings, blame: Blame |
 
 function blameDetails({ count, suspects, since }: Blame): object {
   return { count, commits: suspects.map(commitDetails), since: since ?? null };
+}
+
+function incidentDetails({ server, change, incident, first }: IncidentNews, audience: Audience): object {
+  const { id, openedAt, members, failing, suspectCount, suspects, isProved, fixedBy = [], claim } = incident;
+  return {
+    server,
+    events: ["incident"],
+    incident: incidentName(id),
+    change: change.kind,
+    openedAt: isoTime(openedAt),
+    builders: members,
+    failing,
+    suspects: {
+      count: suspectCount,
+      commits: audience.showBlameList ? suspects.map(commitDetails) : [],
+      proved: isProved,
+    },
+    fixedBy,
+    claim: claim ? { by: claim.by, note: claim.note } : null,
+    first: buildDetails(first, audience),
+  };
 }
 
 function changeDetails({ server, count, changes, authors }: ChangeNews): object {

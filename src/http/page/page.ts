@@ -3,6 +3,7 @@ import { html, raw } from "hono/html";
 import { VERDICTS } from "../../model/result.ts";
 import { LONGEST_FILTER } from "../selection.ts";
 import type { Status } from "../status-format.ts";
+import { incidentRow } from "./incident-page.ts";
 import { brokenRow, passingRow, unjudgedRow } from "./lane-rows.ts";
 import { distance, figure, type Html, plain, section, strip } from "./parts.ts";
 import { SCRIPT } from "./script.ts";
@@ -99,5 +100,10 @@ function sections(status: Status): Html {
       ? section({ id: "no-result", title: "No result yet", list: noResult, none: "", row: unjudgedRow }, status)
       : "",
   ];
-  return html`<div class="columns">${first}<aside>${side}</aside><div>${rest}</div></div>`;
+  const { incidents } = status;
+  const lead =
+    incidents.total > 0
+      ? section({ id: "incidents", title: "Open incidents", list: incidents, none: "", row: incidentRow }, status)
+      : "";
+  return html`${lead}<div class="columns">${first}<aside>${side}</aside><div>${rest}</div></div>`;
 }

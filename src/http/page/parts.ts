@@ -37,7 +37,7 @@ export function builderLabel({ server, builder }: BuilderName, { bot }: Status):
 }
 
 /** How far a time is from that of the page, either way. */
-export function distance(time: Date, { at }: Status): Html {
+export function distance(time: Date, { at }: Pick<Status, "at">): Html {
   const stamp = time.toISOString();
   const words = duration(Math.abs(at.getTime() - time.getTime()));
   return html`<time datetime="${stamp}" title="${stamp.slice(0, 16).replace("T", " ")} UTC">${words}</time>`;

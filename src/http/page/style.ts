@@ -110,6 +110,20 @@ samp { display: block; padding: .3rem .5rem; border-radius: 6px; background: var
 .strip .exception { mask: linear-gradient(#000 11px, transparent 0 14px, #000 0); }
 ${RUN_LENGTHS.join("\n")}
 
+#incidents li p, .about p { font-size: 14px; }
+.about { margin-top: .75rem; }
+.grid { overflow-x: auto; margin-bottom: .4rem; border: 1px solid var(--line); border-radius: 10px; background: var(--card); }
+table { border-collapse: separate; border-spacing: 0; font-size: 14px; white-space: nowrap; }
+th { padding: .25rem .75rem; font-weight: 400; text-align: left; vertical-align: bottom; }
+th:first-child {
+  position: sticky; left: 0; max-width: min(34rem, 52vw); overflow: hidden; background: var(--card); text-overflow: ellipsis;
+}
+thead th + th { padding: .5rem 0; text-align: center; }
+thead th span { writing-mode: vertical-rl; rotate: 180deg; }
+td { min-width: 2rem; border-left: 1px solid var(--line); font-weight: 700; text-align: center; }
+tbody th, td { border-top: 1px solid var(--line); }
+.suspect th:first-child, .suspect td { background: var(--alarm); }
+.suspect th:first-child { box-shadow: inset 4px 0 var(--failure); font-weight: 600; }
 footer { display: flex; flex-wrap: wrap; gap: .5rem 2rem; justify-content: space-between; padding-bottom: 2rem; }
 .key > span { margin-left: .5rem; white-space: nowrap; }
 .key .strip { display: inline-flex; width: auto; }

@@ -29,6 +29,12 @@ const buildProperties = z
     /** The hooks and pollers for GitHub and Bitbucket set the first, and GitLab's hook the second. */
     pullrequesturl: property(z.string()),
     source_project_id: property(z.unknown()),
+    /** WebKit's and OpenWrt's force forms switch to these by a shell command, after the source step. */
+    user_provided_git_hash: property(revision),
+    tag: property(revision),
+    /** Yocto checks out only its scripts with a source step, and reports the code in these. */
+    yp_build_revision: property(revision),
+    yp_build_branch: property(z.string().max(256)),
     virtual_builder_name: property(z.string()),
   })
   .partial();

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Origin, Source } from "../../model/farm.ts";
+import { probeTagIn } from "../../model/farm.ts";
 import { type Api, collection, inChunks } from "./api.ts";
 import { id, optionalNumber, optionalText } from "./fields.ts";
 
@@ -46,6 +47,8 @@ export function toOrigin(row: BuildsetRow): Origin {
   const sources = row.sourcestamps
     .filter((source) => source !== null)
     .sort((a, b) => (a.codebase < b.codebase ? -1 : 1));
+  const probe = probeTagIn(row.reason ?? "");
+  if (probe) return { sources, isScheduled: false, probe };
   return isTriggered(row)
     ? { sources, isScheduled: false, isTriggered: true }
     : { sources, isScheduled: isScheduled(row) };

@@ -1,19 +1,20 @@
 import QuickLRU from "quick-lru";
-import type { Build, BuildEnd, Id, Run, Source } from "../../model/farm.ts";
+import type { Build, BuildEnd, Id, Origin, Run, Source } from "../../model/farm.ts";
 import { isRed, isVerdict } from "../../model/result.ts";
-import { isSameRevision } from "../../model/revisions.ts";
+import { isSameRevision, mayBeSameRepository } from "../../model/revisions.ts";
 import { tryOnce } from "../errors.ts";
 import type { Api } from "./api.ts";
 import type { BuildProperties, MasterBuild } from "./builds.ts";
 import type { ChangeIndex } from "./change-index.ts";
 import { isRequestBranch } from "./change-kind.ts";
+import type { MasterChange } from "./changes.ts";
 import { resultOf } from "./fields.ts";
 import { readStepRows, type StepRow } from "./steps.ts";
 
 const CHECKOUT_FAILED = "the checkout failed";
 /** A shell command that fetches the code, by its step's name or its first words. */
 const CHECKOUT_COMMAND =
-  /^'?(?:git[ _-](?:clone|fetch|pull|checkout)|svn (?:co|checkout|up)|hg (?:clone|pull)|checkout$|clone$)/i;
+  /^'?(?:git[ _-](?:clone|fetch|pull|checkout)|svn (?:co|checkout|up)|hg (?:clone|pull)|checkout$|clone\b|clean-and-update-|checkout-(?:source|specific-revision))/i;
 
 /**
  * Turns what a build was asked to build into what it built. A request is only a wish: a nightly build names no revision,
@@ -24,6 +25,9 @@ export class Checkouts {
   readonly #changes: ChangeIndex;
   /** How many source steps each builder had when its steps were last read. */
   readonly #sourceSteps = new QuickLRU<Id, number>({ maxSize: 20_000 });
+
+  /** Each builder's last build that checked out another revision than it was asked to. */
+  readonly #lastMismatches = new QuickLRU<Id, { asked: string; got: string; isForeign: boolean }>({ maxSize: 20_000 });
 
   constructor(api: Api, changes: ChangeIndex) {
     this.#api = api;
@@ -38,7 +42,9 @@ export class Checkouts {
     if (!build.end || !isVerdict(build.end.result)) return { build, origin: { ...origin, ...virtual, sources: asked } };
 
     const hasFailed = await this.#hasCheckoutFailed(build, build.end, { asked, properties, isPast });
-    const sources = hasFailed ? asked : await this.#checkedOut(build, asked, properties);
+    const sources = hasFailed
+      ? asked
+      : (switchedTo(asked, origin, properties) ?? (await this.#checkedOut(build, asked, properties)));
     const end = hasFailed ? { ...build.end, infrastructure: CHECKOUT_FAILED } : build.end;
     return { build: { ...build, end }, origin: { ...origin, ...virtual, sources } };
   }
@@ -72,8 +78,8 @@ export class Checkouts {
       if (isSameRevision(source.revision, revision)) return { ...source, revision };
       // People know a pull request by its own head, not by the merge that was tried.
       if (source.revision !== "" && isRequestBranch(source.branch)) return source;
-      // Without codebases, each checkout overwrites the property, which then may be of another repository.
-      const mayBeForeign = source.revision !== "" && typeof got === "string" && (await this.#sourceStepsOf(build)) > 1;
+      const mayBeForeign =
+        source.revision !== "" && typeof got === "string" && (await this.#mayBeForeign(build, source, got));
       return mayBeForeign ? source : { ...source, revision, newestAt: build.startedAt };
     };
     return Promise.all(sources.map(asBuilt));
@@ -106,6 +112,21 @@ export class Checkouts {
     return lastCheckout !== undefined && hasFailed(lastCheckout);
   }
 
+  /**
+   * Without codebases, the property may be of another repository: each checkout overwrites it, and some builders check
+   * out only their scripts. Those show by a revision that the master does not know, and that stays while the code moves.
+   */
+  async #mayBeForeign(build: Build, { revision: asked, repository }: Source, got: string): Promise<boolean> {
+    if ((await this.#sourceStepsOf(build)) > 1) return true;
+    const last = this.#lastMismatches.get(build.builderId);
+    const staysBehind = last !== undefined && (last.isForeign || (last.got === got && last.asked !== asked));
+    const isOwn = (change: MasterChange): boolean => mayBeSameRepository(change.repository, repository);
+    const isForeign =
+      staysBehind && (await tryOnce(() => this.#changes.withRevision({ revision: got }, isOwn)))?.length === 0;
+    this.#lastMismatches.set(build.builderId, { asked, got, isForeign });
+    return isForeign;
+  }
+
   async #sourceStepsOf(build: Build): Promise<number> {
     if (!this.#sourceSteps.has(build.builderId)) await this.#readSteps(build);
     return this.#sourceSteps.get(build.builderId) ?? 0;
@@ -118,6 +139,22 @@ export class Checkouts {
     if (steps) this.#sourceSteps.set(build.builderId, ran.filter((step) => isSourceStep(step, ["update"])).length);
     return ran;
   }
+}
+
+/** What a build says that it switched to after its source step, in the ways of the large public farms. */
+function switchedTo(
+  asked: readonly Source[],
+  { isScheduled }: Origin,
+  properties: BuildProperties,
+): Source[] | undefined {
+  const [source, another] = asked;
+  const { yp_build_revision, yp_build_branch, user_provided_git_hash, tag } = properties;
+  // `tag` is a common name. It means a release of the code only where somebody typed it in place of a revision.
+  const release = !isScheduled && source?.revision === "" && /^v\d/.test(tag ?? "") ? tag : undefined;
+  const revision = yp_build_revision || user_provided_git_hash || release;
+  return source && !another && revision
+    ? [{ ...source, revision, branch: yp_build_branch || source.branch }]
+    : undefined;
 }
 
 function isSourceStep({ state_string: state }: StepRow, descriptions: readonly string[]): boolean {

@@ -76,6 +76,7 @@ function tellingOf(stage: Stage, { builders }: Story) {
     push,
     ask,
     said: () => ask(),
+    killAndRestart: () => scene?.stop("SIGKILL").then(() => scene?.resume()),
     configFile: () => scene?.bot.configFile ?? "",
 
     /** Pushes one batch, and waits for its build. */

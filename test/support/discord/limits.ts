@@ -51,6 +51,7 @@ export const messageBody = z.strictObject({
   flags: z.literal(64).optional(),
   nonce: z.string().max(25).optional(),
   enforce_nonce: z.boolean().optional(),
+  message_reference: z.strictObject({ message_id: z.string(), fail_if_not_exists: z.boolean().optional() }).optional(),
 });
 export type MessageBody = z.output<typeof messageBody>;
 

@@ -27,7 +27,7 @@ export function signatureOf({ build, findings }: BuildNews, laneBreak: Break): S
     laneBreak.steps?.length || tests.length > 0
       ? (laneBreak.steps ?? [])
       : [findings?.step?.name ?? build.end?.cause ?? ""];
-  const error = findings?.error && errorSignature(findings.error).replace(/\d+/g, "N");
+  const error = findings?.error && errorSignature(findings.error).replace(/\b\d+\b/g, "N");
   return { tests, steps: names.map((name) => (name === findings?.step?.name ? { name, error } : { name })) };
 }
 

@@ -21,7 +21,7 @@ interface Past {
 export interface Sorted {
   readonly regressed: KnownTest[];
   readonly added: KnownTest[];
-  /** They failed before too, but no period says so. */
+  /** They failed before too, or the previous run cannot show that they did not, but no period says so. */
   readonly inherited: KnownTest[];
   readonly lasting: FailingPeriod[];
   readonly fixed: FailingPeriod[];
@@ -69,10 +69,12 @@ export function sortTests(run: TestRun, past: Past): Sorted {
     else (status === "vanished" ? sorted.gone : sorted.fixed).push(period);
   }
 
+  const undecided = new Set(past.wasClean ? [] : compared?.undecided.map(({ name }) => name));
   for (const test of unknownFailures(run, past.periods)) {
     const before = past.earlierStatuses?.get(test.name) ?? (past.run && statusOf(past.run, test));
     if (before === "passed" || before === "flaky") sorted.regressed.push(test);
     else if (before === "failed" || !past.exists || (!past.run && !past.wasClean)) sorted.inherited.push(test);
+    else if (before === "unknown" && undecided.has(test.name)) sorted.inherited.push(test);
     else sorted.added.push(test);
   }
   return sorted;

@@ -6,13 +6,15 @@ export interface Heard {
   breaks: string[];
   /** The lines of one that hears `recovery`. */
   recoveries: string[];
-  /** The lines of one that hears `incident`, and each incident as the API gives it in the end. */
-  incidentLines: string[];
-  incidents: {
-    failure: string;
-    members: { rows: { builder: string; number: number }[] };
-    commits: { revision: string; suspect: boolean }[];
-  }[];
+  /** The lines of one that hears `incident`, and each incident as the API gives it in the end, where they are judged. */
+  incidentLines?: string[];
+  incidents?: Incident[];
+}
+
+interface Incident {
+  failure: string;
+  members: { rows: { builder: string; number: number }[] };
+  commits: { revision: string; suspect: boolean }[];
 }
 
 export interface Verdict {
@@ -43,7 +45,8 @@ const nameOf = ({ builder, number }: PlayedBuild) => `${builder} #${number}`;
 const peopleIn = (text = "") => text.match(/\bp\d+\b(?!\.c)/g) ?? [];
 
 export function judge(played: PlayedBuild[], heard: Heard, history: number): Verdict {
-  const ofCode = heard.incidents.filter(({ failure }) => !/infrastructure|exception/.test(failure) && failure !== "");
+  const { incidents = [], incidentLines = [] } = heard;
+  const ofCode = incidents.filter(({ failure }) => !/infrastructure|exception/.test(failure) && failure !== "");
   const verdict: Verdict = {
     faults: [],
     breaks: 0,
@@ -112,17 +115,21 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
         causes.add(one);
         const isMember = ({ builder, number }: { builder: string; number: number }) =>
           builder === build.builder && number === build.number;
-        const mayBeIts = ({ commits }: Heard["incidents"][number]) =>
+        const mayBeIts = ({ commits }: Incident) =>
           commits.length === 0 ||
           commits.some(
             ({ revision, suspect }) => revision === one.culprit.revision && (suspect || isBisected(commits)),
           );
-        const isBisected = (commits: Heard["incidents"][number]["commits"]) =>
+        const isBisected = (commits: Incident["commits"]) =>
           commits.some(
             ({ revision, suspect }) =>
-              suspect && heard.incidentLines.some((line) => line.includes(`culprit is ${revision.slice(0, 7)}`)),
+              suspect && incidentLines.some((line) => line.includes(`culprit is ${revision.slice(0, 7)}`)),
           );
-        if (!build.child && !ofCode.some((incident) => incident.members.rows.some(isMember) && mayBeIts(incident)))
+        if (
+          heard.incidents &&
+          !build.child &&
+          !ofCode.some((incident) => incident.members.rows.some(isMember) && mayBeIts(incident))
+        )
           fault("hidden", `fails ${one.check} by ${one.culprit.author}, and no incident of it has that commit`);
         if (one.culprit.index >= build.polled) continue;
         verdict.knowable++;
@@ -134,7 +141,7 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
     if (isCurrent && (build.isRed || !isVoid)) advance(lane, build);
   }
   const culprits = played.flatMap(({ failed }) => failed.map(({ culprit }) => culprit.author));
-  const proved = heard.incidentLines.flatMap((line) => peopleIn(/the culprit is \w+ by \w+/.exec(line)?.[0]));
+  const proved = incidentLines.flatMap((line) => peopleIn(/the culprit is \w+ by \w+/.exec(line)?.[0]));
   for (const name of proved.filter((one) => !culprits.includes(one)))
     verdict.faults.push(`innocent: bisecting gives ${name}`);
   return { ...verdict, causes: causes.size, bisected: proved.length };

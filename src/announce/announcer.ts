@@ -5,32 +5,27 @@ import type { BuildNews, Digest, IncidentNews, News } from "../model/news.ts";
 import { eventsOf } from "../model/news.ts";
 import type { FindingsEvent, IncidentEvent, NewsEvent } from "../model/pipeline.ts";
 import { addressOfKey, type ChatAddress } from "../model/records.ts";
-import { DAY_MS, MINUTE_MS } from "../runtime/clock.ts";
+import { MINUTE_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Store } from "../store/store.ts";
 import type { Tracker } from "../tracking/tracker.ts";
 import type { Triage } from "../triage/triage.ts";
 import { Callouts } from "./callouts.ts";
 import { countEvents } from "./count-events.ts";
-import { isEverythingMuted, isInForce, subscriptionsOf } from "./decide.ts";
+import { isEverythingMuted, subscriptionsOf } from "./decide.ts";
 import { DeliveryLog, refOf } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
 import { Digests } from "./digests.ts";
 import { FollowUps } from "./follow-ups.ts";
+import { forgetOldNews } from "./forget-old-news.ts";
 import { IncidentRouter } from "./incident-router.ts";
 import { Outbox, type Queued } from "./outbox.ts";
 import type { People } from "./people.ts";
-import { calloutsAt } from "./recipient.ts";
 import { RevisionReader } from "./revision-reader.ts";
 import { Router } from "./router.ts";
 import { type Pacing, Sender, type SenderParts } from "./sender.ts";
 import { Silences } from "./silences.ts";
 import { Summaries } from "./summaries.ts";
-
-/** Somebody who cannot be reached for this long has found out by other means. */
-const PRIVATE_NEWS_KEPT_MS = 3 * DAY_MS;
-/** A private subscription ends when its owner has neither given a command nor received a message for this long. */
-const PRIVATE_IDLE_MS = 90 * DAY_MS;
 
 interface AnnouncerSetup {
   readonly tracker: Tracker;
@@ -180,35 +175,10 @@ export class Announcer {
     });
   }
 
-  /** Forgets old deliveries, idle private subscriptions, and the destinations that hear nothing. */
   forgetBefore(time: number): void {
-    const { tracker, chats, destinations } = this.#setup;
-    const now = this.#runtime.clock.now();
-    const watches = tracker.followers.flatMap(({ watches }) => watches.all());
-    const watching = new Set(watches.flatMap(({ watchers }) => watchers.map(({ destination }) => destination)));
-    for (const key of destinations.all().map((one) => one.key)) {
-      this.#expireIfIdle(key, now);
-      const destination = destinations.at(addressOfKey(key));
-      const isGone = !chats.audienceAt(destination);
-      const isOld = ({ news }: Queued): boolean =>
-        isGone
-          ? news.at < time
-          : news.at < now - PRIVATE_NEWS_KEPT_MS && calloutsAt(news, key).some((one) => one.isPrivate);
-      this.outbox.remove(key, isOld);
-      const isInUse =
-        subscriptionsOf(destination).length > 0 || watching.has(key) || this.outbox.queueOf(key).length > 0;
-      const hasSettings = (destination.digested && !isGone) || destination.mutes.some((mute) => isInForce(mute, now));
-      if (!isInUse && !hasSettings) destinations.delete(key);
-    }
-    const lasting = tracker.followers.flatMap(({ farm: { name: server, records } }) =>
-      records.lanes
-        .all()
-        .flatMap(({ verdict, build, streak }) =>
-          verdict === "success" ? [] : [{ server, builderId: build.builderId, number: streak.firstNumber }],
-        ),
-    );
-    this.deliveryLog.forgetBefore(time, lasting);
-    this.deliveryLog.forgetIncidentsBut((id) => this.#setup.ledger.get(id) !== undefined);
+    const { outbox, deliveryLog: log } = this;
+    const reconsider = (where: ChatAddress): void => this.reconsider(where);
+    forgetOldNews({ ...this.#setup, outbox, log, reconsider }, time, this.#runtime.clock.now());
   }
 
   async #eachMinute(store: Store): Promise<void> {
@@ -270,23 +240,6 @@ export class Announcer {
     queued.awaited--;
     if (queued.news.type === "build") this.outbox.amend(queued, { ...queued.news, revisions });
     for (const key of queued.waiting) this.#wake(key);
-  }
-
-  /** The mutes of somebody in `people` stay, since they keep the bot from calling that person. */
-  #expireIfIdle(key: string, now: number): void {
-    const { chats, destinations, people } = this.#setup;
-    const destination = destinations.at(addressOfKey(key));
-    const { address, activeAt, mutes } = destination;
-    const chat = chats.chatOf(destination);
-    if (!chat?.directory?.isPrivate?.(address) || chat.standingAddresses().includes(address)) return;
-    if (activeAt === undefined) destinations.noteActivity(key, now);
-    if (now - (activeAt ?? now) < PRIVATE_IDLE_MS) return;
-    destinations.update(destination, {
-      events: [],
-      scopes: [],
-      mutes: people.isAddressOfSomebody(chat, address) ? mutes : [],
-    });
-    this.reconsider(destination);
   }
 
   #queue(news: News, keys: readonly string[]): Queued {

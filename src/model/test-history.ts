@@ -40,6 +40,7 @@ export interface FailingPeriod extends LaneId {
   readonly name: string;
   readonly suite: string;
   readonly suiteTotal: number | undefined;
+  readonly suiteSkipped?: number | undefined;
   readonly firstNumber: number;
   readonly since: number;
   /** The test was failing when first seen, so the period may have begun earlier. */

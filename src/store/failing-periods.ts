@@ -4,7 +4,7 @@ import type { FailingPeriod } from "../model/test-history.ts";
 import { type Database, Table } from "./table.ts";
 
 const PERIOD = `json_object('builderId', builder_id, 'label', label, 'name', name, 'suite', suite,
-  'suiteTotal', suite_total, 'firstNumber', first_number, 'since', since,
+  'suiteTotal', suite_total, 'suiteSkipped', suite_skipped, 'firstNumber', first_number, 'since', since,
   'isOpenEnded', json(iif(is_open_ended, 'true', 'false')), 'isInBaseline', json(iif(is_in_baseline, 'true', 'false'))
   ) AS record`;
 const OF_LANE = "server = ? AND builder_id = ? AND label = ?";
@@ -32,10 +32,10 @@ export class FailingPeriods {
   }
 
   begin(period: FailingPeriod): void {
-    const { builderId, label, firstNumber, name, suite, suiteTotal, since } = period;
+    const { builderId, label, firstNumber, name, suite, suiteTotal, suiteSkipped, since } = period;
     const flags = [Number(period.isOpenEnded), Number(period.isInBaseline)];
     const key = [this.#server, builderId, label, firstNumber, name];
-    this.#table.insert([...key, suite, suiteTotal ?? null, since, ...flags, null, null, null]);
+    this.#table.insert([...key, suite, suiteTotal ?? null, since, ...flags, null, null, null, suiteSkipped ?? null]);
   }
 
   end(lane: LaneId, names: readonly string[], by: { number: number; at: number; hasPassed: boolean }): void {

@@ -9,6 +9,7 @@ const TABLES = `
   ALTER TABLE inquiries RENAME TO triage_jobs;
   ALTER TABLE cases RENAME TO lane_states;
   ALTER TABLE spells RENAME TO failing_periods;
+  ALTER TABLE failing_periods ADD suite_skipped INTEGER;
   ALTER TABLE rulings RENAME TO deliveries;
   ALTER TABLE gists RENAME TO delivery_details;
   ALTER TABLE delivery_details RENAME gist TO details;

@@ -39,6 +39,7 @@ function failuresOf(run: TestRun): KnownTest[] {
     name,
     suite,
     suiteTotal: run.suites.get(suite)?.total,
+    suiteSkipped: run.suites.get(suite)?.skipped,
   }));
 }
 

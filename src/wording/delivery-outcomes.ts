@@ -5,7 +5,7 @@ export const OUTCOME_WORDS: Readonly<Record<Exclude<DeliveryOutcome, "told">, st
   "not-subscribed": "none of its events was subscribed to",
   filtered: "the config's filters (servers, builders, tags, branches, projects) leave it out",
   "try-build": "it was a try build, and tryBuilds is off",
-  muted: "it was muted, or came in quiet hours",
+  muted: "it was muted",
   "in-incident": "its incident is told instead",
   flapping: "its lane was flapping",
   "too-few": "afterFailures asks for more failures in a row",

@@ -50,6 +50,7 @@ test("with afterFailures, a problem that was muted has no recovery, and a flippi
   await answer("mute linux");
   await farm.finish("linux", "success", "failure", "failure");
   await answer("unmute");
+  expect(await headlines()).toEqual(["While I was silent here, 1 broke and is still red: linux #3"]);
   for (let flips = 0; flips < 5; flips++) await farm.finish("linux", "success", "failure");
   expect(await headlines()).toEqual([]);
   await farm.finish("linux", "failure");

@@ -3,13 +3,17 @@ import { startScene } from "../support/scene.ts";
 
 const failures = { notifyEvents: ["failure"] } as const;
 
-test("a mute silences its builders in one place, and what it hid is not told later", async () => {
+test("a mute silences its builders in one place, and of what it hid only what is still red is told later", async () => {
   const { farm, answer, headlines } = await startScene({ ...failures, channels: { "#other": failures } });
   expect(await answer("mute *n*")).toBe("Muted *n* (2 builders) here until unmute.");
   await farm.pushToAll({}, "failure");
   expect(await answer("unmute *n*")).toBe("Unmuted *n*.");
   farm.run("linux", "failure");
-  expect(await headlines()).toEqual(["mac #1 failed: test failed", "linux #2 failed again: test failed"]);
+  expect(await headlines()).toEqual([
+    "While I was silent here, 2 broke and are still red: linux #1, windows #1",
+    "mac #1 failed: test failed",
+    "linux #2 failed again: test failed",
+  ]);
   expect(await headlines("#other")).toHaveLength(4);
 });
 
@@ -31,7 +35,10 @@ test("a mute outlives a restart, and expires by itself", async () => {
   expect(await answer("mutes")).toBe("Muted linux for 60 min, by alice: Bob's on it");
   clock.skip(3600);
   farm.run("linux", "failure");
-  expect(await headlines()).toEqual(["linux #2 failed again: test failed"]);
+  expect(await headlines()).toEqual([
+    "While I was silent here, 1 broke and is still red: linux #1",
+    "linux #2 failed again: test failed",
+  ]);
   expect(await answer("mutes")).toBe("Nothing is muted here.");
 });
 

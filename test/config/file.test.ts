@@ -13,7 +13,7 @@ describe("the example", () => {
   test("loads with no variables or files, and names authors", () => {
     const channels = load(example).irc.libera?.channels;
     expect(channels).toMatchObject([
-      { channel: "#dev", audience: { showBlameList: true, notifyEvents: ["problem", "recovery", "worker"] } },
+      { channel: "#dev", audience: { showBlameList: true, notifyEvents: ["incident", "worker"] } },
       { channel: "#release", audience: { showBlameList: true, notifyEvents: ["finished"] } },
     ]);
   });

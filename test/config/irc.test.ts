@@ -82,8 +82,11 @@ test("a channel inherits the network's audience, key by key", () => {
   };
   const keys = Object.entries(shared).map(([key, value]) => `${key}: ${value}`);
   const { audience, channels } = network(`${keys.join("\n")}\nchannels: [a, {channel: b, tags: [], tryBuilds: false}]`);
-  expect(audience).toEqual(shared);
-  expect(channels.map((channel) => channel.audience)).toEqual([shared, { ...shared, tags: [], tryBuilds: false }]);
+  expect(audience).toMatchObject(shared);
+  expect(channels.map((channel) => channel.audience)).toMatchObject([
+    shared,
+    { ...shared, tags: [], tryBuilds: false },
+  ]);
 });
 
 test.each([

@@ -11,6 +11,7 @@ test("needs only a url", () => {
       lookBack: 25,
       unreachableAfterMs: 120_000,
       workerMissingAfterMs: 3_600_000,
+      stuckAfterMs: 1_800_000,
       latentWorkers: [],
     },
     kind: buildbot,

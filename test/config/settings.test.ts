@@ -20,6 +20,10 @@ test("one server is a whole config, with the database beside it", () => {
     servers: { main: expect.anything() },
     chats: [],
     people: [],
+    incidents: {
+      lapseAfterMs: 3 * 86_400_000,
+      autoBisect: { builders: [], tags: [], buildsPerIncident: 8, atOnce: 1, buildsPerDay: 30, dryRun: false },
+    },
     triage: { readsLogs: true, waitMs: 2000, maxSuspects: 5, infrastructure: [], flakyForMs: 14 * 86_400_000 },
   });
 });

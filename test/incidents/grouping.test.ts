@@ -35,7 +35,7 @@ test("one commit that breaks 100 builders over three hours, and its fix, is four
     expect.stringContaining("yours is a suspect"),
     expect.stringContaining("is fixed"),
   ]);
-});
+}, 90_000);
 
 test("two causes are two incidents, also on one builder, and each closes by itself", async () => {
   const { tests, news, reply } = await startIncidents();

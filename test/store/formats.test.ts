@@ -57,7 +57,7 @@ test.each(FORMATS)("the database in %s opens whole", async (file) => {
   ]);
 
   const database = peek(settings.database);
-  const kept = ["audit", "watches", "deliveries WHERE is_of_break", "lane_states", "incidents"].map((table) =>
+  const kept = ["audit", "watches", "deliveries WHERE is_of_break", "lane_states", "breaks"].map((table) =>
     database.value(`SELECT count(*) FROM ${table}`),
   );
   database.close();

@@ -46,7 +46,7 @@ test("builders and workers that are gone are forgotten after the retention, with
   farm.rules.worker("w2").builders.length = 0;
   await until(() => database.value("SELECT count(*) FROM workers WHERE record ->> '$.goneAt'") === 1);
   await until(() => database.value("SELECT count(*) FROM builders WHERE record ->> '$.goneAt'") === 1);
-  const tables = ["builders", "workers", "lanes", "lane_states", "incidents", "deliveries", "verdicts", "reports"];
+  const tables = ["builders", "workers", "lanes", "lane_states", "breaks", "deliveries", "verdicts", "reports"];
   const rows = () => tables.map((table) => database.value(`SELECT count(*) FROM ${table}`));
   expect(rows()).not.toContain(0);
 

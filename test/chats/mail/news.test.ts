@@ -103,12 +103,15 @@ test("a refusal for good is logged once with its cause, and blocks nothing", asy
 
 test("news waits for a login to work, and the password is never logged", async () => {
   const login = { username: "crier", password: "hunter2-hunter2" };
-  const { farm, smtp, logged, subjects } = await startMailScene({ ...login, tls: "none" }, {}, { login });
+  const { farm, smtp, clock, logged, subjects } = await startMailScene({ ...login, tls: "none" }, {}, { login });
   const echo = Buffer.from(`\0crier\0${login.password}`).toString("base64");
   smtp.obey((stage) => (stage === "login" ? `535 5.7.8 Bad: ${login.password} ${echo}` : undefined));
   await farm.finish("linux", "failure");
-  await until(() => smtp.timesAt("login") >= 2);
+  // A refused login is tried again only rarely.
+  const skipUntil = (holds) => until(() => holds() || void clock.skip(1));
+  await skipUntil(() => smtp.timesAt("login") >= 2);
   smtp.obey();
+  await skipUntil(() => smtp.mails.length > 0);
   expect(await subjects()).toEqual(["linux #2 broke"]);
   const complaints = logged.filter((line) => /^(error|warn)/.test(line));
   expect(complaints).toEqual([expect.stringContaining("refused the login (535 5.7.8). Check `username`")]);

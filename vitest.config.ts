@@ -3,6 +3,16 @@ import { defineConfig } from "vitest/config";
 
 const cores = availableParallelism();
 
+const onRealServers = {
+  globalSetup: ["test/real/support/install.ts"],
+  // These spend about half their time waiting for a server.
+  maxWorkers: 2 * cores,
+  sequence: { groupOrder: 1 },
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  expect: { requireAssertions: true, poll: { timeout: 45_000, interval: 25 } },
+};
+
 export default defineConfig({
   test: {
     projects: [
@@ -27,19 +37,8 @@ export default defineConfig({
           expect: { requireAssertions: true, poll: { timeout: 15_000 } },
         },
       },
-      {
-        test: {
-          name: "real",
-          include: ["test/real/**/*.test.ts"],
-          globalSetup: ["test/real/support/install.ts"],
-          // These spend about half their time waiting for a server.
-          maxWorkers: 2 * cores,
-          sequence: { groupOrder: 1 },
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
-          expect: { requireAssertions: true, poll: { timeout: 45_000, interval: 25 } },
-        },
-      },
+      { test: { name: "real", include: ["test/real/*.test.ts"], ...onRealServers } },
+      { test: { name: "farms", include: ["test/real/farms/*.test.ts"], ...onRealServers } },
     ],
   },
 });

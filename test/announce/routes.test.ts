@@ -50,11 +50,11 @@ test("with afterFailures, a problem that was muted has no recovery, and a flippi
   await answer("mute linux");
   await farm.finish("linux", "success", "failure", "failure");
   await answer("unmute");
-  expect(await headlines()).toEqual(["While I was silent here, 1 broke and is still red: linux #3"]);
+  const stillRed = "While I was silent here, 1 broke and is still red: linux #3";
   for (let flips = 0; flips < 5; flips++) await farm.finish("linux", "success", "failure");
-  expect(await headlines()).toEqual([]);
+  expect(await headlines()).toEqual([stillRed]);
   await farm.finish("linux", "failure");
-  expect(await headlines()).toEqual(["linux #14 failed, 2 builds in a row: test failed"]);
+  expect(await headlines()).toEqual([stillRed, "linux #14 failed, 2 builds in a row: test failed"]);
 });
 
 test("with afterFailures, a regression is told once it has lasted", async () => {

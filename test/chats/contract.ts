@@ -30,6 +30,22 @@ export function chatContract(start: () => Promise<ChatDriver>) {
     expect(complaints(logged)).toEqual([]);
   });
 
+  test("an incident is one message that shows how it stands, with its end beneath it", async () => {
+    const chat = await open();
+    const ada = { emails: ["ada@example.org"], [chat.section]: chat.ids.member };
+    const scene = await startChatScene(chat, { notifyEvents: ["incident"] }, { people: { ada } });
+    await scene.farm.finish("linux", "success", "failure");
+    const { id } = await seen(chat, /^❌ i1/);
+    await chat.say("boss", "claim i1 on it");
+    await expect.poll(async () => (await chat.shown()).find((one) => one.id === id)?.text).toContain("on it");
+    await scene.restart();
+    await scene.farm.finish("linux", "success");
+
+    expect((await seen(chat, /^✅ i1/)).id).toBe(id);
+    expect((await seen(chat, /^i1 closed/)).under).toBe(id);
+    expect(complaints(scene.logged)).toEqual([]);
+  });
+
   test("a confirmation outlives a restart", async () => {
     const chat = await open();
     const scene = await startChatScene(chat, { authz: { shutdown: [chat.ids.boss] } });

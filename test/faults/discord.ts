@@ -1,20 +1,10 @@
 import { once } from "node:events";
 import { PermissionFlagsBits } from "discord.js";
 import { reading, startDiscord } from "../support/discord/stand-in.ts";
-import type { Message } from "../support/discord/world.ts";
 import type { Destination } from "./cast.ts";
 import type { StartChat } from "./chat.ts";
 import type { Fault } from "./fault.ts";
-
-/** An embed in the words of a line: its title, and in brackets the builds that it lists. */
-function asLine(message: Message) {
-  const [title = "", ...rows] = reading(message).replace(/^\S+ /, "").split("\n");
-  if (title.startsWith("Summary")) return [title, ...rows].join("\n");
-  const names = rows.flatMap(
-    (row) => /^[\w-]+ #\d+/.exec(row) ?? /^and (\d+) more$/.exec(row)?.[1]?.replace(/^/, "+") ?? [],
-  );
-  return names.length > 0 ? `${title} (${names.join(", ")})` : title;
-}
+import { asLine } from "./rich-chat.ts";
 
 /** The Discord stand-in, where a nonce must keep even a message in flight from being repeated. */
 export const discordServer: StartChat = async (destinations, dice) => {
@@ -65,7 +55,8 @@ export const discordServer: StartChat = async (destinations, dice) => {
     mayRepeatInFlight: false,
 
     hasBot: discord.isReady,
-    heard: (destination) => discord.messagesIn(channelOf(destination)).map((message) => ({ text: asLine(message) })),
+    heard: (destination) =>
+      discord.messagesIn(channelOf(destination)).map((message) => ({ text: asLine(reading(message)) })),
     keyOf: (destination) => `discord/team ${channelOf(destination)}`,
     nextMessage: async () => void (await once(discord.events, "message")),
     botDied() {},

@@ -3,6 +3,7 @@ import { availableParallelism, cpus, loadavg } from "node:os";
 import { Command, InvalidArgumentError } from "commander";
 import install from "../real/support/install.ts";
 import { diskOnTmpfs } from "./disk.ts";
+import { runIncidentTrial } from "./incident-trial.ts";
 import { matrixServer } from "./matrix.ts";
 import { slackWorkspace, telegramGroups } from "./stand-in-chat.ts";
 import { type Outcome, runTrial } from "./trial.ts";
@@ -15,7 +16,9 @@ function wholeNumber(text: string): number {
 }
 
 const { seed, builds, faults, tmpfs, matrix } = new Command("npm run test:faults --")
-  .description("Plays random builds and faults, half with merging off and half with it on. Exits 1 on a finding.")
+  .description(
+    "Plays random builds and faults, with merging off and on, and then a tenth as many as incidents. Exits 1 on a finding.",
+  )
   .option("--seed <number>", "decides the builds and the faults", wholeNumber, 1)
   .option("--builds <number>", "at least this many", wholeNumber, 10_000)
   .option("--faults <number>", "this many", wholeNumber, 500)
@@ -48,7 +51,9 @@ const outcomes = tmpfs ? [await trial(false), await trial(true)] : await Promise
 const sum = (figure: Exclude<keyof Outcome, "faults" | "findings" | "repeats">) =>
   outcomes.reduce((total, outcome) => total + outcome[figure], 0);
 const all = <Item>(of: (outcome: Outcome) => Item[]) => outcomes.flatMap(of);
-const findings = all(({ findings }) => findings);
+const tenth = { builds: Math.ceil(builds / 10), faults: Math.ceil(faults / 10) };
+const ofIncidents = await runIncidentTrial({ seed, ...tenth, moreChats });
+const findings = [...all(({ findings }) => findings), ...ofIncidents.findings];
 
 print("builds", sum("builds"));
 print("  overtaken, but taken by number", sum("takenByNumber"));
@@ -72,6 +77,10 @@ printByKind(
   "repeated, in flight at a fault",
   all(({ repeats }) => repeats),
 );
+print("then, for incidents: builds", ofIncidents.builds);
+print("  faults", ofIncidents.faults);
+print("  incidents", ofIncidents.incidents);
+print("  openings and closings due", ofIncidents.due);
 for (const kind of ["repeated", "lost", "undue", "out of order"]) {
   print(kind === "repeated" ? "repeated otherwise" : kind, findings.filter((finding) => finding.kind === kind).length);
 }

@@ -5,7 +5,7 @@ import type { Fault } from "./fault.ts";
 
 /** A card in the words of a line: its title, and in brackets the builds that it lists. */
 export function asLine(card: string) {
-  const [title = "", ...rows] = card.replace(/^\S+ /, "").split("\n");
+  const [title = "", ...rows] = card.replace(/^[^\w\s]\S* /, "").split("\n");
   if (title.startsWith("Summary")) return [title, ...rows].join("\n");
   const names = rows.flatMap(
     (row) => /^[\w-]+ #\d+/.exec(row) ?? /^and (\d+) more$/.exec(row)?.[1]?.replace(/^/, "+") ?? [],

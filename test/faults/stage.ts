@@ -1,6 +1,6 @@
 import { startCuttableLink } from "../support/cuttable-link.ts";
 import { peek } from "../support/peek.ts";
-import { DESTINATIONS, FLAPPING } from "./cast.ts";
+import { DESTINATIONS, type Destination, FLAPPING } from "./cast.ts";
 import type { StartChat } from "./chat.ts";
 import { createDice } from "./dice.ts";
 import { discordServer } from "./discord.ts";
@@ -26,14 +26,28 @@ const CHATS: readonly StartChat[] = [
 
 const RECOVERY_TIMEOUT_MS = 120_000;
 
+/** Both are set off far sooner than by default, so that they meet faults often. */
+const QUIETING = { flapping: FLAPPING, summaryAfter: "5s" };
+
+interface Plan {
+  readonly seed: string;
+  readonly isMerging: boolean;
+  readonly disk: Disk;
+  readonly moreChats?: readonly StartChat[] | undefined;
+  readonly destinations?: readonly Destination[];
+  /** Top-level keys of the config. */
+  readonly quieting?: object;
+}
+
 export type Stage = Awaited<ReturnType<typeof setStage>>;
 
 /** The built bot, between a simulated master and the chats. */
-export async function setStage(seed: string, isMerging: boolean, disk: Disk, moreChats: readonly StartChat[] = []) {
+export async function setStage(plan: Plan) {
+  const { seed, isMerging, disk, moreChats = [], destinations = DESTINATIONS, quieting = QUIETING } = plan;
   const dice = createDice(`${seed} faults`);
   const history = await startHistory(createDice(`${seed} history`));
   const link = await startCuttableLink(Number(new URL(history.farm.url).port));
-  const chats = await Promise.all([...CHATS, ...moreChats].map((start) => start(DESTINATIONS, dice)));
+  const chats = await Promise.all([...CHATS, ...moreChats].map((start) => start(destinations, dice)));
 
   const sections: Record<string, object> = {};
   for (const { section, name, settings, moreEntries } of chats) {
@@ -45,14 +59,12 @@ export async function setStage(seed: string, isMerging: boolean, disk: Disk, mor
     pollInterval: "250ms",
     unreachableAfter: "1s",
   };
-  // Both are set off far sooner than by default, so that they meet faults often.
-  const quieting = { flapping: FLAPPING, summaryAfter: "5s" };
   // Findings miss so short a wait often enough for follow-up lines to meet faults too.
   const pacing = { mergeWindow: isMerging ? "150ms" : 0, triage: { wait: "200ms" } };
   const config = { servers: { main: server }, ...pacing, ...quieting, ...sections };
   const bot = superviseBot(config, disk, chats);
 
-  const dead = DESTINATIONS.filter(({ isDead }) => isDead);
+  const dead = destinations.filter(({ isDead }) => isDead);
   let excused = chats.flatMap((chat) => dead.map(chat.keyOf));
 
   const withReload = (fault: Fault): Fault => ({

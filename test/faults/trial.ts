@@ -9,7 +9,7 @@ import { play } from "./play.ts";
 import { mentionsIn, read } from "./reading.ts";
 import { type Stage, setStage } from "./stage.ts";
 
-interface Trial {
+export interface Trial {
   readonly seed: number;
   readonly isMerging: boolean;
   /** At least this many. */
@@ -27,7 +27,7 @@ export type Outcome = Awaited<ReturnType<typeof runTrial>>;
 export async function runTrial(trial: Trial) {
   const { isMerging, builds, disk = diskWithSizeLimit() } = trial;
   const seed = `${trial.seed} ${isMerging ? "merging" : "plain"}`;
-  const stage = await setStage(seed, isMerging, disk, trial.moreChats);
+  const stage = await setStage({ seed, isMerging, disk, moreChats: trial.moreChats });
   try {
     const faults = deal(stage.faults, trial, seed);
     await play(stage, faults, builds, createDice(`${seed} play`));
@@ -37,7 +37,11 @@ export async function runTrial(trial: Trial) {
   }
 }
 
-function deal(pack: readonly Fault[], { faults, seed }: Trial, ownSeed: string): Fault[] {
+export function deal(
+  pack: readonly Fault[],
+  { faults, seed }: Pick<Trial, "faults" | "seed">,
+  ownSeed: string,
+): Fault[] {
   if (typeof faults === "string") {
     const remainder = faults === "first half" ? 0 : 1;
     return createDice(String(seed)).shuffled(pack.filter((_, index) => index % 2 === remainder));

@@ -1,6 +1,7 @@
 import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { startSite, TOKEN } from "../http/start-site.ts";
+import { pushChange } from "../support/simulated-logs.ts";
 import { by } from "../support/triage-scene.ts";
 import { launchChromium } from "./support/chromium.ts";
 
@@ -30,7 +31,7 @@ async function startWithBreak(options?: Parameters<typeof startSite>[0]) {
   return site;
 }
 
-const namesOn = (page: Page) => page.locator(".name b").allTextContents();
+const namesOn = (page: Page) => page.locator("section:not(#incidents) .name b").allTextContents();
 
 test("it shows the broken lane first, with since when and why, in one request", async () => {
   const [{ url }, { page, complaints }] = [await startWithBreak(), await newPage()];
@@ -47,6 +48,25 @@ test("it shows the broken lane first, with since when and why, in one request", 
   expect(await page.locator("#broken").getByRole("link", { name: "#2" }).getAttribute("href")).toMatch(/builds\/2$/);
   expect(await page.locator("#announcements li").first().innerText()).toMatch(/linux #2 problem.*Told in test #dev/s);
   expect(requests).toEqual([url]);
+  expect(complaints).toEqual([]);
+});
+
+test("an incident's page is linked from the top, and fits a phone", async () => {
+  const site = await startSite({ farm: { builders: ["linux", "mac", "clang-aarch64-sve-vla-2stage"] } });
+  const [ada, bob, cy] = [by("Ada", "a"), by("Bob", "b"), by("Cy", "c")];
+  for (const { name } of site.farm.rules.database.builders) site.tests([], by("Eve", "0"), name);
+  for (const commit of [ada, bob, cy]) pushChange(site.farm, commit);
+  site.tests(["a"], cy);
+  site.tests([], ada, "mac");
+  site.tests(["a"], bob, "mac");
+  site.tests(["a"], cy, "clang-aarch64-sve-vla-2stage");
+  await site.reply("claim i1 reverting");
+
+  const { page, complaints } = await newPage({ viewport: { width: 360, height: 700 } });
+  await page.goto(site.url);
+  await page.locator("#incidents").getByRole("link", { name: "i1" }).first().click();
+  expect(await page.locator("main").innerText()).toMatch(/reverting.*bbbbbbb.*mac #3 has it too/s);
+  expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
   expect(complaints).toEqual([]);
 });
 

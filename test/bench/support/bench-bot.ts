@@ -56,6 +56,7 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
       ),
     hasSeenStart: (buildId: number) =>
       untilStored(`it had seen build ${buildId} start`, `EXISTS (SELECT 1 FROM running WHERE key = '${buildId}')`),
+    hasExaminedAll: () => until("it had examined every build", () => database?.hasExaminedAll() === true),
     hasToldAll: () =>
       untilStored(
         "it had told everything",

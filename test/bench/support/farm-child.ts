@@ -6,6 +6,7 @@ import {
   type SimulatedFarmOptions,
   startSimulatedFarm,
 } from "../../support/simulated-farm.ts";
+import { pushChange } from "../../support/simulated-logs.ts";
 
 const BUILDS_BETWEEN_DRAINS = 200;
 
@@ -49,6 +50,17 @@ const actions = {
       const branch = built % pullRequestEvery === 0 ? `refs/pull/${built}/head` : "main";
       farm.run(builder, resultOf(built, failing), { branch });
       if (built % BUILDS_BETWEEN_DRAINS === 0) await farm.drained();
+    }
+    return farm.rules.database.builds.length;
+  },
+
+  /** Every builder builds one new commit. */
+  async sweep(result: Result) {
+    const revision = String(++built).padEnd(40, "a");
+    pushChange(farm, { revision });
+    for (const [index, builder] of names.entries()) {
+      farm.run(builder, result, { revision });
+      if (index % BUILDS_BETWEEN_DRAINS === 0) await farm.drained();
     }
     return farm.rules.database.builds.length;
   },

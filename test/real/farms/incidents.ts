@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
 import { sumFailing } from "../../support/test-logs.ts";
 import { failing, passing } from "../support/git-farm.ts";
@@ -6,7 +7,8 @@ import { ada, cy } from "./wrong-person.ts";
 
 export const incidents: Story[] = [
   {
-    title: "a batch of 16 commits breaks a fast builder and later a slow one, is bisected across a kill, and is fixed",
+    title: "a batch of 16 commits breaks a fast builder and minutes later a slow one, and is bisected across a kill",
+    timeoutMs: 300_000,
     builders: [{ name: "fast" }, { name: "slow", repositories: ["fast"] }],
     async play({ farm, create, push, built, startBot, said, ask, killAndRestart }) {
       await create(passing("test", sumFailing()));
@@ -21,6 +23,7 @@ export const incidents: Story[] = [
         ),
       );
       await farm.finished("fast", 2);
+      const twoMinutes = sleep(120_000);
       const lines: string[] = [];
       const hear = (count: number) =>
         expect.poll(async () => lines.push(...(await said())), { timeout: 90_000, interval: 250 }).toBe(count);
@@ -32,6 +35,7 @@ export const incidents: Story[] = [
       await killAndRestart();
       await hear(2);
 
+      await twoMinutes;
       farm.setMachine("slow", { "compile.waits": null });
       await farm.finished("slow", 2);
       await expect.poll(() => ask("incidents")).toEqual([expect.stringContaining("on 2 builders")]);

@@ -14,6 +14,7 @@ export interface Story {
   title: string;
   builders: [GitBuilder, ...GitBuilder[]];
   isAlsoFor3?: boolean;
+  timeoutMs?: number;
   play(telling: ReturnType<typeof tellingOf>): Promise<void>;
 }
 
@@ -32,7 +33,8 @@ export function tell(version: BuildbotVersion, all: Story[]) {
     );
     const irc = shared(() => startInspircd({ unlimited: true }));
     const alice = shared(() => connectIrcUser({ port: irc.port, nick: "alice" }));
-    for (const story of stories) test(story.title, () => story.play(tellingOf({ farm, irc, alice }, story)));
+    for (const story of stories)
+      test(story.title, () => story.play(tellingOf({ farm, irc, alice }, story)), story.timeoutMs);
   });
 }
 

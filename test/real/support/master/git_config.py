@@ -6,9 +6,10 @@ from pathlib import Path
 from buildbot.plugins import changes, schedulers, steps, util, worker
 from buildbot.worker.latent import AbstractLatentWorker
 from buildbot.www.hooks.base import BaseHookHandler
-from haste import skip_disk_syncs
 from sqlalchemy import event
 from twisted.internet import defer
+
+from haste import skip_disk_syncs
 
 # A step prints NAME.out and fails if there is a NAME.fails, from the machine's folder first and else from the checkout.
 SCRIPT = """
@@ -106,7 +107,12 @@ def codebase_of(change, builders):
 def poller(directory, name, builder):
     kind = ProjectsPoller if builder.get("hasProjectsByFolder") else changes.GitPoller
     return kind(
-        url_of(directory, name), name=name, workdir=f"poll-{name}", branches=True, pollInterval=86400, pollAtLaunch=False
+        url_of(directory, name),
+        name=name,
+        workdir=f"poll-{name}",
+        branches=True,
+        pollInterval=86400,
+        pollAtLaunch=False,
     )
 
 

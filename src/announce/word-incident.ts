@@ -28,6 +28,7 @@ export function wordIncident(news: IncidentNews, audience: Audience, addressees:
         ? say(line`${name} has spread to ${spread}`, line`narrowed to ${suspects}`)
         : say(line`${name} is narrowed to ${suspects}`);
     case "fixed":
+      if (incident.mayBeFlaky) return say(line`${name} may be flaky: 1 of ${spread} has passed at the same revision`);
       return say(
         line`${name} is ${painted("success", "fixed")}${wordFix(incident)} on 1 of ${spread}; the rest have yet to build it`,
       );
@@ -66,6 +67,7 @@ function wordEnding(incident: IncidentState, first: BuildNews): Line {
   if (lapsed > 0)
     return line`${members - lapsed} of ${counted(members, "builder")} got past it, and the rest have stopped building`;
   if (members > 1) return line`it is gone from all ${members} builders`;
+  if (incident.mayBeFlaky) return line`${named(first.name)} passed at the same revision, so it may be flaky`;
   return incident.fixedBy?.length
     ? line`fixed${wordFix(incident)} on ${named(first.name)}`
     : line`it is gone from ${named(first.name)}`;

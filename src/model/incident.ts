@@ -122,6 +122,8 @@ export interface IncidentState
   readonly isProved: boolean;
   /** The revisions of the first build in which it was gone. */
   readonly fixedBy?: readonly string[] | undefined;
+  /** It passed at the very revision at which it first failed, so no commit fixed it. */
+  readonly mayBeFlaky?: true | undefined;
 }
 
 export function incidentName(id: number): string {
@@ -140,6 +142,8 @@ export function suspectsOf({ commits, suspects }: Incident): Commit[] {
 export function stateOf(incident: Incident, maxSuspects: number): IncidentState {
   const { id, openedAt, members, failing, closedAt, lapsed, claim, fix } = incident;
   const suspects = suspectsOf(incident);
+  const fixedAt = fix && revisionsOf(fix.sources);
+  const mayBeFlaky = !!fixedAt?.length && fixedAt.join() === revisionsOf(incident.first.sources).join();
   return {
     id,
     openedAt,
@@ -151,7 +155,8 @@ export function stateOf(incident: Incident, maxSuspects: number): IncidentState 
     suspectCount: suspects.length,
     suspects: suspects.length > maxSuspects ? [] : suspects,
     isProved: incident.isProved ?? false,
-    fixedBy: fix && revisionsOf(fix.sources),
+    fixedBy: mayBeFlaky ? [] : fixedAt,
+    mayBeFlaky: mayBeFlaky || undefined,
   };
 }
 

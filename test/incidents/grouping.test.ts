@@ -37,6 +37,14 @@ test("one commit that breaks 100 builders over three hours, and its fix, is four
   ]);
 }, 90_000);
 
+test("a failure that goes away at the same revision is not called fixed by that commit", async () => {
+  const { tests, news } = await startIncidents();
+  tests(["a"], ada);
+  await news();
+  tests([], ada);
+  expect(await news()).toEqual(["i1 closed: linux passed at the same revision, so it may be flaky · fixed, cc ada"]);
+});
+
 test("two causes are two incidents, also on one builder, and each closes by itself", async () => {
   const { tests, news, reply } = await startIncidents();
   tests(["a"], ada);

@@ -41,7 +41,10 @@ describe("while the bot runs", () => {
     await farm.finish("mac", "failure");
     await scene.hears("mac #1 failed");
 
-    await scene.asks("unmute arm-*", "Unmuted arm-*.");
+    const lines = await scene.answerTo("unmute arm-*");
+    await expect
+      .poll(async () => void lines.push(...(await scene.answerTo("mutes"))) || lines)
+      .toEqual(expect.arrayContaining(["Unmuted arm-*.", expect.stringMatching(/still red: arm-32 #1/)]));
     await farm.finish("arm-32", "failure");
     await scene.hears("arm-32 #2 failed again");
   });

@@ -69,7 +69,7 @@ function tellingOf(stage: Stage, { builders }: Story) {
   /** What the bot has said since this was last called, without links and times, and with REV for each revision. */
   async function ask(command?: string) {
     const lines = await scene?.answerTo(command ?? "version");
-    return (command ? lines : lines?.slice(0, -1))?.map(withoutDetails) ?? [];
+    return lines?.filter((line) => !line.startsWith("I am buildcrier")).map(withoutDetails) ?? [];
   }
 
   return {

@@ -149,9 +149,16 @@ async function compare(
   const number = tests.length > 0 ? reference?.number : undefined;
   const run = number === undefined ? undefined : await logs.runOf(lane, number, evidence.stepsWithFailures);
   const earlierRuns = number === undefined ? undefined : await lookBack(history, logs, verdict, { tests, number, run });
-  const wasClean =
-    earlier?.tested !== undefined || news.previous?.verdict === "success" || news.turnedRed !== undefined;
-  const past = { periods, run, earlierStatuses: earlierRuns?.statuses, wasClean, exists: reference !== undefined };
+  const wasGreen = news.previous?.verdict === "success";
+  const wasClean = earlier?.tested !== undefined || wasGreen || news.turnedRed !== undefined;
+  const past = {
+    periods,
+    run,
+    earlierStatuses: earlierRuns?.statuses,
+    wasClean,
+    wasGreen,
+    exists: reference !== undefined,
+  };
   const isReferenceGood =
     earlier?.tested || (run && !earlier?.hasNoRealFailure) || (news.previous && !isRed(news.previous.verdict));
   const lastGood = earlierRuns?.head ?? (isReferenceGood ? reference?.head : news.turnedRed?.after);

@@ -14,6 +14,8 @@ interface Past {
   readonly earlierStatuses?: ReadonlyMap<string, TestStatus> | undefined;
   /** Whether the previous verdict is known to have been free of failures, without its logs. */
   readonly wasClean: boolean;
+  /** The previous verdict was a success, so nothing failed in it, however its logs read. */
+  readonly wasGreen?: boolean;
   /** There is none on a lane's first verdict, whose failures are its baseline. */
   readonly exists: boolean;
 }
@@ -70,7 +72,7 @@ export function sortTests(run: TestRun, past: Past): Sorted {
     else (status === "vanished" ? sorted.gone : sorted.fixed).push(period);
   }
 
-  const undecided = new Set(past.wasClean ? [] : compared?.undecided.map(({ name }) => name));
+  const undecided = new Set(past.wasGreen ? [] : compared?.undecided.map(({ name }) => name));
   for (const test of unknownFailures(run, past.periods)) {
     const before = past.earlierStatuses?.get(test.name) ?? (past.run && statusOf(past.run, test));
     if (before === "passed" || before === "flaky") sorted.regressed.push(test);

@@ -15,7 +15,7 @@ const SERVERS = { solanum: SOLANUM, "without-echo": { echoMessage: false }, boun
 /** An IRC network behind a link that can be broken. */
 export function ircNetwork(name: keyof typeof SERVERS): StartChat {
   return async (destinations, dice): Promise<ChatUnderTest> => {
-    const server = await startIrcStandIn(SERVERS[name]);
+    const server = await startIrcStandIn({ ...SERVERS[name], hasRegisteredChannels: true });
     const modes = solanumChannels(server);
     const link = await startCuttableLink(server.port);
     const transcript = new IrcTranscript();

@@ -7,6 +7,8 @@ export interface StandInOptions {
   port?: number;
   /** Default true. */
   echoMessage?: boolean;
+  /** Whoever joins an empty channel is then not made its operator, whom no mode would silence. */
+  hasRegisteredChannels?: boolean;
   /** Further capabilities to offer. The stand-in acts on none of them. */
   capabilities?: string[];
   /** Further ISUPPORT tokens. */
@@ -63,7 +65,7 @@ export async function startIrcStandIn({ echoMessage = true, supports = [], ...op
   function join(client: StandInClient, channel: string) {
     const key = channel.toLowerCase();
     if (client.channels.has(key)) return;
-    if (membersOf(key).length === 0) operators.set(key, client);
+    if (membersOf(key).length === 0 && !options.hasRegisteredChannels) operators.set(key, client);
     client.channels.add(key);
     tell(membersOf(key), client, `JOIN ${channel}`);
     const names = membersOf(key).map((member) => (operators.get(key) === member ? "@" : "") + member.nick);

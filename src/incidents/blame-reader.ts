@@ -105,7 +105,10 @@ export class BlameReader {
     return () => {
       if (read) blames.add(builderId, laneBreak.number, at, read.blame);
       if (since === undefined && mayBeKnownLater(read?.blame)) this.late.add(job);
-      blames.add(builderId, build.number, at, { count: 0, suspects: [], ...ofChildren, since });
+      // A parent's earlier suspects do not answer for a child whose own are unknown: it may have another break by now.
+      const isUnexplained = news.findings?.children !== undefined && !ofChildren?.count;
+      const earlier = isUnexplained ? undefined : since;
+      blames.add(builderId, build.number, at, { count: 0, suspects: [], ...ofChildren, since: earlier });
       const blame = this.stored({ builderId, number: build.number });
       return { blame, suspects: read?.suspects ?? blame?.suspects, hasFixOf };
     };

@@ -36,6 +36,7 @@ export function partExplainedBy(incident: Incident, failure: Failure): Signature
   const { news, signature, suspects } = failure;
   if (!isOnSameLine(incident.first, news) || includesFix(incident, failure)) return undefined;
 
+  if (looksAlikeUnexamined(incident.first, news)) return signature;
   const shared = suspects.filter(({ revision }) => incident.suspects.includes(revision));
   if (shared.length === 1 && suspects.length === 1 && incident.suspects.length === 1) return signature;
   // Where the suspects of one of them are unknown, only the very same revision shows that the causes can be one.
@@ -81,6 +82,12 @@ function isOnSameLine(one: BuildNews, other: BuildNews): boolean {
 function includesFix({ fix }: Incident, { suspects }: Failure): boolean {
   const fixedAt = revisionsOf(fix?.sources ?? []);
   return suspects.some(({ revision }) => fixedAt.includes(revision));
+}
+
+/** In a flood some builds are not examined, and only the server's own words show where they failed. */
+function looksAlikeUnexamined(one: BuildNews, other: BuildNews): boolean {
+  const isUnexamined = !one.findings || !other.findings;
+  return isUnexamined && hasSameRevisions(one, other) && one.build.end?.cause === other.build.end?.cause;
 }
 
 function hasSameRevisions(one: BuildNews, other: BuildNews): boolean {

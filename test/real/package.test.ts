@@ -118,8 +118,9 @@ describe.each([
 
   test("the parts that load only when configured find their libraries", async () => {
     const dist = join(project, "node_modules/buildcrier/dist");
+    const programs = ["cli/main.js", "triage/logs/thread/reader-thread.js"];
     const modules = readdirSync(dist, { recursive: true, encoding: "utf8" })
-      .filter((path) => path.endsWith(".js") && path !== "cli/main.js")
+      .filter((path) => path.endsWith(".js") && !programs.includes(path))
       .map((path) => `import "${pathToFileURL(join(dist, path))}";`);
     writeFileSync(join(project, "everything.mjs"), `${modules.join("\n")}\nconsole.log("loaded");`);
     expect(await run(project, process.execPath, "everything.mjs")).toBe("loaded");

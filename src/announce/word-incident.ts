@@ -39,7 +39,7 @@ export function wordIncident(news: IncidentNews, audience: Audience, addressees:
       );
     case "closed":
       return say(
-        line`${name} ${painted("success", "closed")} after ${duration(at - incident.openedAt)}: ${wordEnding(incident, first)}`,
+        line`${name} ${painted("success", "closed")} after ${duration(at - incident.openedAt)}: ${wordEnding(incident, build ?? first)}`,
       );
     case "reminder":
       return say(
@@ -62,15 +62,15 @@ function wordFix({ fixedBy = [] }: IncidentState): Line {
   return fixedBy.length > 0 ? line` by ${wordRevisions(fixedBy)}` : [];
 }
 
-function wordEnding(incident: IncidentState, first: BuildNews): Line {
+function wordEnding(incident: IncidentState, last: BuildNews): Line {
   const { members, lapsed = 0 } = incident;
   if (lapsed > 0)
     return line`${members - lapsed} of ${counted(members, "builder")} got past it, and the rest have stopped building`;
   if (members > 1) return line`it is gone from all ${members} builders`;
-  if (incident.mayBeFlaky) return line`${named(first.name)} passed at the same revision, so it may be flaky`;
+  if (incident.mayBeFlaky) return line`${named(last.name)} passed at the same revision, so it may be flaky`;
   return incident.fixedBy?.length
-    ? line`fixed${wordFix(incident)} on ${named(first.name)}`
-    : line`it is gone from ${named(first.name)}`;
+    ? line`fixed${wordFix(incident)} on ${named(last.name)}`
+    : line`it is gone from ${named(last.name)}`;
 }
 
 function wordOutcome(outcome: BisectOutcome): Line {

@@ -146,8 +146,8 @@ function wordFindings(findings: Findings, { place, build, blame }: ChosenBuild):
       " | ",
     ),
     blame ? wordSuspects(blame) : [],
-    dotted(...links.slice(0, 3).map(({ name, url }) => line`${clipped(name, 30)}: ${link(url)}`)),
     doubt ? [`Results may be missing: ${clipped(doubt, 250)}`] : [],
+    dotted(...links.slice(0, 3).map(({ name, url }) => line`${clipped(name, 30)}: ${link(url)}`)),
     kinds(["fixed", "newPass", "vanished"], 70),
   ].filter((words) => words.length > 0);
 }

@@ -45,7 +45,7 @@ export function readIncident(stages: Stages & { runtime: Runtime }, name: string
   };
   // The builders with the narrowest ranges say the most.
   const shown = all.toSorted((one, other) => widthOf(one) - widthOf(other)).slice(0, MOST_MEMBERS);
-  const rows = shown.map(({ server, builderId, name: label, state, number, url }) => ({
+  const rows = shown.map(({ server, builderId, name: label, state, number, build: { url } }) => ({
     server,
     builder: stages.tracker.follower(server)?.farm.builders.get(builderId)?.name ?? label,
     state,

@@ -68,7 +68,8 @@ export class Bisector {
       return isPlain && !member.isParent && !!farm?.server.control && !!farm.server.queue && mayUse(member);
     };
     const members = this.#parts.ledger.members().get(incident.id) ?? [];
-    return members.filter(isFit).sort((one, other) => one.tookMs - other.tookMs);
+    const tookMs = ({ build }: Member): number => (build.end?.at ?? build.startedAt) - build.startedAt;
+    return members.filter(isFit).sort((one, other) => tookMs(one) - tookMs(other));
   }
 
   /** Resolves once its first build is queued, or it needs none. Rejects with a `ServerError` that says why it cannot be. */

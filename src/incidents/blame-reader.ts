@@ -12,17 +12,16 @@ import type { IncidentRecords, Store } from "../store/store.ts";
 import type { Farm } from "../tracking/farm.ts";
 import type { TestHistory } from "../triage/examined-verdict.ts";
 import { JobQueue } from "../triage/job-queue.ts";
-import type { Attribution } from "./grouping.ts";
-import { laneOf } from "./grouping.ts";
 import { LateSuspects, mayBeKnownLater } from "./late-suspects.ts";
 import type { Ledger } from "./ledger.ts";
+import { type Attribution, laneOf } from "./members.ts";
 import type { Reading } from "./suspects.ts";
 import { type OtherBreaks, readBlame, unreadBlame } from "./suspects.ts";
 
 /** After this long a build is told with nobody named, and its suspects follow. */
 const LONGEST_WAIT_MS = 10 * SECOND_MS;
 
-type Found = Pick<Attribution, "suspects" | "hasFixOf"> & { readonly blame?: Blame | undefined };
+type Found = Pick<Attribution, "suspects" | "commits" | "hasFixOf"> & { readonly blame?: Blame | undefined };
 
 interface Setup {
   readonly farm: Pick<Farm, "name" | "server" | "runtime" | "lanes">;
@@ -110,7 +109,7 @@ export class BlameReader {
       const earlier = isUnexplained ? undefined : since;
       blames.add(builderId, build.number, at, { count: 0, suspects: [], ...ofChildren, since: earlier });
       const blame = this.stored({ builderId, number: build.number });
-      return { blame, suspects: read?.suspects ?? blame?.suspects, hasFixOf };
+      return { blame, suspects: read?.suspects ?? blame?.suspects, commits: read?.commits, hasFixOf };
     };
   }
 

@@ -1,29 +1,38 @@
-import type { Break } from "../model/blame.ts";
 import type { Commit } from "../model/farm.ts";
-import { type Incident, type IncidentChange, isOpen, type Membership, type Signature } from "../model/incident.ts";
-import { laneIdOf } from "../model/lane.ts";
-import { type BuildInIncident, type BuildNews, eventsOf, infrastructureOf } from "../model/news.ts";
+import { type Incident, isOpen, type Member, type Membership, type Signature } from "../model/incident.ts";
+import { type BuildInIncident, type BuildNews, infrastructureOf } from "../model/news.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import { DAY_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { counted } from "../wording/phrases.ts";
 import type { Lane, Ledger } from "./ledger.ts";
-import { type Failure, isEmpty, partExplainedBy, signatureOf, without } from "./matching.ts";
+import { isEmpty, partExplainedBy, signatureOf, without } from "./matching.ts";
+import {
+  type Attribution,
+  brokeDespite,
+  fixingRevisions,
+  growthOf,
+  laneOf,
+  membershipOf,
+  tellingOf,
+  unexaminedBreak,
+  withoutDetails,
+} from "./members.ts";
 
-/** An incident whose suspects can narrow no further is told once to have spread, at this many builders. */
-const WIDE_SPREAD = 5;
 /** A slow builder can show a break long after the fast ones have shown its fix. */
 const LATEST_JOIN_MS = DAY_MS;
+/** Each of these costs a look at all members. */
+const MOST_FIXES_KEPT = 20;
 
-/** A verdict, with what is known of the break that it is put down to. */
-export interface Attribution {
-  readonly news: BuildNews;
-  readonly isStale: boolean;
-  readonly laneBreak?: Break | undefined;
-  /** All the suspects of that break, if they are known. */
-  readonly suspects?: readonly Commit[] | undefined;
-  /** The incidents that are fixed elsewhere, and whose fix this build has. */
-  readonly hasFixOf?: readonly number[] | undefined;
+interface Split {
+  readonly rest: Incident;
+  readonly others: readonly { readonly member: Member; readonly news: BuildNews }[];
+}
+
+interface Setup {
+  maxSuspects(): number;
+  /** The build with which a member joined, with its stored findings and blame. Undefined if its lane is gone. */
+  newsOf(member: Member): BuildNews | undefined;
 }
 
 /**
@@ -33,12 +42,12 @@ export interface Attribution {
  */
 export class Grouping {
   readonly #ledger: Ledger;
-  readonly #maxSuspects: () => number;
+  readonly #setup: Setup;
   readonly #runtime: Runtime;
 
-  constructor(ledger: Ledger, maxSuspects: () => number, runtime: Runtime) {
+  constructor(ledger: Ledger, setup: Setup, runtime: Runtime) {
     this.#ledger = ledger;
-    this.#maxSuspects = maxSuspects;
+    this.#setup = setup;
     this.#runtime = runtime;
   }
 
@@ -52,7 +61,8 @@ export class Grouping {
 
     const infrastructure = infrastructureOf(news) ?? (result === "exception" ? "an exception" : undefined);
     const left = infrastructure ? [] : this.#leaveFixed(attribution);
-    if (infrastructure && !news.flapping) this.#joinInfrastructure(attribution, infrastructure);
+    if (infrastructure && !news.flapping)
+      this.#joinInfrastructure({ news, isStale: attribution.isStale }, infrastructure);
     if (laneBreak) this.#join(attribution, laneBreak);
 
     const open = this.#ledger.openOn(laneOf(news));
@@ -104,9 +114,38 @@ export class Grouping {
         return [];
       }
       this.#ledger.putMembership(lane, { ...membership, state: "fixed" });
-      this.#afterLeaving(incident, `${news.name} #${build.number} no longer has it`, news, isStale);
+      const fixedAt = incident.signature.infrastructure ? [] : fixingRevisions(membership, news);
+      const { rest, others } = this.#splitAt(incident, fixedAt);
+      this.#afterLeaving(rest, `${news.name} #${build.number} no longer has it`, news, isStale);
+      for (const { news: own, member } of others) {
+        const laneBreak = { number: own.build.number, range: member.range };
+        this.#place({ news: own, isStale, laneBreak, suspects: own.blame?.suspects }, member.signature, incident.id);
+      }
       return [incident.id];
     });
+  }
+
+  /** Takes out the members that these revisions show to have another cause. Triggered builds come before their parents. */
+  #splitAt(incident: Incident, revisions: readonly string[]): Split {
+    const known = incident.fixedAt ?? [];
+    const fresh = revisions.filter((revision) => !known.includes(revision));
+    if (fresh.length === 0 || known.length >= MOST_FIXES_KEPT) return { rest: incident, others: [] };
+
+    const members = incident.failing > 1 ? (this.#ledger.members().get(incident.id) ?? []) : [];
+    const others = members
+      .filter((member) => brokeDespite(member, fresh))
+      .sort((one, other) => Number(one.isParent ?? false) - Number(other.isParent ?? false))
+      .flatMap((member) => {
+        const news = this.#setup.newsOf(member);
+        return news ? [{ member, news }] : [];
+      });
+    let rest: Incident = { ...incident, fixedAt: [...known, ...fresh] };
+    for (const { member } of others) {
+      this.#ledger.removeMembership(member);
+      const smaller = { ...rest, members: rest.members - 1, failing: rest.failing - 1 };
+      rest = this.#ledger.put(smaller, `${member.name} #${member.number} failed with the fix, so it has another cause`);
+    }
+    return { rest, others };
   }
 
   #afterLeaving(before: Incident, happening: string, build?: BuildNews, isStale = false): void {
@@ -129,40 +168,45 @@ export class Grouping {
     const incident = this.#ledger
       .open()
       .find((one) => one.signature.infrastructure === infrastructure && one.first.server === news.server);
-    if (!incident) this.#open(attribution, { news, signature, suspects: [] }, undefined);
-    else if (this.#membershipIn(incident.id, news)?.state !== "failing")
-      this.#add(incident, attribution, signature, undefined);
+    if (!incident) this.#open(attribution, signature);
+    else if (this.#membershipIn(incident.id, news)?.state !== "failing") this.#add(incident, attribution, signature);
   }
 
-  #join(attribution: Attribution, laneBreak: Break): void {
-    const { news, suspects = [], hasFixOf = [] } = attribution;
+  #join(attribution: Attribution, laneBreak: NonNullable<Attribution["laneBreak"]>): void {
+    const { news, hasFixOf = [] } = attribution;
     const known = this.#ledger
       .membershipsOf(laneOf(news))
       .filter(({ number, state }) => number === laneBreak.number && state !== "lapsed");
     for (const { incident, state } of known)
       if (state === "failing" && hasFixOf.includes(incident)) this.#noteFixFailed(incident, attribution);
-    if (known.length > 0) return;
+    if (known.length === 0) this.#place({ ...attribution, laneBreak }, signatureOf(news, laneBreak));
+  }
 
-    let signature = signatureOf(news, laneBreak);
+  /** Gives each part of a failure to the incident that accounts for it, and opens one for the rest. */
+  #place(attribution: Attribution, whole: Signature, exceptId?: number): void {
+    const { news, suspects = [] } = attribution;
+    let signature = whole;
     const ofChildren = this.#incidentsOfChildren(news);
-    for (const incident of ofChildren) this.#add(incident, attribution, signature, laneBreak);
+    for (const incident of ofChildren) this.#add(incident, attribution, signature);
     if (ofChildren.length > 0) return;
 
     const since = this.#runtime.clock.now() - LATEST_JOIN_MS;
     const candidates = this.#ledger
       .all()
-      .filter((one) => !one.signature.infrastructure && (isOpen(one) || (one.closedAt ?? 0) > since));
+      .filter(
+        (one) => one.id !== exceptId && !one.signature.infrastructure && (isOpen(one) || (one.closedAt ?? 0) > since),
+      );
     for (const incident of candidates.reverse()) {
       // A lane that has been in an incident and breaks again has another break.
       const part = this.#membershipIn(incident.id, news)
         ? undefined
         : partExplainedBy(incident, { news, signature, suspects });
       if (!part) continue;
-      this.#add(incident, attribution, part, laneBreak);
+      this.#add(incident, attribution, part);
       signature = without(signature, part);
       if (isEmpty(signature)) return;
     }
-    this.#open(attribution, { news, signature, suspects }, laneBreak);
+    this.#open(attribution, signature);
   }
 
   #incidentsOfChildren({ server, findings, place, builderId }: BuildNews): Incident[] {
@@ -178,7 +222,8 @@ export class Grouping {
     );
   }
 
-  #open(attribution: Attribution, { news, signature, suspects }: Failure, laneBreak: Break | undefined): void {
+  #open(attribution: Attribution, signature: Signature): void {
+    const { news, suspects = [] } = attribution;
     const incident: Incident = {
       id: this.#ledger.nextId(),
       openedAt: news.at,
@@ -190,14 +235,14 @@ export class Grouping {
       failing: 1,
       timeline: [],
     };
-    this.#ledger.putMembership(laneOf(news), membershipOf(incident, news, signature, laneBreak));
+    this.#ledger.putMembership(laneOf(news), membershipOf(incident.id, attribution, signature));
     const opened = this.#ledger.put(incident, `${news.name} #${news.build.number} opened it`);
-    this.#ledger.tell(opened, { kind: "changed" }, tellingOf(attribution, laneBreak));
+    this.#ledger.tell(opened, { kind: "changed" }, tellingOf(attribution));
   }
 
-  #add(before: Incident, attribution: Attribution, part: Signature, laneBreak: Break | undefined): void {
+  #add(before: Incident, attribution: Attribution, part: Signature): void {
     const { news, suspects: own = [] } = attribution;
-    const membership = membershipOf(before, news, part, laneBreak);
+    const membership = membershipOf(before.id, attribution, part);
     // A member that shows only some of the failures cannot clear the culprit of the others.
     const canNarrow = !membership.isParent && !before.isProved && isEmpty(without(before.signature, part));
     const shared = before.suspects.filter((revision) => own.some((commit) => commit.revision === revision));
@@ -212,15 +257,15 @@ export class Grouping {
       this.#ledger.put(incident, `${news.name} #${news.build.number} has it too${narrowing}`),
       before,
       attribution,
-      laneBreak,
     );
   }
 
-  #tellGrowth(incident: Incident, before: Incident, attribution: Attribution, laneBreak?: Break): void {
-    const kind = incident.hasToldGrowth || incident.fix ? "changed" : growthOf(incident, before, this.#maxSuspects());
+  #tellGrowth(incident: Incident, before: Incident, attribution: Attribution): void {
+    const kind =
+      incident.hasToldGrowth || incident.fix ? "changed" : growthOf(incident, before, this.#setup.maxSuspects());
     const told = kind === "changed" ? incident : this.#ledger.put({ ...incident, hasToldGrowth: true });
     const isJoining = incident.failing > before.failing;
-    this.#ledger.tell(told, { kind }, isJoining ? tellingOf(attribution, laneBreak) : { build: attribution.news });
+    this.#ledger.tell(told, { kind }, isJoining ? tellingOf(attribution) : { build: attribution.news });
   }
 
   /** The fix is not one for this builder, so its break may have had another cause all along. */
@@ -231,60 +276,4 @@ export class Grouping {
     const noted = this.#ledger.put(reopened, `${news.name} #${news.build.number} has the fix, and still fails`);
     this.#ledger.tell(noted, { kind: "fix-failed" }, { build: news, isStale });
   }
-}
-
-/** Narrowing says more than spreading, so an incident that can still narrow keeps its one line for that. */
-function growthOf(
-  incident: Incident,
-  before: Incident,
-  maxSuspects: number,
-): Extract<IncidentChange["kind"], "narrowed" | "spread" | "changed"> {
-  const [count, earlier] = [incident.suspects.length, before.suspects.length];
-  const becomesNameable = count > 0 && count <= maxSuspects && (earlier === 0 || earlier > maxSuspects);
-  if (becomesNameable || (count === 1 && earlier > 1)) return "narrowed";
-  const canNarrow = count > 1 && (count > maxSuspects || incident.members < WIDE_SPREAD ** 2);
-  return incident.members >= WIDE_SPREAD && !canNarrow ? "spread" : "changed";
-}
-
-/** A break from before the bot followed the lane is no news, but one that flapping kept back is. */
-function tellingOf(
-  { news, isStale }: Attribution,
-  laneBreak: Break | undefined,
-): { build: BuildNews; isStale: boolean; isNewBreak: boolean } {
-  const isNewBreak = !laneBreak || laneBreak.number === news.build.number || news.flapping?.phase === "settled";
-  return { build: news, isStale, isNewBreak };
-}
-
-function membershipOf(
-  { id }: Incident,
-  { build, findings }: BuildNews,
-  signature: Signature,
-  laneBreak: Break | undefined,
-): Membership {
-  return {
-    incident: id,
-    number: laneBreak?.number ?? build.number,
-    url: build.url,
-    tookMs: (build.end?.at ?? build.startedAt) - build.startedAt,
-    range: laneBreak?.range,
-    signature,
-    state: "failing",
-    isParent: findings?.children ? true : undefined,
-  };
-}
-
-/** A lane that turns red while too many builds wait for their logs still opens or joins an incident. */
-function unexaminedBreak(news: BuildNews): Break | undefined {
-  const isBreak = !news.findings && !news.flapping && !infrastructureOf(news) && news.build.end?.result === "failure";
-  return isBreak && eventsOf(news).includes("problem")
-    ? { number: news.build.number, kind: "other", tests: [] }
-    : undefined;
-}
-
-function withoutDetails(news: BuildNews): BuildNews {
-  return { ...news, watchers: [], findings: undefined, blame: undefined, previous: undefined };
-}
-
-export function laneOf(news: BuildNews): Lane {
-  return { server: news.server, name: news.name, ...laneIdOf(news) };
 }

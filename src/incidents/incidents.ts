@@ -8,6 +8,7 @@ import { MINUTE_MS } from "../runtime/clock.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Store } from "../store/store.ts";
 import type { Follower } from "../tracking/follower.ts";
+import { plainNews } from "../tracking/recorder.ts";
 import type { Tracker } from "../tracking/tracker.ts";
 import type { TriageSettings } from "../triage/settings.ts";
 import type { Triage } from "../triage/triage.ts";
@@ -15,8 +16,9 @@ import { bisectAutomatically } from "./auto-bisect.ts";
 import { Bisector } from "./bisector.ts";
 import { BlameReader } from "./blame-reader.ts";
 import { type Transition, transitionOf } from "./breaks.ts";
-import { type Attribution, Grouping } from "./grouping.ts";
+import { Grouping } from "./grouping.ts";
 import { Ledger } from "./ledger.ts";
+import type { Attribution } from "./members.ts";
 import type { IncidentSettings } from "./settings.ts";
 
 /** Beyond this many builds that wait for their suspects, further ones are grouped without them. */
@@ -48,7 +50,11 @@ export class Incidents {
     this.#store = store;
     this.#runtime = runtime;
     this.ledger = new Ledger(store, { maxSuspects: this.#maxSuspects, emit: this.#emit }, runtime);
-    this.#grouping = new Grouping(this.ledger, this.#maxSuspects, runtime);
+    this.#grouping = new Grouping(
+      this.ledger,
+      { maxSuspects: this.#maxSuspects, newsOf: (member) => this.#newsOf(member) },
+      runtime,
+    );
     this.bisector = new Bisector({ ...setup, ledger: this.ledger, store }, runtime);
   }
 
@@ -149,6 +155,23 @@ export class Incidents {
 
   #group(attribution: Attribution): BuildNews["incident"] {
     return this.#store.attempt("a build's incidents", attribution.news, () => this.#grouping.take(attribution));
+  }
+
+  #newsOf(member: Member): BuildNews | undefined {
+    const { server, builderId, name, build, range } = member;
+    const follower = this.#setup.tracker.follower(server);
+    const lane = follower?.farm.lanes.get(member);
+    if (!follower || !lane) return undefined;
+    const news = plainNews(
+      follower.farm,
+      { build, origin: { sources: range?.through ?? lane.head, isScheduled: true } },
+      lane.place,
+    );
+    const findings = this.#setup.triage.of(follower).history.reports.get(builderId, build.number);
+    const told = this.blameOn(follower).stored({ builderId, number: member.number });
+    // The builders that cleared some of its commits have turned out to have another break.
+    const blame = told?.basis?.cleared ? { count: member.revisions.length, suspects: [] } : told;
+    return { ...news, name, findings, blame };
   }
 
   #move(news: BuildNews, assessment: Assessment): Transition {

@@ -104,6 +104,14 @@ export class Ledger {
     this.#records.memberships.put({ ...lane, all: all.filter((one) => one !== oldest) });
   }
 
+  removeMembership({ server, builderId, label, name, incident }: Member): void {
+    const lane = { server, builderId, label, name };
+    this.#records.memberships.put({
+      ...lane,
+      all: this.membershipsOf(lane).filter((one) => one.incident !== incident),
+    });
+  }
+
   tell(incident: Incident, change: IncidentChange, { build, ...telling }: Telling = {}): void {
     const { first } = incident;
     const at = this.#runtime.clock.now();

@@ -7,14 +7,14 @@ import type { BuildNews } from "../model/news.ts";
 import { MAINLINE_BRANCHES } from "../model/place.ts";
 import { branchName, mayBeSameRepository, revisionsOf } from "../model/revisions.ts";
 
-export interface Failure {
+interface Failure {
   readonly news: BuildNews;
   readonly signature: Signature;
   /** All its suspects. Empty unless they are known. */
   readonly suspects: readonly Commit[];
 }
 
-export function signatureOf({ build, findings }: BuildNews, laneBreak: Break): Signature {
+export function signatureOf({ build, findings }: BuildNews, laneBreak: Pick<Break, "number" | "steps">): Signature {
   const fresh = findings ? newlyFailing(findings).names : [];
   const isOfThisBuild = laneBreak.number === build.number;
   const tests =
@@ -79,8 +79,7 @@ function isOnSameLine(one: BuildNews, other: BuildNews): boolean {
   );
 }
 
-function includesFix({ fix }: Incident, { suspects }: Failure): boolean {
-  const fixedAt = revisionsOf(fix?.sources ?? []);
+function includesFix({ fixedAt = [] }: Incident, { suspects }: Failure): boolean {
   return suspects.some(({ revision }) => fixedAt.includes(revision));
 }
 

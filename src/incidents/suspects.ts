@@ -17,6 +17,8 @@ export interface Reading {
   readonly blame: Blame;
   /** Also where they are too many for the blame to name. */
   readonly suspects: readonly Commit[];
+  /** The whole range, with the commits that other builders have cleared. */
+  readonly commits?: readonly Commit[] | undefined;
 }
 
 /** Names nobody unless the range is whole and has at most `maxSuspects` commits. */
@@ -35,6 +37,7 @@ export async function readBlame(
   return {
     blame: { count: suspects.length, suspects: suspects.length > maxSuspects ? [] : suspects, basis },
     suspects,
+    commits: all,
   };
 }
 

@@ -37,6 +37,8 @@ export interface Findings {
   readonly excerpt: readonly string[];
   /** Why results may be missing, as a clause. */
   readonly doubt?: string | undefined;
+  /** The failed step's log has results that do not add up, or is of tests in no known format. */
+  readonly isInDoubt?: true | undefined;
   /** The build failed before its tests ran, or in a step that was sound while its lane was already red. */
   readonly breakage?: "new" | "still" | undefined;
   /** What failed in place of the code, such as "the disk is full". */

@@ -1,5 +1,5 @@
 // One cause, and all the lanes that it has broken.
-import type { Commit, Id } from "./farm.ts";
+import type { Build, Commit, Id } from "./farm.ts";
 import type { LaneId } from "./lane.ts";
 import type { BuildNews } from "./news.ts";
 import type { CommitRange } from "./revisions.ts";
@@ -30,6 +30,8 @@ export interface Incident {
   readonly hasToldGrowth?: true | undefined;
   /** The first build in which it was gone. */
   readonly fix?: BuildNews | undefined;
+  /** The first few revisions at which members got past it. */
+  readonly fixedAt?: readonly string[] | undefined;
   readonly hasToldFixFailed?: true | undefined;
   /** It stays set if a slow builder that has yet to build the fix joins later. */
   readonly closedAt?: number | undefined;
@@ -61,9 +63,11 @@ export interface Membership {
   readonly incident: number;
   /** The build that first showed it there, which also names the lane's `Break`. */
   readonly number: number;
-  readonly url: string;
-  readonly tookMs: number;
+  /** The build with which it joined. */
+  readonly build: Build;
   readonly range?: CommitRange | undefined;
+  /** The commits of that range, in short. Empty unless they are known. */
+  readonly revisions: readonly string[];
   /** The part of the lane's failures that belongs to this incident, and has not passed since. */
   readonly signature: Signature;
   readonly state: "failing" | "fixed" | "lapsed";

@@ -97,7 +97,7 @@ const message = z.object({ lines: z.array(z.array(span)) });
 const probes = z.record(text, z.enum(["good", "bad", "untestable"]));
 const signature = z.object({ tests: texts, steps: z.array(z.object({ name: text })) });
 const state = z.enum(["failing", "fixed", "lapsed"]);
-const membership = z.object({ incident: number, number, url: text, tookMs: number, range, signature, state });
+const membership = z.object({ incident: number, number, build, range, revisions: texts, signature, state });
 const memberLane = z.object({ ...laneId, server: text, name: text });
 const spread = { id: number, openedAt: number, members: number, failing: number };
 const bisectOutcome = z.discriminatedUnion("kind", [
@@ -198,6 +198,7 @@ export const SHAPES = {
     commits: z.array(commit),
     suspects: texts,
     fix: buildNews.optional(),
+    fixedAt: texts.optional(),
     timeline: z.array(z.object({ at: number, text })),
   }),
   memberships: memberLane.extend({ all: z.array(membership) }),

@@ -1,4 +1,5 @@
 import { type Findings, samplesOf, type TestChange, together } from "../model/findings.ts";
+import type { TestRun } from "../model/test-run.ts";
 import type { Evidence } from "./gather.ts";
 import type { Sorted } from "./sort-tests.ts";
 
@@ -38,7 +39,7 @@ export function findingsFrom(evidence: Evidence, lists: Lists): Findings {
     ...(child.findings?.links ?? []),
   ];
   if (!child.findings || evidence.run.failures.size > 0) return { ...own, links, children };
-  const { hasTests, tests, error, excerpt, doubt } = child.findings;
+  const { hasTests, tests, error, excerpt, doubt, isInDoubt } = child.findings;
   // How long the child's tests have failed is counted in its own builds.
   const { still, known, ...others } = tests;
   const old = together(child.findings, "still", "known");
@@ -49,12 +50,14 @@ export function findingsFrom(evidence: Evidence, lists: Lists): Findings {
     error,
     excerpt,
     doubt,
+    isInDoubt,
     links,
     children,
   };
 }
 
-function ownFindings({ run, step, links, error, fault, infrastructure }: Evidence, lists: Lists): Findings {
+function ownFindings(evidence: Evidence, lists: Lists): Findings {
+  const { run, step, links, error, fault, infrastructure, hasUnknownFormat } = evidence;
   const firstFailure = [lists.regressed, lists.new, lists.still, lists.flaky, lists.known].find((some) => some?.length);
   const short = (lines: readonly string[]): string[] =>
     lines.slice(0, MOST_EXCERPT_LINES).map((text) => text.slice(0, LONGEST_EXCERPT_LINE));
@@ -66,6 +69,14 @@ function ownFindings({ run, step, links, error, fault, infrastructure }: Evidenc
     tests: samplesOf(lists),
     error: error && { kind: error.kind, excerpt: short(error.excerpt) },
     excerpt: short(run.failures.get(firstFailure?.[0] ?? "")?.excerpt ?? []),
-    doubt: fault ? `not every log could be read. ${fault.message}` : run.incomplete,
+    doubt: fault
+      ? `not every log could be read. ${fault.message}`
+      : (run.incomplete ?? (hasUnknownFormat ? "the log is in no format that I know" : undefined)),
+    isInDoubt: hasUnknownFormat || (step && castsDoubt(run)) || undefined,
   };
+}
+
+/** A run that was only filtered or stopped early, as many are on purpose, is not in doubt. */
+function castsDoubt({ incomplete, gaps = [] }: TestRun): boolean {
+  return incomplete !== undefined && (gaps.length === 0 || gaps.some(({ kind }) => kind === "doubtful"));
 }

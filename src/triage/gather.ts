@@ -24,6 +24,8 @@ export interface Evidence {
   readonly step: Link | undefined;
   /** The first error of that step alone, since an error that another step printed did not fail the build. */
   readonly error: BuildError | undefined;
+  /** That step runs tests and wrote a log, and yet the build has no results or error that can be read. */
+  readonly hasUnknownFormat: boolean;
   readonly links: readonly Link[];
   readonly stepsWithFailures: readonly string[];
   /** The steps that bear on the result, by name. Undefined if they could not be read. */
@@ -67,6 +69,7 @@ export const NO_EVIDENCE: Evidence = {
   run: mergeRuns([]),
   step: undefined,
   error: undefined,
+  hasUnknownFormat: false,
   links: [],
   stepsWithFailures: [],
   steps: undefined,
@@ -142,13 +145,17 @@ export async function gather(server: Logs, build: Build, hints: Hints): Promise<
         )
       : undefined;
 
+  const error = ofFailedStep.find(({ run }) => run.firstError)?.run.firstError;
+  const hasTestLog = ofFailedStep.some(({ step, tail }) => looksLikeTests(step.name) && tail.lines().length > 0);
+
   return {
     run,
     steps: listed && { failed: namesOf(failed), unexplained: namesOf(unexplained), passed: namesOf(passed) },
     infrastructure,
     children: failedStep?.failedChildren ?? [],
     step: failedStep && { name: failedStep.name, url: failedStep.url },
-    error: ofFailedStep.find(({ run }) => run.firstError)?.run.firstError,
+    error,
+    hasUnknownFormat: hasTestLog && run.formats.length === 0 && !error && !infrastructure,
     links: links.slice(0, MOST_LINKS).map(({ name, url }) => ({ name, url })),
     stepsWithFailures: [...new Set(failing.map(({ step }) => step.name))],
     fault,

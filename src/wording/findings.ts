@@ -28,7 +28,9 @@ export function hasDetails(findings: Findings): boolean {
 /** "2 new (a, +1), 3 still failing", or else the first error. The newest failures are the ones named. */
 export function wordFailures(findings: Findings, most = MOST_NAMED, mostBytes = NAMES_BYTES): Line {
   const { infrastructure, children: [child, ...more] = [] } = findings;
-  const what = infrastructure ? wordInfrastructure(infrastructure) : wordOwnFailures(findings, most, mostBytes);
+  const what = infrastructure
+    ? wordInfrastructure(infrastructure)
+    : joined([wordOwnFailures(findings, most, mostBytes), wordDoubt(findings)], ", ");
   if (!child) return what;
   return joined(
     [line`in ${named(clipped(child.name, 60))}${more.length > 0 ? ` and ${more.length} more` : ""}`, what],
@@ -38,6 +40,12 @@ export function wordFailures(findings: Findings, most = MOST_NAMED, mostBytes = 
 
 export function wordInfrastructure(cause: string | undefined): Line {
   return cause ? [`an infrastructure failure (${cause})`] : [];
+}
+
+/** An error, such as a timeout, already says why results are missing. `why` gives the reason in full. */
+function wordDoubt({ isInDoubt, hasTests, error }: Findings): string {
+  if (!isInDoubt || error) return "";
+  return hasTests ? "results incomplete" : "no results that I can read";
 }
 
 function wordOwnFailures(findings: Findings, most: number, mostBytes: number): Line {

@@ -117,6 +117,7 @@ afterAll(() => {
     faults: sum(({ faults }) => faults.length),
     "breaks whose commit the master knew": sum(({ knowable }) => knowable),
     "of those, culprit not named": sum(({ missed }) => missed.length),
+    "wrong merges that no build could show": sum(({ indistinguishable }) => indistinguishable.length),
     causes: sum(({ causes }) => causes),
     incidents: sum(({ incidents }) => incidents),
     "culprits proved by bisecting": sum(({ bisected }) => bisected),

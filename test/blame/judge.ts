@@ -28,6 +28,21 @@ export interface Verdict {
   causes: number;
   incidents: number;
   bisected: number;
+  /** Wrong merges of two breaks of one check that no build told apart while the later one lasted. */
+  indistinguishable: string[];
+}
+
+/** A lane's passing of a check that it had failed, with that build's place among all. */
+interface Mend {
+  build: PlayedBuild;
+  place: number;
+  check: string;
+}
+
+/** A break that is in an incident whose suspects leave out its commit. */
+interface WrongMerge extends Mend {
+  suspects: string[];
+  text: string;
 }
 
 interface Lane {
@@ -55,7 +70,10 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
     causes: 0,
     incidents: ofCode.length,
     bisected: 0,
+    indistinguishable: [],
   };
+  const mends: Mend[] = [];
+  const merges: WrongMerge[] = [];
   const causes = new Set<Break>();
   const lanes = new Map<string, Lane>();
   const rangesOf = new Map<PlayedBuild, Commit[]>();
@@ -125,12 +143,14 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
             ({ revision, suspect }) =>
               suspect && incidentLines.some((line) => line.includes(`culprit is ${revision.slice(0, 7)}`)),
           );
-        if (
-          heard.incidents &&
-          !build.child &&
-          !ofCode.some((incident) => incident.members.rows.some(isMember) && mayBeIts(incident))
-        )
-          fault("hidden", `fails ${one.check} by ${one.culprit.author}, and no incident of it has that commit`);
+        const own = ofCode.filter((incident) => incident.members.rows.some(isMember));
+        if (heard.incidents && !build.child && !own.some(mayBeIts)) {
+          const suspects = own.flatMap(({ commits }) =>
+            commits.filter(({ suspect }) => suspect).map(({ revision }) => revision),
+          );
+          const text = `${nameOf(build)} fails ${one.check} by ${one.culprit.author}, and no incident of it has that commit`;
+          merges.push({ build, place, check: one.check, suspects, text });
+        }
         if (one.culprit.index >= build.polled) continue;
         verdict.knowable++;
         const isNamed = [...named, ...childLines.flatMap(peopleIn)].includes(one.culprit.author);
@@ -138,13 +158,32 @@ export function judge(played: PlayedBuild[], heard: Heard, history: number): Ver
           verdict.missed.push(`${nameOf(build)} ${one.check} by ${one.culprit.author}: ${told.join(" / ")}`);
       }
     }
-    if (isCurrent && (build.isRed || !isVoid)) advance(lane, build);
+    if (!isCurrent || (!build.isRed && isVoid)) continue;
+    mends.push(...build.passed.filter((check) => lane.failedAt.has(check)).map((check) => ({ build, place, check })));
+    advance(lane, build);
+  }
+  for (const merge of merges) {
+    if (isIndistinguishable(merge, mends)) verdict.indistinguishable.push(merge.text);
+    else verdict.faults.push(`hidden: ${merge.text}`);
   }
   const culprits = played.flatMap(({ failed }) => failed.map(({ culprit }) => culprit.author));
   const proved = incidentLines.flatMap((line) => peopleIn(/the culprit is \w+ by \w+/.exec(line)?.[0]));
   for (const name of proved.filter((one) => !culprits.includes(one)))
     verdict.faults.push(`innocent: bisecting gives ${name}`);
   return { ...verdict, causes: causes.size, bisected: proved.length };
+}
+
+/**
+ * Whether the incident blames a true break of the same check, and no builder got past that break at a commit which this
+ * build has, before this builder got past its own. The builds are then just what they would be with one cause.
+ */
+function isIndistinguishable({ build, place, check, suspects }: WrongMerge, mends: Mend[]): boolean {
+  const { line, index } = build.commit;
+  const twin = line.breaks.find((one) => one.check === check && suspects.includes(one.culprit.revision));
+  const ofCheck = mends.filter((mend) => mend.check === check && mend.build.commit.line === line);
+  const end = ofCheck.find((mend) => mend.build.builder === build.builder && mend.place > place)?.place ?? Infinity;
+  const isBetween = ({ build: { commit } }: Mend) => commit.index > (twin?.culprit.index ?? 0) && commit.index <= index;
+  return twin !== undefined && !ofCheck.some((mend) => mend.place < end && isBetween(mend));
 }
 
 function advance(lane: Lane, { number, commit, passed, isRed, isVoid, hasNoCheckout }: PlayedBuild) {

@@ -123,6 +123,30 @@ test("a slow builder that shows the break after the fix is no news, unless the f
   expect(await news()).toEqual(["i1 closed: it is gone from all 2 builders"]);
 });
 
+test.each([
+  ["the fast builder first", ["linux", "mac"], "(3 suspect commits)", ""],
+  ["the slow builder first", ["mac", "linux"], "(3 suspects, by Cy, Bob, Ada)", "cc cy, bob, ada"],
+])(
+  "a builder that broke with the fix already in it gets an incident of its own: %s",
+  async (_, order, suspects, calls) => {
+    const { push, tests, news, reply, restart } = await startIncidents({ farm: { builders: ["linux", "mac"] } });
+    push(ada, bob, cy);
+    for (const builder of order) {
+      tests(["a"], builder === "linux" ? ada : cy, builder);
+      await news();
+    }
+    await restart(() => {});
+    tests([], bob, "linux");
+    expect(await news()).toEqual([
+      "i1 closed: fixed by bbbbbbb on linux · fixed, cc ada",
+      `i2 opened: mac #2 failed: test failed, ${A} · main ccccccc ${suspects}${calls && ` · ${calls}`}`,
+    ]);
+    expect(await reply("incidents")).toEqual([expect.stringMatching(/^i2 /)]);
+    tests([], di, "mac");
+    expect(await news()).toEqual([`i2 closed: fixed by ddddddd on mac${calls && ` · fixed, ${calls}`}`]);
+  },
+);
+
 test("one commit is one incident across servers, and a channel hears of it when a builder that it follows joins", async () => {
   const { other, tests, news, told } = await startIncidents({
     otherFarm: { builders: ["arm"] },

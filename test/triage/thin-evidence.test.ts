@@ -30,3 +30,19 @@ test("a failure is not called new after a run whose results do not add up", asyn
   run("failure", { log: quietPytest("FF.", ["one", "two"], "2 failed, 1 passed"), commit: by("Bob", "b") });
   expect((await told()).at(-1)).toMatch(/^linux #2 failed again(?!.*(\d new|Bob))/);
 });
+
+test.each([
+  [
+    "do not add up",
+    quietPytest("FF.", ["one"], "2 failed, 1 passed"),
+    /1 new \(.*\), results incomplete ·/,
+    /names only 1 of its 2/,
+  ],
+  ["are in an unknown format", "Case 3 went badly.\n", /test failed, no results that I can read ·/, /no format/],
+])("the line and `why` say so when a log's results %s", async (_, log, inLine, inWhy) => {
+  const { run, told, reply } = await startTriage();
+  run("success", { log: "", commit: by("Ada", "a") });
+  run("failure", { log, commit: by("Bob", "b") });
+  expect((await told()).at(-1)).toMatch(inLine);
+  expect((await reply("why linux")).join("\n")).toMatch(inWhy);
+});

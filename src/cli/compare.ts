@@ -1,3 +1,4 @@
+import { ConfigError } from "../config/config-error.ts";
 import type { TestRun } from "../model/test-run.ts";
 import { readResultsFile } from "../triage/logs/read-file.ts";
 import { readIgnoreFile } from "../triage/logs/read-ignore-file.ts";
@@ -26,8 +27,10 @@ const LISTS: readonly { key: keyof Comparison; title: string; isFinding: boolean
 export async function compare(oldPath: string, nextPath: string, { json, ignore }: Options): Promise<void> {
   const ignored = ignore === undefined ? undefined : await readIgnoreFile(ignore);
   const [oldReading, nextReading] = [readResultsFile(oldPath), readResultsFile(nextPath, { progress: false })];
-  // If both files are at fault, the first is the one to report, whichever fails sooner.
-  nextReading.catch(() => undefined);
+  const faults = (await Promise.allSettled([oldReading, nextReading])).flatMap((reading) =>
+    reading.status === "rejected" && reading.reason instanceof ConfigError ? [reading.reason.message] : [],
+  );
+  if (faults.length > 0) throw new ConfigError([...new Set(faults)]);
   const old = warnIfIncomplete(oldPath, await oldReading);
   const next = warnIfIncomplete(nextPath, await nextReading);
   const comparison = compareRuns(old, next, ignored);

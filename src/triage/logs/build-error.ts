@@ -39,6 +39,8 @@ const COMPILE_ERRORS = [
 /** Any program may print the first. It is rustc's if the second, its place, comes next. */
 const BARE_ERROR = /^error: /;
 const RUST_PLACE = /^ +--> \S/;
+/** rustc and lld give the place on a line of its own, below the error. */
+const PLACE_BELOW = /^ +--> (\S.*)|^>>> (?:referenced by|defined at) (\S+:\d+)/;
 /** make and Ninja name the command that failed, but not why. */
 const MAKE_FAILED = /^\S*make(?:\.exe)?(?:\[\d+\])?: \*\*\* \[.*\] \S/;
 const OTHER_FAILED = /^FAILED: \S|^\[ERROR\] Failed to execute goal /;
@@ -65,7 +67,7 @@ export class BuildErrorFinder {
   /** A test's own output is full of errors that it provoked, but a timeout can strike in the middle of it. */
   read(line: string, isFromTests: boolean): void {
     if (this.#error) {
-      if (this.#open && !isFromTests && CONTINUATION.test(line)) this.#open.add(line);
+      if (this.#open && !isFromTests && CONTINUATION.test(line)) this.#continue(this.#error.kind, this.#open, line);
       else this.#open = undefined;
     } else if (line.charAt(0) === "c" && line.startsWith(TIMEOUT)) {
       // What follows is the command line, which may hold secrets.
@@ -73,7 +75,8 @@ export class BuildErrorFinder {
       this.#error = { kind: "timeout", excerpt };
     } else if (!isFromTests) {
       if (SUSPECT.test(line)) this.#examine(line.slice(0, LONGEST_LINE));
-      else if (BARE_ERROR.test(this.#lastLine) && RUST_PLACE.test(line)) this.#found("compile", this.#lastLine, line);
+      else if (BARE_ERROR.test(this.#lastLine) && RUST_PLACE.test(line))
+        this.#continue("compile", new Excerpt().add(this.#lastLine), line);
       this.#lastLine = line;
     }
   }
@@ -90,8 +93,15 @@ export class BuildErrorFinder {
     }
   }
 
-  #found(kind: BuildError["kind"], ...lines: readonly string[]): void {
-    this.#open = new Excerpt().add(lines.join("\n"));
+  /** A place that follows goes into the first line, which is all that an announcement shows. */
+  #continue(kind: BuildError["kind"], excerpt: Excerpt, line: string): void {
+    const [, ofRust, place = ofRust] = (excerpt.lines.length === 1 && PLACE_BELOW.exec(line)) || [];
+    if (place !== undefined) this.#found(kind, `${place}: ${excerpt.lines[0]}`);
+    else excerpt.add(line);
+  }
+
+  #found(kind: BuildError["kind"], line: string): void {
+    this.#open = new Excerpt().add(line);
     this.#error = { kind, excerpt: this.#open.lines };
   }
 }

@@ -9,8 +9,8 @@ const PYTEST = "unit tests/test_a-b.py::";
 const GO = "example.org/m/";
 const GO_BREAKS = `${GO}calc.TestTable/it_breaks`;
 
-/** By a pair's name, or its first word: the tests that break, the one that is seen to be fixed, and any warning. */
-const EXPECTED: Record<string, [readonly string[], string | undefined, string?]> = {
+/** By a pair's name, or its first word: the tests that break, those that are seen to be fixed, and any warning. */
+const EXPECTED: Record<string, [readonly string[], string | string[] | undefined, string?]> = {
   pytest: [
     ["TestFile::test_breaks", "test_breaks[a - b] - c]", "test_breaks[is PASSED []"].map((name) => PYTEST + name),
     `${PYTEST}test_mended`,
@@ -39,6 +39,11 @@ const EXPECTED: Record<string, [readonly string[], string | undefined, string?]>
   trial: [["test_proto.Proto.test_breaks"], "test_proto.Proto.test_mended"],
   ctest: [["it breaks"], "it mended"],
   meson: [["unit - p:it breaks"], "unit - p:it mended"],
+  "parts-errors": [["breaks", "p:tap/breaks"], "mended"],
+  "parts-verbose": [
+    ["breaks", "p:tap/breaks"],
+    ["mended", "p:tap/mended"],
+  ],
   automake: [["breaks.sh"], "mended.sh"],
   prove: [["t/breaks.t"], "t/mended.t"],
   "prove-verbose": [["t/breaks.t: group breaks > inner", "t/breaks.t: it breaks"], "t/mended.t"],
@@ -75,7 +80,7 @@ test.each(NAMES)("%s", async (name) => {
   const [old, next] = [await readPair(`${name}.old`), await readPair(`${name}.new`)];
   const { regressions, newFailures, fixed } = compareRuns(old, next);
   expect([...regressions, ...newFailures].map((test) => test.name).sort()).toEqual(breaks);
-  expect([fixed.map((test) => test.name), next.incomplete]).toEqual([mended ? [mended] : [], incomplete]);
+  expect([fixed.map((test) => test.name).sort(), next.incomplete]).toEqual([[mended ?? []].flat(), incomplete]);
   // Nothing marks where the output of a test starts under Automake's serial harness.
   if (name !== "automake-serial") expect(next.firstError).toBeUndefined();
   if (!existsSync(`${PAIRS}${name}.green`)) return;
@@ -113,7 +118,7 @@ test.each([
   ["error-ninja", "compile", /^a\.c:2:\d+: error: /],
   ["error-ninja-input", "compile", /^ninja: error: 'absent\.c'/],
   ["error-cmake", "compile", /^CMake Error at CMakeLists\.txt:4/],
-  ["error-rustc", "compile", /^error\[E0308\].*\n --> m\.rs:2:/],
+  ["error-rustc", "compile", /^m\.rs:2:\d+: error\[E0308\]/],
   ["error-javac", "compile", /^A\.java:1: error: /],
   ["error-tsc", "compile", /^a\.ts\(1,7\): error TS2322/],
   ["gobuild", "compile", /^text\/text_test\.go:5:9: undefined: nope/],

@@ -5,6 +5,7 @@ import type { Format, Invocation, OutputReader, Surroundings } from "../format.t
 import { CUT_SHORT, miscount, type Shortfall, stopped } from "../gaps.ts";
 import { Excerpt, keptName, type TextBudget } from "../retained-text.ts";
 import { RunBuilder } from "../run-builder.ts";
+import { innerSuite, recordInnerFailures } from "./inner-results.ts";
 
 export const CTEST = "ctest";
 export const CTEST_SUITE = "tests";
@@ -113,8 +114,6 @@ class CTestRun implements Invocation {
 
   #record(builder: RunBuilder, { name, code, hasFailed, output }: Test): void {
     const inner = output?.reader?.finish();
-    // A program that was told to run one test, as gtest_discover_tests does, has nothing to add but its excerpt.
-    const isOneTest = inner?.gaps?.some(({ kind }) => kind === "filtered") && inner.failures.size === 1;
     const [first] = inner?.failures.values() ?? [];
     const lines = first?.excerpt.length ? first.excerpt : output?.excerpt.lines;
     const excerpt = lines && this.#budget.excerpt().add(lines.join("\n")).lines;
@@ -122,14 +121,8 @@ class CTestRun implements Invocation {
     const outcome = isFailure(code) ? "failed" : code === "Passed" ? passed : "skipped";
     builder.suite(CTEST, CTEST_SUITE).recordAnother(name, outcome, code, excerpt);
 
-    // What failed inside a program has passed once the program passes.
-    const hasInnerResults = inner !== undefined && inner.failures.size > 0 && !isOneTest;
-    if (code !== "Passed" && !hasInnerResults) return;
-    const suite = builder.suite(CTEST, `in ${name}`);
-    suite.hidesPasses = suite.isUncounted = true;
-    if (!hasInnerResults) return;
-    if (inner.incomplete) suite.incomplete = `in ${name}, ${inner.incomplete}`;
-    for (const failure of inner.failures.values()) suite.fail(failure.name, failure.code, failure.excerpt);
+    if (code === "Passed") innerSuite(builder, CTEST, name);
+    else recordInnerFailures(builder, CTEST, name, inner);
   }
 
   #whyIncomplete(tests: readonly Test[]): Shortfall | undefined {

@@ -10,6 +10,8 @@ const EVENT = /=== (RUN|PAUSE|CONT|NAME) +(\S+)$/;
 const RESULT = /--- (PASS|FAIL|SKIP): (\S+) \([\d.]+(?:s| seconds)\)$/;
 const VERDICT = /^(ok|FAIL) *\t(\S+)(?:\t(?:[\d.]+s|\(cached\))(?:\t.*?)?)?(?: \[([a-z ]+)\])?$/;
 const PANIC = /^panic: /;
+/** gotestsum ends by printing the output of some tests again, which would look like another package's. */
+const RECAP = /^=== (?:Failed|Skipped)$/;
 const STATES = { PASS: "passed", FAIL: "failed", SKIP: "skipped" } as const;
 
 class GoRun implements Invocation {
@@ -18,15 +20,21 @@ class GoRun implements Invocation {
   #lastWord: "ok" | "FAIL" | undefined;
   #end: { readonly name: string; readonly verdict: "ok" | "FAIL"; readonly note: string | undefined } | undefined;
 
+  #recap: "open" | "ended" | undefined;
+
   constructor(budget: TextBudget) {
     this.#package = new GoPackage(budget);
   }
 
   get isOver(): boolean {
-    return this.#end !== undefined;
+    return this.#end !== undefined || this.#recap === "ended";
   }
 
   read(line: string, isWhole: boolean): boolean {
+    if (this.#recap || RECAP.test(line)) {
+      this.#recap = /^DONE \d|^=== Errors$/.test(line) ? "ended" : "open";
+      return true;
+    }
     const [, verdict, name = "", note] = VERDICT.exec(line) ?? [];
     const [, event, started] = (isWhole && EVENT.exec(line)) || [];
     const [, code, ended] = RESULT.exec(line) ?? [];
@@ -59,7 +67,7 @@ class GoRun implements Invocation {
 }
 
 export const go: Format = {
-  start: new RegExp([/^=== RUN +\S+$/, RESULT, VERDICT, PANIC].map(({ source }) => source).join("|")),
+  start: new RegExp([/^=== RUN +\S+$/, RESULT, VERDICT, PANIC, RECAP].map(({ source }) => source).join("|")),
   firstCharacters: "=oFp",
   lastCharacters: ")",
   Run: GoRun,

@@ -218,7 +218,9 @@ class LitRun implements Invocation {
     // Debian's lit counts unexpected passes, but neither names them nor fails on them.
     const named = [...this.#builder.failures.values()].filter(({ code }) => code !== "XPASS").length;
     const unnamed = unnamedFailures(this.#counted("Failed", "Unresolved", "Timed Out"), named);
-    return unnamed ?? (this.#counts.size === 0 && this.#discovered === undefined ? CUT_SHORT : undefined);
+    // Only a quiet run in which all pass has no counts.
+    const lacksCounts = this.#counts.size === 0 && (this.#discovered === undefined || this.#live.size > 0);
+    return unnamed ?? (lacksCounts ? CUT_SHORT : undefined);
   }
 
   #counted(...labels: readonly string[]): number {

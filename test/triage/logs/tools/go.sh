@@ -1,4 +1,4 @@
-# Needs Go.
+# Needs Go and gotestsum.
 mkdir calc text none
 printf 'module example.org/m\ngo 1.20\n' > go.mod
 echo 'package none' > none/none.go
@@ -25,6 +25,7 @@ END
 export GOFLAGS="-vet=off -count=1 -trimpath"
 trio go-plain "go test -cover ./calc ./text"
 pair go-verbose "go test -v ./..."
+pair go-recap "gotestsum --format standard-verbose -- ./..."
 pair go-json "go test -json ./..."
 pair gopanic-plain "DIE=panic go test ./..."
 pair goexit-verbose "DIE=exit go test -v ./..."

@@ -36,6 +36,22 @@ pair meson-errors "meson test -C m --print-errorlogs"
 pair meson-verbose "meson test -C m -v -j1"
 trio meson-quiet "meson test -C m -q"
 
+# One program, which fails in every state, so that only its parts show what has changed.
+mkdir parts
+cat > parts/parts.sh <<'END'
+#!/bin/sh
+echo 1..3
+echo "not ok 1 - always"
+test $STATE != new || printf "not "; echo "ok 2 - breaks"
+test $STATE != old || printf "not "; echo "ok 3 - mended"
+exit 1
+END
+chmod +x parts/parts.sh
+printf "project('p')\ntest('tap', find_program('parts.sh'), protocol: 'tap')\ntest('plain', find_program('parts.sh'))\n" > parts/meson.build
+meson setup parts/m parts > /dev/null
+pair parts-errors "meson test -C parts/m --print-errorlogs"
+pair parts-verbose "meson test -C parts/m -v -j1"
+
 printf 'AC_INIT([p], [1])\nAM_INIT_AUTOMAKE([foreign])\nAC_CONFIG_FILES([Makefile])\nAC_OUTPUT\n' > configure.ac
 echo 'TESTS = passes.sh breaks.sh mended.sh skips.sh' > Makefile.am
 (autoreconf -i && ./configure) > /dev/null 2>&1

@@ -25,6 +25,8 @@ export class SuiteResults {
   readonly outcomes: SuiteOutcomes;
   /** Why this suite did not run to its end, though the run may be. */
   incomplete: string | undefined;
+  /** The log does not show this suite's results, as is usual, so that a test's absence from it proves nothing. */
+  isHidden = false;
   hidesPasses = false;
   isUncounted = false;
   readonly #shared: SharedState;
@@ -143,7 +145,7 @@ export class RunBuilder {
         ...ending,
         outcomes: suite.outcomes,
         listsPasses: ending.listsPasses && !suite.hidesPasses,
-        isComplete: !incomplete && suite.incomplete === undefined,
+        isComplete: !incomplete && suite.incomplete === undefined && !suite.isHidden,
         isUncounted: ending.isUncounted || suite.isUncounted,
       });
     }

@@ -10,16 +10,18 @@ export function innerSuite(builder: RunBuilder, tool: string, program: string): 
   return suite;
 }
 
+/** `inner` is what the output of a program that did not pass says. */
 export function recordInnerFailures(
   builder: RunBuilder,
   tool: string,
   program: string,
   inner: TestRun | undefined,
 ): void {
-  if (!inner || inner.failures.size === 0) return;
-  // A program that was told to run one test, as gtest_discover_tests does, has nothing to add but its excerpt.
-  if (inner.failures.size === 1 && inner.gaps?.some(({ kind }) => kind === "filtered")) return;
   const suite = innerSuite(builder, tool, program);
+  // A program that was told to run one test, as gtest_discover_tests does, has nothing to add but its excerpt.
+  const isOneTest = inner?.failures.size === 1 && inner.gaps?.some(({ kind }) => kind === "filtered");
+  suite.isHidden = !inner?.failures.size || isOneTest === true;
+  if (!inner || suite.isHidden) return;
   if (inner.incomplete) suite.incomplete = `in ${program}, ${inner.incomplete}`;
   for (const failure of inner.failures.values()) suite.fail(failure.name, failure.code, failure.excerpt);
 }

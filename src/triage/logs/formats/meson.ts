@@ -91,13 +91,14 @@ class MesonRun implements Invocation {
     this.#isInOutput = false;
     this.#isRunning = code === undefined;
     this.#output = this.#isRunning ? new Excerpt() : undefined;
-    // Output that came before this result is its own, and that of a test which passes holds no failures.
-    const isOwnOutput = before !== undefined && this.#program?.name === name;
-    if (isOwnOutput && (code === "OK" || SKIPS.test(code ?? ""))) this.#program = undefined;
+    const hasFailed = code !== undefined && code !== "OK" && !SKIPS.test(code);
+    const hasOutputBefore = before !== undefined && this.#program?.name === name;
+    // The output of a test that passes, or that is still running, holds no failures.
+    if (before !== undefined && !(hasOutputBefore && hasFailed)) this.#program = undefined;
     this.#endProgram();
     if (this.#seen.has(Number(place))) return;
-    const hasOutputNext = code === undefined || (code !== "OK" && !SKIPS.test(code) && !isOwnOutput);
-    if (hasOutputNext) this.#program = { name: keptName(name), reader: this.#surroundings.outputReader?.() };
+    if (this.#isRunning || (hasFailed && !hasOutputBefore))
+      this.#program = { name: keptName(name), reader: this.#surroundings.outputReader?.() };
     if (code === undefined) return;
     this.#seen.add(Number(place));
     this.#planned = Number(planned);
@@ -106,7 +107,7 @@ class MesonRun implements Invocation {
     this.#budget.countTest();
     if (code === "OK") innerSuite(this.#builder, "meson", name);
     // Results come in the order in which tests end, so a name that repeats cannot be numbered.
-    if (code === "OK" || SKIPS.test(code)) suite.record(name, code === "OK" ? "passed" : "skipped");
+    if (!hasFailed) suite.record(name, code === "OK" ? "passed" : "skipped");
     else {
       this.#failures++;
       this.#output = this.#budget

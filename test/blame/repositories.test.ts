@@ -1,10 +1,10 @@
-// Generated farms on GitHub Actions. FARMS says how many.
+// Generated farms on GitHub Actions. FARMS says how many, and SHOW prints their builds and lines.
 import { afterAll, expect, test } from "vitest";
 import { createDice } from "../faults/dice.ts";
 import { startGithubScene } from "../support/github/scene.ts";
 import { BUILDERS, GeneratedRepository, inWholeNumbers, WORKFLOWS } from "./generated-repository.ts";
 import { judge } from "./judge.ts";
-import { FLAKY_TEST, MOST_COMMITS } from "./truth.ts";
+import { FLAKY_TEST, MOST_COMMITS, type PlayedBuild } from "./truth.ts";
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
 const FARMS = Number(process.env.FARMS ?? 2);
@@ -24,6 +24,9 @@ const people = Object.fromEntries(
 );
 const figures = { farms: 0, builds: 0, breaks: 0, faults: 0 };
 const missed: string[] = [];
+
+const described = ({ builder, number, commit, isVoid, failed }: PlayedBuild) =>
+  `${builder} #${number} ${commit.line.branch} ${commit.author} ${isVoid ? "void" : failed.map(({ check, culprit }) => `${check}:${culprit.author}`)}`;
 
 test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
   "repository %i: nobody innocent is named, no news is false, and no break is untold",
@@ -58,6 +61,7 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
 
     const [breaks, recoveries] = [await lines(), await lines("#recoveries")].map((some) => some.map(inWholeNumbers));
     const verdict = judge(farm.played, { breaks, recoveries }, history);
+    if (process.env.SHOW) console.log([...farm.played.map(described), ...breaks, ...recoveries].join("\n"));
     figures.farms++;
     figures.builds += farm.played.length;
     figures.breaks += verdict.breaks;

@@ -3,8 +3,8 @@ import { ClientRequest } from "node:http";
 import { expect, onTestFinished } from "vitest";
 import type { Build } from "../../src/model/farm.ts";
 import type { Clock } from "../../src/runtime/clock.ts";
-import type { ForceOrder, LiveEvent } from "../../src/servers/abilities.ts";
-import type { Checkpoint } from "../../src/servers/build-server.ts";
+import type { Abilities, ForceOrder, LiveEvent } from "../../src/servers/abilities.ts";
+import type { BuildServer, Checkpoint } from "../../src/servers/build-server.ts";
 import { connectBuildbot } from "../../src/servers/buildbot/buildbot.ts";
 import { type BuildbotOptions, DEFAULT_MAX_REQUESTS, DEFAULT_TIMEOUT_MS } from "../../src/servers/buildbot/options.ts";
 import { testRuntime } from "../support/runtime.ts";
@@ -20,10 +20,15 @@ export function connect(url: string, options: Partial<BuildbotOptions> = {}, clo
     maxRequests: DEFAULT_MAX_REQUESTS,
     timeoutMs: DEFAULT_TIMEOUT_MS,
   };
-  const server = connectBuildbot({ url, ...defaults, ...options }, runtime);
+  return { logged, stop, ...clientOf(connectBuildbot({ url, ...defaults, ...options }, runtime)) };
+}
+
+/** Asks a server about builders by the names that tests give them. `fullName` is what the server calls one. */
+export function clientOf<Server extends BuildServer & Abilities>(server: Server, fullName = (name: string) => name) {
   const events: LiveEvent[] = [];
 
-  const builder = async (name: string) => present((await server.builders()).find((each) => each.name === name));
+  const builder = async (name: string) =>
+    present((await server.builders()).find((each) => each.name === fullName(name)));
   const build = async (name: string, number: number) => present(await server.build((await builder(name)).id, number));
   const originOf = async ({ builderId, number }: Build) =>
     present((await server.history([builderId], { limit: 1, belowNumber: number + 1 }))[0]).origin;
@@ -38,8 +43,6 @@ export function connect(url: string, options: Partial<BuildbotOptions> = {}, clo
 
   return {
     server,
-    logged,
-    stop,
     events,
     builder,
     build,

@@ -1,9 +1,10 @@
 import { afterAll, beforeAll, describe } from "vitest";
+import { changeContract } from "./buildbot/contract/changes.ts";
+import { evidenceContract } from "./buildbot/contract/evidence.ts";
+import type { EvidenceFarm, EvidenceStage } from "./buildbot/contract/evidence-stage.ts";
+import { PUBLIC_URL } from "./buildbot/contract/stage.ts";
 import { connect, present } from "./client.ts";
-import { changeContract } from "./contract/changes.ts";
-import { evidenceContract } from "./contract/evidence.ts";
-import type { EvidenceFarm, EvidenceStage } from "./contract/evidence-stage.ts";
-import { PUBLIC_URL } from "./contract/stage.ts";
+import { logContract } from "./contract/logs.ts";
 
 /** What every master must tell of its builds' steps and of its changes. */
 export function describeEvidenceContract(name: string, startFarm: (publicUrl: string) => Promise<EvidenceFarm>) {
@@ -25,6 +26,7 @@ export function describeEvidenceContract(name: string, startFarm: (publicUrl: st
       };
       return { ...client, farm, built: (result, evidence) => farm.run(result, evidence).then(buildWith) };
     };
+    describe("logs", () => logContract(stage));
     describe("evidence", () => evidenceContract(stage));
     describe("changes", () => changeContract(stage));
   });

@@ -73,7 +73,7 @@ export class CommitHistory implements Commits {
     if (!HASH.test(through.revision)) return { commits: [], gap: "unknown-end" };
     if (isSameRevision(after.revision, through.revision)) return { commits: [] };
     const compared = await this.#compare(after.revision, through.revision);
-    if (!compared) return { commits: [], gap: "unknown-start" };
+    if (!compared) return { commits: [], gap: (await this.find(through.revision)) ? "unknown-start" : "unknown-end" };
     // After a force-push, what was dropped can have caused a break as well as what was added.
     if (compared.status !== "ahead") return { commits: [], gap: "out-of-order" };
     const commits = compared.commits.map((one) => ({ ...one, branch: through.branch })).reverse();

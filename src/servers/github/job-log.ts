@@ -9,7 +9,7 @@ const TIMESTAMP = /^(?:\xEF\xBB\xBF)?(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.\d+)?Z
 const STEP_START = /^(?:##\[group\]Run |Post job cleanup\.|Cleaning up orphan processes)/;
 const GROUP_MARK = /^##\[(?:group|endgroup|section|debug|start-action|end-action)\b/;
 const MESSAGE_MARK = /^##\[(?:error|warning|notice|command)\]/;
-/** The runner prints a step's script in this colour before it runs it. */
+/** A step's header is a group that opens with its script in this colour, and goes on with its shell and environment. */
 const SCRIPT_COLOUR = "\x1B[36;1m";
 
 /**
@@ -21,7 +21,7 @@ export async function* outputOf(
   failed: readonly JobStep[],
   wanted: JobStep | undefined,
 ): AsyncGenerator<Uint8Array> {
-  let [index, at, hasErred, isInHeader] = [0, 0, false, false];
+  let [index, at, hasErred, mayBeHeader, isInHeader] = [0, 0, false, false, false];
   for await (const lines of linesOf(log)) {
     let output = "";
     for (const line of lines) {
@@ -35,9 +35,10 @@ export async function* outputOf(
       const step = failed[index];
       const owner = step && at >= (step.startedAt ?? 0) ? step : undefined;
       if (owner && text.startsWith("##[error]")) hasErred = true;
-      if (GROUP_MARK.test(text)) isInHeader = text.startsWith("##[group]Run ");
-      else if (owner === wanted && !(isInHeader && text.startsWith(SCRIPT_COLOUR)))
-        output += text.replace(MESSAGE_MARK, "");
+      const isMark = GROUP_MARK.test(text);
+      isInHeader = !isMark && (isInHeader || (mayBeHeader && text.startsWith(SCRIPT_COLOUR)));
+      mayBeHeader = text.startsWith("##[group]Run ");
+      if (owner === wanted && !isMark && !isInHeader) output += text.replace(MESSAGE_MARK, "");
     }
     if (output) yield Buffer.from(output, "latin1");
     if (wanted && index > failed.indexOf(wanted)) return;

@@ -1,46 +1,30 @@
 import { expect, test } from "vitest";
+import type { Result } from "../../../src/model/result.ts";
 import type { HistoryQuery } from "../../../src/servers/build-server.ts";
-import { present } from "../client.ts";
-import { PUBLIC_URL, type Stage } from "./stage.ts";
+import type { Stage, Traits } from "./stage.ts";
 
 const NO_SUCH_ID = 999_999;
 
-export function readingContract(stage: Stage) {
-  test("tells its version and public address", async () => {
-    expect(await stage().server.about()).toEqual({
-      product: "Buildbot",
-      homePage: "https://buildbot.net/",
-      version: expect.stringMatching(/^\d+\.\d+/),
-      publicUrl: PUBLIC_URL,
-    });
+export function readingContract(stage: Stage, traits: Traits) {
+  test("tells what it is, and where people see it", async () => {
+    expect(await stage().server.about()).toEqual(traits.about);
   });
 
-  test("lists builders and workers", async () => {
-    const { builder, worker } = stage();
+  test("lists builders with their tags", async () => {
+    const { farm, builder } = stage();
+    await farm.finish("gcc 13/é", "success");
     const gcc = await builder("gcc 13/é");
-    expect({ ...gcc, tags: gcc.tags.toSorted() }).toMatchObject({ tags: ["compiler", "slow"], isConfigured: true });
-    expect(await worker("spare")).toEqual({
-      id: expect.any(Number),
-      name: "spare",
-      isConfigured: true,
-      isConnected: true,
-      isPaused: false,
-      builderIds: [gcc.id],
-    });
+    expect({ ...gcc, tags: gcc.tags.toSorted() }).toMatchObject({ tags: traits.tags, isConfigured: true });
   });
 
   test("gives each result with its cause, newest first", async () => {
     const { farm, server, builder } = stage();
-    await farm.finish("results", "success", "warnings", "failure", "exception", "cancelled", "skipped");
+    const endings = Object.entries(traits.causes);
+    await farm.finish("results", ...endings.map(([result]) => result as Result));
     const builds = (await server.history([(await builder("results")).id], { limit: 10 })).map(({ build }) => build);
-    expect(builds.map(({ number, end }) => [number, end?.result, end?.cause])).toEqual([
-      [6, "skipped", ""],
-      [5, "cancelled", ""],
-      [4, "exception", expect.stringMatching(/^(make )?test hit an exception$/)],
-      [3, "failure", expect.stringMatching(/^(make )?test failed$/)],
-      [2, "warnings", expect.stringMatching(/^(make )?test had warnings$/)],
-      [1, "success", ""],
-    ]);
+    expect(builds.map(({ number, end }) => [number, end?.result, end?.cause])).toEqual(
+      endings.map(([result, cause], index) => [index + 1, result, expect.stringMatching(cause)]).reverse(),
+    );
   });
 
   test("shows a build as running until it ends", async () => {
@@ -49,27 +33,19 @@ export function readingContract(stage: Stage) {
     const builderId = (await builder("running")).id;
     const running = await build("running", 1);
     expect(running).toEqual({
-      id: expect.any(Number),
+      id: expect.anything(),
       builderId,
       number: 1,
       queueId: expect.any(Number),
-      url: `${PUBLIC_URL}#/builders/${builderId}/builds/1`,
+      url: traits.urlOf(running),
       startedAt: expect.closeTo(Date.now(), -6),
     });
     expect((await server.start()).running).toMatchObject([{ build: running }]);
     expect(await server.running(builderId)).toEqual([running]);
-    const [request] = await server.queue.items([running.queueId, NO_SUCH_ID]);
-    expect(request).toEqual({
-      id: running.queueId,
-      builderId,
-      submittedAt: expect.closeTo(Date.now(), -6),
-      isTaken: true,
-    });
 
     await scripted.end("failure");
     expect(await server.running(builderId)).toEqual([]);
     expect((await build("running", 1)).end?.at).toBeGreaterThanOrEqual(running.startedAt);
-    await expect.poll(() => server.queue.items([running.queueId])).toMatchObject([{ result: "failure" }]);
   });
 
   test("reports each start and finish since a cursor once, in order, and keeps history apart from them", async () => {
@@ -91,13 +67,15 @@ export function readingContract(stage: Stage) {
       vanishedIds: [],
       hasMore: false,
     });
+    expect(await server.buildsSince(before)).toEqual(page);
     expect(await server.buildsSince({ ...before, cursor: Object(page).cursor })).toMatchObject({ runs: [] });
     expect(await server.buildsSince({ ...before, cursor: "another server's" })).toBe("reset");
   });
 
   test("says which of the builds that were running it no longer has", async () => {
-    const { server, build, originOf, checkpoint } = stage();
-    const model = await build("paging", 1);
+    const { farm, server, build, originOf, checkpoint } = stage();
+    await farm.finish("linux", "success");
+    const model = await build("linux", 1);
     const origin = await originOf(model);
     const lost = Array.from({ length: 250 }, (_, index) => ({ build: { ...model, id: NO_SUCH_ID + index }, origin }));
     const page = await server.buildsSince({
@@ -105,20 +83,6 @@ export function readingContract(stage: Stage) {
       running: { get: () => undefined, all: () => lost },
     });
     expect(page).toMatchObject({ vanishedIds: lost.map(({ build }) => build.id) });
-  });
-
-  test("gives a retried queue item a second build, which is its outcome once that has been reported", async () => {
-    const { farm, server, build, checkpoint } = stage();
-    const before = await checkpoint();
-    await farm.finish("retried", "retry", "success");
-    const { queueId } = await build("retried", 1);
-    await expect.poll(() => server.queue.items([queueId])).toMatchObject([{ result: "success" }]);
-    const item = present((await server.queue.items([queueId]))[0]);
-    expect(await server.queue.outcomeOf(item, before)).toBeUndefined();
-    expect(await server.queue.outcomeOf(item, await checkpoint())).toMatchObject({
-      type: "built",
-      run: { build: { number: 2, queueId } },
-    });
   });
 
   test("tells what a build was asked to build", async () => {

@@ -1,28 +1,24 @@
-import type { BuildbotOptions } from "../../../src/servers/buildbot/options.ts";
-import type { FarmOptions } from "../../real/support/buildbot.ts";
+import type { Build } from "../../../src/model/farm.ts";
+import type { Result } from "../../../src/model/result.ts";
+import type { Abilities } from "../../../src/servers/abilities.ts";
+import type { About } from "../../../src/servers/build-server.ts";
 import type { Farm } from "../../support/farm.ts";
-import type { Client } from "../client.ts";
+import type { clientOf } from "../client.ts";
 
-/** The farm that the tests share, and a new connection to it. */
-export type Stage = (options?: Partial<BuildbotOptions>) => Client & { farm: Farm };
+export type ScriptedServer = Pick<Farm, "start" | "finish" | "push" | "nextBuild">;
 
-export const PUBLIC_URL = "https://ci.example.org/farm/";
-export const EXTENSION_SECRET = "a secret of some length";
+/** A server that the test scripts, and a new connection to it. Tests may share the server. */
+export type Stage = () => ReturnType<typeof clientOf> & { farm: ScriptedServer };
 
-/** A test that counts on build numbers has a builder of its own, so that each can also run alone. */
-const OWN_BUILDERS = ["results", "running", "paging", "retried", "queue", "collapsed", "blamed", "stopped", "live"];
-
-export const FARM_OPTIONS: FarmOptions = {
-  builders: [
-    ...[...OWN_BUILDERS, "linux", "bystander"].map((name) => ({ name, workers: ["w1"] })),
-    { name: "gcc 13/é", tags: ["compiler", "slow"], workers: ["w1", "spare"] },
-    { name: "tuned", force: "properties", workers: ["w1"] },
-    { name: "split", force: "codebases", workers: ["w1"] },
-    { name: "formless", force: "none", workers: ["w1"] },
-  ],
-  workers: ["w1", "spare"],
-  collapseRequests: true,
-  missingTimeout: 1,
-  extensionSecret: EXTENSION_SECRET,
-  publicUrl: PUBLIC_URL,
-};
+/** Where kinds of server may differ. */
+export interface Traits {
+  readonly about: About;
+  readonly lacks: readonly (keyof Abilities)[];
+  /** The results that a build can have, each with its cause if the step "test" decides it. */
+  readonly causes: Partial<Record<Result, RegExp>>;
+  /** Those of the builder "gcc 13/é". */
+  readonly tags: readonly string[];
+  /** Whether a stopped build shows why it was stopped. */
+  readonly keepsReasons: boolean;
+  urlOf(build: Build): string;
+}

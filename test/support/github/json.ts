@@ -121,7 +121,7 @@ export const artifact = ({ id, name, zip, at }: Run["artifacts"][number]) => ({
   ...{ id, node_id: "A", name, size_in_bytes: zip.length, expired: false },
 });
 
-export function commit({ sha, author, email, at, parent }: Commit) {
+export function commit({ sha, author, email, message, at, parent }: Commit) {
   const signature = { name: author, email, date: date(at) };
   return {
     ...urls("html comments"),
@@ -130,7 +130,7 @@ export function commit({ sha, author, email, at, parent }: Commit) {
       url: SITE,
       author: signature,
       committer: signature,
-      message: "Work\n\nMore.",
+      message,
       comment_count: 0,
       tree: { sha, url: SITE },
     },

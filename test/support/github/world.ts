@@ -7,6 +7,7 @@ export interface Commit {
   parent: Commit | undefined;
   author: string;
   email: string;
+  message: string;
   at: number;
 }
 
@@ -55,6 +56,9 @@ export type RunOptions = Partial<Pick<Run, "event" | "branch" | "commit" | "fork
 /** A conclusion, or the steps that lead to one. */
 export type Ending = string | Step[];
 
+/** The steps of a job whose runner was lost. */
+export const LOST_RUNNER: Step[] = [{ name: "Test", conclusion: null }];
+
 export const latest = (run: Run) => run.attempts[run.attempts.length - 1];
 
 export function statusOf({ jobs, conclusion }: Run["attempts"][number]) {
@@ -63,7 +67,7 @@ export function statusOf({ jobs, conclusion }: Run["attempts"][number]) {
 }
 
 export class World {
-  readonly workflows: Workflow[];
+  readonly workflows: Workflow[] = [];
   /** Oldest first. */
   runs: Run[] = [];
   readonly commits = new Map<string, Commit>();
@@ -74,14 +78,7 @@ export class World {
 
   constructor(workflows: Record<string, string[]>, clock: Pick<Clock, "now">) {
     this.#clock = clock;
-    this.workflows = Object.entries(workflows).map(([name, jobs], index) => ({
-      id: 100 + index,
-      name,
-      jobs,
-      state: "active",
-      inputs: ["level"],
-      runCount: 0,
-    }));
+    for (const [name, jobs] of Object.entries(workflows)) this.addWorkflow(name, jobs);
     this.push("root");
   }
 
@@ -95,6 +92,12 @@ export class World {
     return this.#lastId;
   }
 
+  addWorkflow(name: string, jobs: string[]) {
+    const workflow = { id: 100 + this.workflows.length, name, jobs, state: "active", inputs: ["level"], runCount: 0 };
+    this.workflows.push(workflow);
+    return workflow;
+  }
+
   workflow(name: string) {
     const found = this.workflows.find((one) => one.name === name);
     if (!found) throw new Error(`There is no workflow ${name}.`);
@@ -102,10 +105,14 @@ export class World {
   }
 
   /** With a `parent` that is not the branch's head, this is a force-push. */
-  push(author: string, options: { branch?: string; parent?: Commit | undefined; sha?: string; email?: string } = {}) {
+  push(
+    author: string,
+    options: Partial<Pick<Commit, "parent" | "sha" | "email" | "message">> & { branch?: string } = {},
+  ) {
     const { branch = "main", parent = this.heads.get(branch) ?? this.heads.get("main") } = options;
     const sha = options.sha ?? createHash("sha1").update(String(this.nextId())).digest("hex");
-    const commit = { sha, parent, author, email: options.email ?? `${author}@example.org`, at: this.now() };
+    const { email = `${author}@example.org`, message = "Work\n\nMore." } = options;
+    const commit = { sha, parent, author, email, message, at: this.now() };
     this.commits.set(sha, commit);
     this.heads.set(branch, commit);
     return commit;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { readRange } from "../../../src/servers/commit-ranges.ts";
-import { RefusedError } from "../../../src/servers/errors.ts";
-import { failureOf, recordRequests } from "../client.ts";
+import { readRange } from "../../../../src/servers/commit-ranges.ts";
+import { RefusedError } from "../../../../src/servers/errors.ts";
+import { failureOf, recordRequests } from "../../client.ts";
 import type { EvidenceStage } from "./evidence-stage.ts";
 
 export function changeContract(stage: EvidenceStage) {

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { Secret } from "../../../src/runtime/secret.ts";
-import { RefusedError } from "../../../src/servers/errors.ts";
-import { failureOf } from "../client.ts";
+import { Secret } from "../../../../src/runtime/secret.ts";
+import { RefusedError } from "../../../../src/servers/errors.ts";
+import { failureOf } from "../../client.ts";
 import type { Stage } from "./stage.ts";
 
-export function forceContract(stage: Stage) {
+export function formContract(stage: Stage) {
   const properties = (values: Record<string, string>) => ({ properties: new Map(Object.entries(values)) });
 
   /** What the master recorded for a request, read behind the back of the client under test. */
@@ -58,7 +58,6 @@ export function forceContract(stage: Stage) {
   });
 
   test.for([
-    ["linux", properties({ colour: "red" }), /would drop the property "colour"/],
     ["tuned", properties({ a: "1", b: "2", targt: "3" }), /It takes 2 of any name.*target, clean.*Did you mean target/],
     ["tuned", properties({ owner: "bob" }), /would drop the property "owner"/],
     ["tuned", properties({ site: "home" }), /only "lab" for site/],

@@ -1,7 +1,7 @@
-import type { Build } from "../../../src/model/farm.ts";
-import type { Result } from "../../../src/model/result.ts";
-import type { BuildEvidence, HookedCommit } from "../../support/simulated-logs.ts";
-import type { Client } from "../client.ts";
+import type { Build } from "../../../../src/model/farm.ts";
+import type { Result } from "../../../../src/model/result.ts";
+import type { BuildEvidence, HookedCommit } from "../../../support/simulated-logs.ts";
+import type { Client } from "../../client.ts";
 
 /** A master whose builds leave things behind, and which has a poller whose name ends in `/polled.git`. */
 export interface EvidenceFarm {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { recordRequests } from "../client.ts";
+import { recordRequests } from "../../client.ts";
 import type { Stage } from "./stage.ts";
 
 export function liveContract(stage: Stage) {

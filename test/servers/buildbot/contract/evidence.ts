@@ -1,8 +1,8 @@
 import { buffer, text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import type { BuildEvidence } from "../../support/simulated-logs.ts";
-import { present, recordRequests } from "../client.ts";
+import type { BuildEvidence } from "../../../support/simulated-logs.ts";
+import { present, recordRequests } from "../../client.ts";
 import type { EvidenceStage } from "./evidence-stage.ts";
 import { PUBLIC_URL } from "./stage.ts";
 
@@ -14,22 +14,16 @@ export function evidenceContract(stage: EvidenceStage) {
     return { server, build, step, sources: await server.logs.logsOf(build, step) };
   }
 
-  test("lists the steps in order, and a build that left nothing costs three requests", async () => {
+  test("links each step, and a build that left nothing costs three requests", async () => {
     const { server, built } = stage();
-    const build = await built("failure", {
-      step: "check all",
-      before: [{ step: "compile" }],
-      after: [{ step: "tidy" }],
-    });
+    const build = await built("failure");
     const requests = recordRequests();
     const steps = await server.logs.stepsOf(build);
-    expect(steps.map(({ name, result, url }) => [name, result, url])).toEqual([
-      ["worker_preparation", "success", `${build.url}/steps/0`],
-      ["compile", "success", `${build.url}/steps/1`],
-      ["check all", "failure", `${build.url}/steps/2`],
-      ["tidy", "success", `${build.url}/steps/3`],
+    expect(steps).toMatchObject([
+      { name: "worker_preparation", url: `${build.url}/steps/0` },
+      { name: "test", url: `${build.url}/steps/1` },
     ]);
-    expect(await server.logs.logsOf(build, present(steps[2]))).toEqual([]);
+    expect(await server.logs.logsOf(build, present(steps[1]))).toEqual([]);
     expect(await server.logs.recordedTestsOf(build)).toBeUndefined();
     expect(requests).toHaveLength(3);
   });
@@ -49,7 +43,7 @@ export function evidenceContract(stage: EvidenceStage) {
     expect(await text(present(sources[0]).read())).toMatch(/^so far\ncommand timed out: \d+ seconds without output/);
   });
 
-  test("reads a long log whole, and no more of it than is pulled", async () => {
+  test("reads a long log in pages, and no more of it than is pulled", async () => {
     const log = Array.from({ length: 20_000 }, (_, index) => `PASS: test ${index}\n`).join("");
     const source = present((await failedWith({ log })).sources[0]);
     const requests = recordRequests();

@@ -26,6 +26,14 @@ interface Slice {
   readonly page: number;
 }
 
+export interface Listing {
+  readonly runs: readonly WorkflowRun[];
+  /** The unfinished runs that GitHub no longer has. */
+  readonly lostIds: readonly number[];
+  /** When the first list was given, by GitHub's clock. */
+  readonly listedAt: number;
+}
+
 /**
  * Finds the runs that may have news. GitHub cannot list runs by change, so this reads the newest, and those that are
  * under way. An old run that was re-run and ended between two polls shows in neither list. For those it sweeps the
@@ -45,9 +53,9 @@ export class Discovery {
     this.#readSlice = api.reader(sweptPage, 2000);
   }
 
-  /** `hintedIds` are runs that webhooks have named. `lostIds` are unfinished runs that GitHub no longer has. */
-  async find(cursor: RunCursor, hintedIds: Iterable<number>): Promise<{ runs: WorkflowRun[]; lostIds: number[] }> {
-    const { runs: newest, isAll } = await this.#newest(cursor.floor);
+  /** `hintedIds` are runs that webhooks have named. */
+  async find(cursor: RunCursor, hintedIds: Iterable<number>): Promise<Listing> {
+    const { runs: newest, isAll, listedAt } = await this.#newest(cursor.floor);
     const older = isAll ? [] : [...(await this.#runs.withStatus("queued", "in_progress")), ...(await this.#sweep())];
     const found = new Map<number, WorkflowRun>();
     for (const run of [...newest, ...older]) if (isLater(run, found.get(run.id))) found.set(run.id, run);
@@ -55,18 +63,20 @@ export class Discovery {
     const openIds = Object.entries(cursor.runs).flatMap(([id, { ended }]) => (ended ? [Number(id)] : []));
     const unlistedIds = [...new Set([...openIds, ...hintedIds])].filter((id) => !found.has(id));
     for (const run of await Promise.all(unlistedIds.map((id) => this.#runs.byId(id)))) if (run) found.set(run.id, run);
-    return { runs: [...found.values()], lostIds: openIds.filter((id) => !found.has(id)) };
+    return { runs: [...found.values()], lostIds: openIds.filter((id) => !found.has(id)), listedAt };
   }
 
   /** `isAll` means that no other run can be re-run. */
-  async #newest(floor: number): Promise<{ runs: WorkflowRun[]; isAll: boolean }> {
+  async #newest(floor: number): Promise<{ runs: WorkflowRun[]; isAll: boolean; listedAt: number }> {
     const runs: WorkflowRun[] = [];
+    let listedAt: number | undefined;
     for (let page = 1; ; page++) {
       const { value, hasNext } = await this.#runs.list({ page });
+      listedAt ??= Date.parse(this.#api.lastHeaders.date ?? "") || Number.POSITIVE_INFINITY;
       runs.push(...value);
       const oldestAt = value.at(-1)?.createdAt ?? 0;
       const isAll = !hasNext || oldestAt < this.#clock.now() - RERUN_WINDOW_MS;
-      if (!hasNext || oldestAt < floor || page === MOST_PAGES) return { runs, isAll };
+      if (!hasNext || oldestAt < floor || page === MOST_PAGES) return { runs, isAll, listedAt };
     }
   }
 

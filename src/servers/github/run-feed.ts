@@ -1,11 +1,10 @@
 import type { Id, Run } from "../../model/farm.ts";
-import { isRed } from "../../model/result.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { BuildPage, Checkpoint, Cursor } from "../build-server.ts";
 import type { Api } from "./api.ts";
 import { type Builds, hasStarted } from "./builds.ts";
 import { LONGEST_DELAY_MS, nextAttempt, type Progress, pruned, type RunCursor, runCursor } from "./cursor.ts";
-import { Discovery } from "./discovery.ts";
+import { Discovery, type Listing } from "./discovery.ts";
 import { parseBuildId } from "./ids.ts";
 import type { Runs } from "./runs.ts";
 import type { WorkflowRun } from "./shapes.ts";
@@ -40,7 +39,7 @@ export class RunFeed {
   /** When the jobs of each unfinished run were last read. */
   #readAt = new Map<number, number>();
   /** The runs that did not fit the last page, which spares listing them again. */
-  #backlog: { readonly cursor: Cursor; readonly runs: WorkflowRun[] } | undefined;
+  #backlog: { readonly cursor: Cursor; readonly listing: Listing } | undefined;
   #polledAt = 0;
 
   constructor(parts: Parts) {
@@ -66,7 +65,9 @@ export class RunFeed {
       catalogue: builds.catalogue.save(),
     };
     const found = (await this.#discovery.find(empty, [])).runs.filter((run) => nextAttempt(empty, run) <= run.attempt);
-    const readings = await Promise.all(found.map((run) => this.#read(empty, run, () => false)));
+    const readings = await Promise.all(
+      found.map((run) => this.#read(empty, run, () => false, Number.POSITIVE_INFINITY)),
+    );
     await builds.survey();
 
     const runs = Object.fromEntries(readings.map(({ run, progress }) => [run.id, progress]));
@@ -81,25 +82,28 @@ export class RunFeed {
     const cursor = runCursor.safeParse(checkpoint.cursor).data;
     if (cursor?.repository !== repository.toLowerCase()) return "reset";
     builds.catalogue.load(cursor.catalogue);
-    const backlog = this.#backlog?.cursor === checkpoint.cursor ? this.#backlog?.runs : undefined;
+    const backlog = this.#backlog?.cursor === checkpoint.cursor ? this.#backlog?.listing : undefined;
     if (!backlog && clock.now() < this.#polledAt + api.rateLimit.pollGapMs) {
       return { runs: [], vanishedIds: [], cursor: checkpoint.cursor, hasMore: false };
     }
 
     const hintedIds = new Set(this.#hintedIds);
     this.#hintedIds.clear();
-    const found = backlog ? { runs: backlog, lostIds: [] } : await this.#discovery.find(cursor, hintedIds);
+    const found = backlog ?? (await this.#discovery.find(cursor, hintedIds));
     const unreported = found.runs.filter((run) => nextAttempt(cursor, run) <= run.attempt);
     unreported.sort((one, other) => one.createdAt - other.createdAt || one.id - other.id);
     const due = this.#due(cursor, unreported, hintedIds);
-    const read = (run: WorkflowRun): Promise<Reading> => this.#read(cursor, run, (id) => !!checkpoint.running.get(id));
+    const read = (run: WorkflowRun): Promise<Reading> =>
+      this.#read(cursor, run, (id) => !!checkpoint.running.get(id), found.listedAt);
     const readings = await Promise.all(due.slice(0, RUNS_PER_PAGE).map(read));
-    const waiting = unreported.filter((run) => !due.includes(run));
-    readings.push(...(await Promise.all(waiting.filter((run) => bearsOn(run, readings)).map(read))));
+    const opensNextPage = due[RUNS_PER_PAGE];
+    const onPage = opensNextPage ? unreported.slice(0, unreported.indexOf(opensNextPage)) : unreported;
+    const isUnread = (run: WorkflowRun): boolean => readings.every((reading) => reading.run !== run);
+    readings.push(...(await Promise.all(onPage.filter((run) => isUnread(run) && bearsOn(run, readings)).map(read))));
 
-    const rest = due.slice(RUNS_PER_PAGE);
+    const rest = opensNextPage ? unreported.filter(isUnread) : [];
     const next = this.#advanced(cursor, { ...found, unreported, readings });
-    this.#backlog = rest.length > 0 ? { cursor: next, runs: rest } : undefined;
+    this.#backlog = rest.length > 0 ? { cursor: next, listing: { ...found, runs: rest, lostIds: [] } } : undefined;
     this.#polledAt = clock.now();
     const runs = inOrder(readings.flatMap(({ news }) => news));
     return { runs, vanishedIds: vanishedFrom(checkpoint, next, runs), cursor: next, hasMore: rest.length > 0 };
@@ -116,7 +120,8 @@ export class RunFeed {
     return runs.filter((run) => isNeeded(run) || chosen.has(run));
   }
 
-  async #read(cursor: RunCursor, run: WorkflowRun, isRunning: (id: Id) => boolean): Promise<Reading> {
+  /** Runs are read one after another. So that their news is of one moment, an end after `listedAt` waits for the next poll. */
+  async #read(cursor: RunCursor, run: WorkflowRun, isRunning: (id: Id) => boolean, listedAt: number): Promise<Reading> {
     const { runs, builds, clock } = this.#parts;
     const { defaultBranch } = await builds.repository();
     const known = cursor.runs[run.id];
@@ -126,12 +131,13 @@ export class RunFeed {
       builds.catalogue.learn(attempt, defaultBranch);
       const ended = new Set(known?.attempt === number ? known.ended : []);
       for (const { build, origin, job } of (await builds.of(attempt)).filter(hasStarted)) {
-        const { end, ...started } = build;
+        const { end: lastEnd, ...started } = build;
+        const end = lastEnd && (attempt.isOver || lastEnd.at <= listedAt) ? lastEnd : undefined;
         if (ended.has(job.name)) continue;
         if (end) ended.add(job.name);
         if (end && end.at < cursor.begunAt && !isRunning(build.id)) continue;
         // The start of a job that was removed would put its builder on show again.
-        const isShown = end?.result !== "skipped" && !builds.catalogue.get(build.builderId)?.isGone;
+        const isShown = lastEnd?.result !== "skipped" && !builds.catalogue.get(build.builderId)?.isGone;
         if (isShown && !isRunning(build.id)) news.push({ build: started, origin });
         if (end) news.push({ build, origin });
       }
@@ -145,10 +151,7 @@ export class RunFeed {
     }
   }
 
-  #advanced(
-    cursor: RunCursor,
-    poll: { runs: WorkflowRun[]; lostIds: number[]; unreported: WorkflowRun[]; readings: Reading[] },
-  ): RunCursor {
+  #advanced(cursor: RunCursor, poll: Listing & { unreported: WorkflowRun[]; readings: Reading[] }): RunCursor {
     const runs = { ...cursor.runs };
     // A run that is not read yet is noted as unfinished, so that the floor can pass it.
     for (const run of poll.unreported) {
@@ -166,13 +169,11 @@ export class RunFeed {
   }
 }
 
-/** Verdicts are judged in the order in which they ended, so a failure or a run's end waits for the others on its branch. */
+/** Verdicts are judged in the order in which they ended, so a job's end is reported with those of the others on its branch. */
 function bearsOn(run: WorkflowRun, readings: readonly Reading[]): boolean {
   return readings.some(
     ({ run: other, news }) =>
-      other.workflowId === run.workflowId &&
-      other.branch === run.branch &&
-      news.some(({ build }) => build.end && (other.isOver || isRed(build.end.result))),
+      other.workflowId === run.workflowId && other.branch === run.branch && news.some(({ build }) => build.end),
   );
 }
 

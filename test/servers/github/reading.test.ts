@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import type { Run } from "../../../src/model/farm.ts";
+import type { BuildServer } from "../../../src/servers/build-server.ts";
 import { RefusedError, UnreachableError } from "../../../src/servers/errors.ts";
 import { source } from "../../model/sources.ts";
 import { REPOSITORY, WEB_URL } from "../../support/github/json.ts";
@@ -48,6 +49,40 @@ test("keeps a run in history although it is re-run, or newer runs of its branch 
   ]);
 });
 
+/** The numbers of the builds whose ends the next pages report. */
+async function endsSince(server: BuildServer, start: unknown, pages: number) {
+  const numbers: number[] = [];
+  for (let [count, cursor] = [0, start]; count < pages; count++) {
+    const page = Object(await server.buildsSince(checkpointAt(cursor)));
+    cursor = page.cursor;
+    numbers.push(...page.runs.flatMap(({ build }: Run) => (build.end ? build.number : [])));
+  }
+  return numbers;
+}
+
+test("reports jobs in the order in which they ended, although that was between two requests of one poll", async () => {
+  const { github, world, server, clock } = await stage();
+  const { cursor } = await server.start();
+  const runs = [world.start("CI"), world.start("CI")];
+  github.interfere = (line) => {
+    if (!line.includes(`/${runs[1].id}/`)) return;
+    github.interfere = undefined;
+    clock.skip(1);
+    for (const run of runs) world.end(run);
+  };
+  expect(await endsSince(server, cursor, 2)).toEqual([1, 2]);
+});
+
+test("reports no job of a run under way before those of older runs, although these fill several pages", async () => {
+  const { world, server } = await stage(["test", "slow"]);
+  const { cursor } = await server.start();
+  for (let count = 0; count < 55; count++) world.run("CI");
+  world.endJob(world.start("CI"), "test", "success");
+  const numbers = await endsSince(server, cursor, 2);
+  expect(numbers).toHaveLength(111);
+  expect(numbers.indexOf(56)).toBe(110);
+});
+
 test("lists every leg of a matrix that fills several pages", async () => {
   const { world, server } = await stage(Array.from({ length: 256 }, (_, leg) => `test (${leg})`));
   world.run("CI");
@@ -62,15 +97,9 @@ test("finds a re-run on a day with more runs than a filtered list gives", async 
     world.run("CI");
   }
   clock.skip(7200);
-  let { cursor } = await server.start();
+  const { cursor } = await server.start();
   world.end(world.rerun(world.runs[0], () => true));
-  const numbers: number[] = [];
-  for (let polls = 0; polls < 10 && numbers.length === 0; polls++) {
-    const page = await server.buildsSince(checkpointAt(cursor));
-    cursor = Object(page).cursor;
-    numbers.push(...Object(page).runs.map(({ build }: Run) => build.number));
-  }
-  expect(numbers).toEqual([1.02, 1.02]);
+  expect(await endsSince(server, cursor, 10)).toEqual([1.02]);
 });
 
 test.each<[Reply, typeof RefusedError, string]>([

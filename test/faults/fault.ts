@@ -9,3 +9,12 @@ export interface Fault {
   /** Strikes, and returns what ends it. */
   begin(): Mend | Promise<Mend>;
 }
+
+export const fault = (name: string, part: string, strike: () => void, mend: Mend): Fault => ({
+  name,
+  part,
+  begin() {
+    strike();
+    return mend;
+  },
+});

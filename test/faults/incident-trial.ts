@@ -24,7 +24,7 @@ interface Stored {
 export async function runIncidentTrial(trial: Omit<Trial, "isMerging">) {
   const { disk = diskWithSizeLimit() } = trial;
   const seed = `${trial.seed} incidents`;
-  const stage = await setStage({ seed, isMerging: true, disk, moreChats: trial.moreChats, destinations, quieting });
+  const stage = await setStage({ ...trial, seed, isMerging: true, disk, destinations, quieting });
   try {
     const faults = deal(stage.faults, trial, seed);
     await play(stage, faults, trial.builds, createDice(`${seed} play`));
@@ -38,7 +38,7 @@ export async function runIncidentTrial(trial: Omit<Trial, "isMerging">) {
     );
     const closed = incidents.filter(({ isClosed }) => isClosed).length;
     const due = (incidents.length + closed) * stage.chats.length * destinations.length;
-    return { builds: stage.history.buildCount(), faults: faults.length, incidents: incidents.length, due, findings };
+    return { builds: stage.server.buildCount(), faults: faults.length, incidents: incidents.length, due, findings };
   } finally {
     await stage.close();
   }

@@ -1,39 +1,51 @@
 // The long form of the fault test: npm run test:faults -- --help
 import { availableParallelism, cpus, loadavg } from "node:os";
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import install from "../real/support/install.ts";
+import { simulatedMaster } from "./buildbot.ts";
 import { diskOnTmpfs } from "./disk.ts";
+import { githubActions } from "./github.ts";
 import { runIncidentTrial } from "./incident-trial.ts";
 import { matrixServer } from "./matrix.ts";
 import { slackWorkspace, telegramGroups } from "./stand-in-chat.ts";
 import { type Outcome, runTrial } from "./trial.ts";
 
 const FINDINGS_SHOWN = 40;
+const SERVERS = { buildbot: simulatedMaster, github: githubActions };
 
 function wholeNumber(text: string): number {
   if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
 }
 
-const { seed, builds, faults, tmpfs, matrix } = new Command("npm run test:faults --")
+const { seed, server, builds, faults, tmpfs, matrix } = new Command("npm run test:faults --")
   .description(
     "Plays random builds and faults, with merging off and on, and then a tenth as many as incidents. Exits 1 on a finding.",
   )
   .option("--seed <number>", "decides the builds and the faults", wholeNumber, 1)
+  .addOption(new Option("--server <kind>", "where the builds run").choices(Object.keys(SERVERS)).default("buildbot"))
   .option("--builds <number>", "at least this many", wholeNumber, 10_000)
   .option("--faults <number>", "this many", wholeNumber, 500)
   .option("--tmpfs <folder>", "a small tmpfs to fill up, instead of limiting the size of the bot's files")
   .option("--matrix", "also speak on a real Synapse, which is installed if need be")
   .parse()
-  .opts<{ seed: number; builds: number; faults: number; tmpfs?: string; matrix?: true }>();
+  .opts<{
+    seed: number;
+    server: keyof typeof SERVERS;
+    builds: number;
+    faults: number;
+    tmpfs?: string;
+    matrix?: true;
+  }>();
 
 if (matrix) await install();
+const startServer = SERVERS[server];
 const moreChats = [slackWorkspace, telegramGroups, ...(matrix ? [matrixServer] : [])];
 
 function trial(isMerging: boolean): Promise<Outcome> {
   const half = (count: number) => (isMerging ? Math.floor(count / 2) : Math.ceil(count / 2));
   const disk = tmpfs === undefined ? undefined : diskOnTmpfs(tmpfs);
-  return runTrial({ seed, isMerging, builds: half(builds), faults: half(faults), disk, moreChats });
+  return runTrial({ seed, isMerging, builds: half(builds), faults: half(faults), disk, startServer, moreChats });
 }
 
 function print(label: string, figure: number | string): void {
@@ -52,7 +64,7 @@ const sum = (figure: Exclude<keyof Outcome, "faults" | "findings" | "repeats">) 
   outcomes.reduce((total, outcome) => total + outcome[figure], 0);
 const all = <Item>(of: (outcome: Outcome) => Item[]) => outcomes.flatMap(of);
 const tenth = { builds: Math.ceil(builds / 10), faults: Math.ceil(faults / 10) };
-const ofIncidents = await runIncidentTrial({ seed, ...tenth, moreChats });
+const ofIncidents = await runIncidentTrial({ seed, ...tenth, startServer, moreChats });
 const findings = [...all(({ findings }) => findings), ...ofIncidents.findings];
 
 print("builds", sum("builds"));

@@ -7,6 +7,7 @@ import type { Destination } from "./cast.ts";
 import type { StartChat } from "./chat.ts";
 import type { Fault } from "./fault.ts";
 import { OneWayTranscript } from "./one-way-transcript.ts";
+import { BUILD_NAME } from "./reading.ts";
 
 const addressOf = ({ name }: Destination) => `${name}@example.org`;
 
@@ -16,7 +17,7 @@ function asLine(text: string) {
   const [title = ""] = text.split("\n");
   if (!/\d+ (more )?builders/.test(title)) return title;
   const unnamed = /^and (\d+) more$/m.exec(text)?.[1];
-  return `${title} (${text.match(/^[\w-]+ #\d+/gm)?.join(", ")}${unnamed ? `, +${unnamed}` : ""})`;
+  return `${title} (${text.match(new RegExp(`^${BUILD_NAME}`, "gm"))?.join(", ")}${unnamed ? `, +${unnamed}` : ""})`;
 }
 
 /** A mail server behind a link that can be broken. Not smtp-server, which waits 100 ms before each greeting. */

@@ -12,12 +12,12 @@ const STEPS_PER_BUILD = 1.2;
 
 /** Plays the history in episodes. In each, a few faults begin one after another, and end in any order. */
 export async function play(stage: Stage, faults: readonly Fault[], builds: number, dice: Dice): Promise<void> {
-  const { history, bot, chats } = stage;
+  const { server, bot, chats } = stage;
   const waiting = [...faults];
 
   async function advance(meanSteps: number) {
     for (let steps = dice.between(0, Math.round(2 * meanSteps)); steps > 0; steps--) {
-      history.step();
+      server.step();
       const pauseMs = dice.between(-MEAN_PAUSE_MS, 3 * MEAN_PAUSE_MS);
       if (pauseMs > 0) await sleep(pauseMs);
     }
@@ -26,13 +26,13 @@ export async function play(stage: Stage, faults: readonly Fault[], builds: numbe
   /** A fault at a random moment seldom meets a message in flight. */
   async function aimAtMessage() {
     const arrival = dice.pick(chats).nextMessage();
-    history.step();
+    server.step();
     await Promise.race([arrival, sleep(AIM_WAIT_MS)]);
   }
 
   await stage.joined();
   while (waiting.length > 0) {
-    const buildsLeft = Math.max(builds - history.buildCount(), 2 * waiting.length);
+    const buildsLeft = Math.max(builds - server.buildCount(), 2 * waiting.length);
     const stepsPerFault = (STEPS_PER_BUILD * buildsLeft) / waiting.length;
     const mends = [];
     for (const fault of takeOverlapping(waiting, dice.between(1, MOST_AT_ONCE))) {
@@ -40,7 +40,7 @@ export async function play(stage: Stage, faults: readonly Fault[], builds: numbe
       if (dice.chance(0.7)) await aimAtMessage();
       mends.push(await fault.begin());
     }
-    if (buildsLeft > 2 * STEPS_IN_FLOOD && dice.chance(0.02)) for (let n = 0; n < STEPS_IN_FLOOD; n++) history.step();
+    if (buildsLeft > 2 * STEPS_IN_FLOOD && dice.chance(0.02)) for (let n = 0; n < STEPS_IN_FLOOD; n++) server.step();
     for (const mend of dice.shuffled(mends)) {
       await advance(stepsPerFault / 2);
       await mend();
@@ -49,8 +49,8 @@ export async function play(stage: Stage, faults: readonly Fault[], builds: numbe
     await (dice.chance(0.5) ? stage.caughtUp() : bot.running());
   }
 
-  while (history.buildCount() < builds) await advance(1);
-  history.finishAll();
+  while (server.buildCount() < builds) await advance(1);
+  server.finishAll();
   await stage.caughtUp();
   stage.reviveDeadDestinations();
   await stage.caughtUp();

@@ -30,10 +30,12 @@ const HEADLINES = Object.entries({
   retry: /^(was|were) interrupted/,
 });
 
+/** Such as "linux #3" or "CI/test #3.02". */
+export const BUILD_NAME = String.raw`[\w/-]+ #\d+(?:\.\d+)?`;
 const FOLLOW_UP = /^(: |ha(s|ve) been looked into)/;
-const SINGLE = /^(?<names>\S+ #\d+\b) ?(?<words>.*)/;
+const SINGLE = /^(?<names>\S+ #\d+(?:\.\d+)?\b) ?(?<words>.*)/;
 const MERGED = /^(?<count>\d+) (more )?builders (?<words>[^(]+) \((?<names>[^)]+)\)/;
-const MERGED_BY_COMMIT = /^\w{7} (?<words>broke) (?<count>\d+) (more )?builders \((?<names>[^)]+)\)/;
+const MERGED_BY_COMMIT = /^\w{7} (?<words>broke) (?<count>\d+) (more )?builders (http\S+ )?\((?<names>[^)]+)\)/;
 const MASTER = /^master \S+ (?<state>is back|has been unreachable)/;
 
 export function read(text: string): Reading {
@@ -44,7 +46,7 @@ export function read(text: string): Reading {
   const match = SINGLE.exec(text) ?? MERGED.exec(text) ?? MERGED_BY_COMMIT.exec(text);
   const { names = "", words = "", count = "1" } = match?.groups ?? {};
   const headline = HEADLINES.find(([, pattern]) => pattern.test(words))?.[0];
-  const named = [...(names.match(/[\w-]+ #\d+/g) ?? [])];
+  const named = [...(names.match(new RegExp(BUILD_NAME, "g")) ?? [])];
   const unnamed = Number(/\+(\d+)$/.exec(names)?.[1] ?? 0);
   if (named.length + unnamed !== Number(count)) return { about: "something else" };
   if (FOLLOW_UP.test(words)) return { about: "findings", named, unnamed };

@@ -2,13 +2,14 @@
 import type { CuttableLink } from "../support/cuttable-link.ts";
 import type { Mishap } from "../support/http-stand-in.ts";
 import type { Fault } from "./fault.ts";
+import { BUILD_NAME } from "./reading.ts";
 
 /** A card in the words of a line: its title, and in brackets the builds that it lists. */
 export function asLine(card: string) {
   const [title = "", ...rows] = card.replace(/^[^\w\s]\S* /, "").split("\n");
   if (title.startsWith("Summary")) return [title, ...rows].join("\n");
   const names = rows.flatMap(
-    (row) => /^[\w-]+ #\d+/.exec(row) ?? /^and (\d+) more$/.exec(row)?.[1]?.replace(/^/, "+") ?? [],
+    (row) => row.match(`^${BUILD_NAME}`) ?? /^and (\d+) more$/.exec(row)?.[1]?.replace(/^/, "+") ?? [],
   );
   return names.length > 0 ? `${title} (${names.join(", ")})` : title;
 }

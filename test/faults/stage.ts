@@ -1,15 +1,15 @@
-import { startCuttableLink } from "../support/cuttable-link.ts";
 import { peek } from "../support/peek.ts";
+import { simulatedMaster } from "./buildbot.ts";
 import { DESTINATIONS, type Destination, FLAPPING } from "./cast.ts";
 import type { StartChat } from "./chat.ts";
 import { createDice } from "./dice.ts";
 import { discordServer } from "./discord.ts";
 import type { Disk } from "./disk.ts";
 import type { Fault } from "./fault.ts";
-import { botFaults, masterFaults } from "./faults.ts";
-import { startHistory } from "./history.ts";
+import { botFaults } from "./faults.ts";
 import { ircNetwork } from "./irc.ts";
 import { mailRelay } from "./mail.ts";
+import type { StartServer } from "./server.ts";
 import { superviseBot } from "./supervised-bot.ts";
 import { cameTrue } from "./waiting.ts";
 import { webhooks } from "./webhooks.ts";
@@ -33,6 +33,7 @@ interface Plan {
   readonly seed: string;
   readonly isMerging: boolean;
   readonly disk: Disk;
+  readonly startServer?: StartServer | undefined;
   readonly moreChats?: readonly StartChat[] | undefined;
   readonly destinations?: readonly Destination[];
   /** Top-level keys of the config. */
@@ -41,27 +42,26 @@ interface Plan {
 
 export type Stage = Awaited<ReturnType<typeof setStage>>;
 
-/** The built bot, between a simulated master and the chats. */
+/** The built bot, between a build server and the chats. */
 export async function setStage(plan: Plan) {
   const { seed, isMerging, disk, moreChats = [], destinations = DESTINATIONS, quieting = QUIETING } = plan;
   const dice = createDice(`${seed} faults`);
-  const history = await startHistory(createDice(`${seed} history`));
-  const link = await startCuttableLink(Number(new URL(history.farm.url).port));
+  const server = await (plan.startServer ?? simulatedMaster)(createDice(`${seed} history`), dice);
   const chats = await Promise.all([...CHATS, ...moreChats].map((start) => start(destinations, dice)));
 
   const sections: Record<string, object> = {};
   for (const { section, name, settings, moreEntries } of chats) {
     sections[section] = { ...sections[section], [name]: settings, ...moreEntries };
   }
-  const server = {
-    url: `http://127.0.0.1:${link.port}/`,
+  const main = {
+    ...server.settings,
     timeout: "1s",
     pollInterval: "250ms",
     unreachableAfter: "1s",
   };
   // Findings miss so short a wait often enough for follow-up lines to meet faults too.
   const pacing = { mergeWindow: isMerging ? "150ms" : 0, triage: { wait: "200ms" } };
-  const config = { servers: { main: server }, ...pacing, ...quieting, ...sections };
+  const config = { servers: { main }, ...pacing, ...quieting, ...sections };
   const bot = superviseBot(config, disk, chats);
 
   const dead = destinations.filter(({ isDead }) => isDead);
@@ -97,7 +97,7 @@ export async function setStage(plan: Plan) {
       WHERE record ->> '$.behindSince' AND record ->> '$.key' NOT IN (SELECT value FROM json_each(?))`;
     const owesReturn = "SELECT 1 FROM contact WHERE record ->> '$.toldDownSince' IS NOT NULL";
     const isDone = () =>
-      database.hasTakenIn(history.farm) &&
+      server.isTakenIn(database) &&
       database.hasExaminedAll() &&
       !database.value(owesReturn) &&
       !database.value(owesSummary, JSON.stringify(excused)) &&
@@ -106,6 +106,7 @@ export async function setStage(plan: Plan) {
       JSON.stringify([
         database.rows("SELECT value, count(*) AS n FROM outbox, json_each(record, '$.waiting') GROUP BY value"),
         database.rows("SELECT count(*) AS unexamined FROM triage_jobs"),
+        database.rows("SELECT max(rowid) AS recorded FROM deliveries"),
         database.rows("SELECT record ->> '$.cursor.newest.id' AS newest FROM progress"),
       ]);
     try {
@@ -120,12 +121,12 @@ export async function setStage(plan: Plan) {
   }
 
   return {
-    history,
+    server,
     chats,
     bot,
     faults: [
-      ...botFaults(bot, history, dice),
-      ...masterFaults(history, link, dice),
+      ...botFaults(bot, server, dice),
+      ...server.faults,
       ...chats.flatMap(({ faults }) => faults).map((fault) => (fault.endsWithReload ? withReload(fault) : fault)),
     ],
     caughtUp,
@@ -144,7 +145,7 @@ export async function setStage(plan: Plan) {
     },
     async close() {
       await bot.close();
-      await Promise.all([link.close(), history.farm.close(), ...chats.map((chat) => chat.close())]);
+      await Promise.all([server.close(), ...chats.map((chat) => chat.close())]);
       disk.close();
     },
   };

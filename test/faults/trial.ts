@@ -7,6 +7,7 @@ import { dueAt, orderTaken } from "./due.ts";
 import type { Fault } from "./fault.ts";
 import { play } from "./play.ts";
 import { mentionsIn, read } from "./reading.ts";
+import type { StartServer } from "./server.ts";
 import { type Stage, setStage } from "./stage.ts";
 
 export interface Trial {
@@ -17,6 +18,8 @@ export interface Trial {
   /** How many faults to deal from shuffled packs that hold each once, or else half of one pack. */
   readonly faults: number | "first half" | "second half";
   readonly disk?: Disk;
+  /** By default, a simulated master. */
+  readonly startServer?: StartServer;
   /** Chats that cost too much time for the quick test. */
   readonly moreChats?: readonly StartChat[];
 }
@@ -27,11 +30,11 @@ export type Outcome = Awaited<ReturnType<typeof runTrial>>;
 export async function runTrial(trial: Trial) {
   const { isMerging, builds, disk = diskWithSizeLimit() } = trial;
   const seed = `${trial.seed} ${isMerging ? "merging" : "plain"}`;
-  const stage = await setStage({ seed, isMerging, disk, moreChats: trial.moreChats });
+  const stage = await setStage({ ...trial, seed, disk });
   try {
     const faults = deal(stage.faults, trial, seed);
     await play(stage, faults, builds, createDice(`${seed} play`));
-    return { builds: stage.history.buildCount(), faults: faults.map(({ name }) => name), ...judge(stage, isMerging) };
+    return { builds: stage.server.buildCount(), faults: faults.map(({ name }) => name), ...judge(stage, isMerging) };
   } finally {
     await stage.close();
   }
@@ -51,8 +54,8 @@ export function deal(
   return packs.flat().slice(0, faults);
 }
 
-function judge({ history, chats, bot, orderRecorded }: Stage, mayMerge: boolean) {
-  const { builds, takenByNumber } = orderTaken(history.finished, orderRecorded());
+function judge({ server, chats, bot, orderRecorded }: Stage, mayMerge: boolean) {
+  const { builds, takenByNumber } = orderTaken(server.finished, orderRecorded());
   const totals = { destinations: 0, due: 0, regressions: 0, breakages: 0, messages: 0, merged: 0, followUps: 0 };
   const quieted = { flapping: 0, summaries: 0, summarised: 0 };
   const findings: Finding[] = [];

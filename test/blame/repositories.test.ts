@@ -1,14 +1,14 @@
 // Generated farms on GitHub Actions. FARMS says how many, and SHOW prints their builds and lines.
 import { afterAll, expect, test } from "vitest";
 import { createDice } from "../faults/dice.ts";
-import { startGithubScene } from "../support/github/scene.ts";
+import { startGithubScene, USUAL_POLL_S } from "../support/github/scene.ts";
 import { BUILDERS, GeneratedRepository, inWholeNumbers, WORKFLOWS } from "./generated-repository.ts";
 import { judge } from "./judge.ts";
 import { FLAKY_TEST, MOST_COMMITS, type PlayedBuild } from "./truth.ts";
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
 const FARMS = Number(process.env.FARMS ?? 2);
-const MOVES = 45;
+const MOVES = 50;
 const PACK = [
   ...Array(4).fill("push"),
   ...Array(10).fill("finish"),
@@ -32,12 +32,14 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
   "repository %i: nobody innocent is named, no news is false, and no break is untold",
   async (seed) => {
     const dice = createDice(`repository ${seed}`);
+    const midway = createDice(`repository ${seed} midway`);
     let farm = undefined as unknown as GeneratedRepository;
-    const { clock, lines, betweenPolls, ask, restart } = await startGithubScene({
+    const { github, chat, clock, nextPoll, ask, restart } = await startGithubScene({
       github: { workflows: WORKFLOWS },
       history(world) {
         farm = new GeneratedRepository(world, dice);
       },
+      server: { pollInterval: `${USUAL_POLL_S}s` },
       notifyEvents: ["problem", "regression", "breakage"],
       channels: { "#recoveries": { notifyEvents: ["recovery"] } },
       config: { people, triage: { wait: 60, maxSuspects: 100 } },
@@ -45,21 +47,30 @@ test.each(Array.from({ length: FARMS }, (_, index) => FIRST_SEED + index))(
     const history = farm.played.length;
     for (const builder of BUILDERS) await ask(`flaky add ${builder} gdb.t/t.exp: ${FLAKY_TEST}`);
 
+    let moves = 0;
     function move() {
+      moves++;
       clock.skip(2);
       farm[dice.pick(PACK)]();
     }
-    for (let count = 0; count < MOVES; count++) {
-      if (dice.chance(0.03)) await restart(() => Array.from({ length: 5 }, move));
-      else await betweenPolls(move);
-      if (dice.chance(0.6)) await lines();
+    /** Jobs end between any two of the bot's requests, as they do on GitHub. */
+    async function moveDuringPoll() {
+      github.interfere = () => void (moves < MOVES && midway.chance(0.3) && move());
+      await nextPoll();
+      github.interfere = undefined;
     }
-    await betweenPolls(() => {
-      do clock.skip(2);
-      while (farm.finish());
-    });
+    while (moves < MOVES) {
+      if (dice.chance(0.03)) await restart(() => Array.from({ length: 5 }, move));
+      else move();
+      if (dice.chance(0.6)) await (dice.chance(0.25) ? moveDuringPoll() : nextPoll());
+    }
+    do clock.skip(2);
+    while (farm.finish());
+    // The first of these may have begun before the last job ended.
+    await nextPoll();
+    await nextPoll();
 
-    const [breaks, recoveries] = [await lines(), await lines("#recoveries")].map((some) => some.map(inWholeNumbers));
+    const [breaks, recoveries] = ["#dev", "#recoveries"].map((channel) => chat.told(channel).map(inWholeNumbers));
     const verdict = judge(farm.played, { breaks, recoveries }, history);
     if (process.env.SHOW) console.log([...farm.played.map(described), ...breaks, ...recoveries].join("\n"));
     figures.farms++;

@@ -25,6 +25,8 @@ interface SceneOptions extends Partial<Audience> {
   otherServers?: object;
 }
 
+export const USUAL_POLL_S = 15;
+
 const isPoll = ({ line }: { line: string }) => line.endsWith("/actions/runs?per_page=100&page=1");
 
 /** The whole bot, in this process, between the stand-in for GitHub and a chat in memory. */
@@ -69,16 +71,12 @@ export async function startGithubScene({
     clock.skip(60);
   }
 
-  /** Lets things happen just before a poll. The bot takes what happens during one in the order in which it reads it. */
-  function betweenPolls(work: () => unknown) {
-    return new Promise<void>((resolve) => {
-      github.interfere = (line) => {
-        if (!isPoll({ line })) return undefined;
-        github.interfere = undefined;
-        work();
-        resolve();
-      };
-    });
+  /** For a bot that polls at its usual pace: lets the time pass until its next poll, and waits until all has been told. */
+  async function nextPoll() {
+    const polledAt = () => database.value("SELECT record ->> '$.madeAt' FROM contact");
+    const before = polledAt();
+    clock.skip(USUAL_POLL_S);
+    await until(() => polledAt() !== before && database.isAllTold());
   }
 
   async function lines(address?: string) {
@@ -100,7 +98,7 @@ export async function startGithubScene({
     logged,
     database,
     caughtUp,
-    betweenPolls,
+    nextPoll,
     lines,
     headlines: async (address?: string) => (await lines(address)).map(headline),
     ask,

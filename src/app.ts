@@ -17,6 +17,7 @@ import { Dispatcher } from "./commands/dispatcher.ts";
 import { HealthMonitor } from "./commands/health-monitor.ts";
 import { Listener } from "./http/listener.ts";
 import { Incidents } from "./incidents/incidents.ts";
+import { propertiesUsedBy } from "./model/audience.ts";
 import type { Output } from "./model/pipeline.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
 import { within } from "./runtime/deadline.ts";
@@ -33,12 +34,21 @@ const FIRST_CONTACT_MS = 10 * SECOND_MS;
 /** With the three seconds that chats may take, the bot is gone within five. */
 const LAST_ANSWERS_MS = SECOND_MS;
 
+export interface Stages {
+  readonly tracker: Tracker;
+  readonly triage: Triage;
+  readonly incidents: Incidents;
+  readonly announcer: Announcer;
+}
+
 export interface Bot {
   /**
    * Resolves once the chats have been started. They connect in their own time. Rejects with a `ConfigError`, before
    * anything is contacted, if the address in `http` cannot be had; the bot then only needs stopping.
    */
   readonly started: Promise<void>;
+  /** For a replay, which reads from them what has happened. */
+  readonly stages: Stages;
   /** Resolves when every command heard so far has been answered. */
   idle(): Promise<void>;
   /**
@@ -76,9 +86,14 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
   const wantsOwners = (): boolean =>
     !people.isEmpty || chats.all().some(({ directory }) => directory?.addressOfStranger);
 
+  const properties = (): string[] => {
+    const audiences = new Set(destinations.all().flatMap((one) => chats.audienceAt(one) ?? []));
+    return [...new Set([...audiences].flatMap(propertiesUsedBy))];
+  };
+
   // servers → tracking → triage → incidents → announce → chats
   const findInfrastructure = infrastructureFinder(() => settings().triage);
-  const tracker = new Tracker({ rules: settings, isWanted, findInfrastructure }, store, runtime);
+  const tracker = new Tracker({ rules: settings, isWanted, findInfrastructure, properties }, store, runtime);
   const triage = new Triage(tracker, { settings: () => settings().triage, wantsOwners }, store);
   const incidents = new Incidents({ tracker, triage, settings }, store, runtime);
   const { ledger } = incidents;
@@ -169,7 +184,7 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     applied = applying.catch(() => undefined);
     return applying;
   };
-  return { started, idle: () => dispatcher.idle(), reload, stop: () => (stopping ??= stop()) };
+  return { started, stages: services, idle: () => dispatcher.idle(), reload, stop: () => (stopping ??= stop()) };
 }
 
 /** Hands one stage's events to the next. An event that the next cannot take is set aside, and the rest go on. */

@@ -4,6 +4,7 @@ import type { BuildNews } from "../model/news.ts";
 import type { Card, Fact } from "../model/post.ts";
 import { revisionsOf } from "../model/revisions.ts";
 import { onBranch } from "../wording/builds.ts";
+import { extraFacts } from "../wording/extras.ts";
 import { hasDetails, wordBlame, wordFailures, wordSuspect } from "../wording/findings.ts";
 import { clipped, counted, duration, shortRevision } from "../wording/phrases.ts";
 import type { Recipient } from "./recipient.ts";
@@ -31,6 +32,10 @@ function blameIn(all: readonly BuildNews[], { audience }: Recipient): Fact[] {
   return [{ label, value: value.length > 0 ? value : [[counted(blame.count, "commit")]] }];
 }
 
+function extrasIn(all: readonly BuildNews[], { audience }: Recipient): Fact[] {
+  return extraFacts(all, audience).map(({ label, value }) => ({ label, value: [value] }));
+}
+
 export function buildCard(news: BuildNews, recipient: Recipient): Card {
   const { build, place, findings } = news;
   const { end } = build;
@@ -50,7 +55,7 @@ export function buildCard(news: BuildNews, recipient: Recipient): Card {
       [findings?.error && !newlyFailing(findings).count ? "Error" : "Tests"]: findings
         ? wordFailures(findings, 5, 400)
         : [],
-    }).concat(blameIn([news], recipient)),
+    }).concat(blameIn([news], recipient), extrasIn([news], recipient)),
   };
 }
 
@@ -78,6 +83,6 @@ export function buildsCard(all: readonly [BuildNews, ...BuildNews[]], recipient:
     facts: facts({
       Commit: sharedBy(all, ({ sources }) => revisionsOf(sources).join()) ? commitsOf(first) : [],
       Step: cause ? [clipped(cause, 160)] : [],
-    }).concat(blameIn(all, recipient)),
+    }).concat(blameIn(all, recipient), extrasIn(all, recipient)),
   };
 }

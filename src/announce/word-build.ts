@@ -10,6 +10,7 @@ import { infrastructureOf } from "../model/news.ts";
 import { isRed } from "../model/result.ts";
 import { revisionsOf } from "../model/revisions.ts";
 import { buildName, ending, onBranch, RESULT_WORDS, whatWasBuilt } from "../wording/builds.ts";
+import { wordExtras } from "../wording/extras.ts";
 import { MOST_NAMED, NAMES_BYTES, wordBlame, wordFailures, wordInfrastructure } from "../wording/findings.ts";
 import { clipped, counted, dotted, duration, fitted, listed, shortRevision } from "../wording/phrases.ts";
 import { failuresInARow } from "./failure-threshold.ts";
@@ -48,7 +49,7 @@ export function wordBuild(news: BuildNews, audience: Audience, addressees: Line)
   const { build, place, sources, findings, isFollowUp } = news;
   const built = whatWasBuilt(place, audience.useRevisions ? [] : revisionsOf(sources), sources);
   const name = nameOf(news, audience);
-  return fitted(NAMES_BYTES, (roomBytes) => {
+  const words = fitted(NAMES_BYTES, (roomBytes) => {
     const failures = findings
       ? wordFailures(findings, MOST_NAMED, roomBytes)
       : wordInfrastructure(build.end?.infrastructure);
@@ -60,6 +61,8 @@ export function wordBuild(news: BuildNews, audience: Audience, addressees: Line)
       [link(build.url)],
     );
   });
+  // These come after the fitting, so that they never crowd out the names of failing tests.
+  return dotted(words, wordExtras([news], audience));
 }
 
 function withCauseCut(news: BuildNews, mostCharacters: number): BuildNews {
@@ -85,7 +88,7 @@ export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], recipient:
   const test = sharedBy(all, ({ findings }) => (findings && newlyFailing(findings).names[0]) ?? "");
   const word = (news: BuildNews): Line => line`${nameOf(news, audience)}${onBranch(news.place)}${noteOn(news)}`;
   const blame = joined([revision && code(revision), blameOf(all, audience)], " ");
-  return fitted(test ? 100 : 160, (roomBytes) => {
+  const words = fitted(test ? 100 : 160, (roomBytes) => {
     const allWith = cause
       ? `, all with ${clipped(cause, Math.min(roomBytes, 60))}`
       : infrastructure && `: ${infrastructure}`;
@@ -93,6 +96,7 @@ export function wordBuilds(all: readonly [BuildNews, ...BuildNews[]], recipient:
     const happening = line`${lead} (${listed(all, word, roomBytes)})${allWith}${allFailing}`;
     return dotted(happening, blame, addressees, [link(all[0].build.url)]);
   });
+  return dotted(words, wordExtras(all, audience));
 }
 
 /** "a87b2c4 broke 97 more builders", and the revision that they share if that leaves it unsaid. */

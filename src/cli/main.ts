@@ -9,7 +9,7 @@ const USUAL_CONFIG = "buildcrier.yaml";
 
 const program = new Command("buildcrier")
   .description(
-    "A chat bot for build farms. It follows Buildbot masters, tells IRC, Discord, mail and webhooks what broke and why, " +
+    "A chat bot for build farms. It follows Buildbot and GitHub Actions, tells IRC and other chats what broke and why, " +
       "and takes commands such as force and stop.",
   )
   .version(VERSION)
@@ -34,6 +34,15 @@ program
   .description("talk to a master in this terminal; orders are real, and nothing is stored")
   .requiredOption("--server <url>", "the address of a Buildbot master or a GitHub repository")
   .action(async (options) => (await import("./chat.ts")).chat(options));
+
+program
+  .command("replay")
+  .description("print what the bot would have said of a farm's past builds; post nothing and store nothing")
+  .option("--server <url>", "the address of a Buildbot master or a GitHub repository")
+  .option("--config <file>", "in its place: a config file, for its servers and destinations")
+  .option("--since <duration>", "how far back to begin", "7d")
+  .option("--json", "print JSON")
+  .action(async (options) => (await import("./replay.ts")).replay(options));
 
 program
   .command("demo")

@@ -5,6 +5,7 @@ import { didYouMean } from "../model/suggestion.ts";
 import { DAY_MS } from "../runtime/clock.ts";
 import type { SchemaContext } from "./context.ts";
 import { duration, flag, glob, text, wholeNumber } from "./fields.ts";
+import { links, showProperties } from "./links.ts";
 import { digest, quietHours } from "./schedule.ts";
 import { byShape, convert, isMapping, listOf, named } from "./structure.ts";
 
@@ -49,6 +50,8 @@ export function audienceKeys({ serverNames }: SchemaContext): AudienceKeys {
     tryBuilds: flag.optional(),
     showBlameList: flag.optional(),
     useRevisions: flag.optional(),
+    showProperties: showProperties.optional(),
+    links: links.optional(),
   };
 }
 

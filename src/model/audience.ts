@@ -1,6 +1,7 @@
 import type { EventName } from "./event.ts";
 import type { Builder } from "./farm.ts";
 import { isSelected, matchesGlob, selectsName } from "./glob.ts";
+import { placeholdersIn, propertyIn } from "./link-template.ts";
 import { MAINLINE_BRANCHES, type Place } from "./place.ts";
 import type { QuietHours } from "./quiet-hours.ts";
 
@@ -27,6 +28,9 @@ export interface Audience {
   readonly tryBuilds: boolean;
   readonly showBlameList: boolean;
   readonly useRevisions: boolean;
+  readonly showProperties: readonly string[];
+  /** By name, each a template for `filledIn`. */
+  readonly links: Readonly<Record<string, string>>;
 }
 
 export interface DigestSchedule {
@@ -49,10 +53,25 @@ export const DEFAULT_AUDIENCE: Audience = {
   tryBuilds: false,
   showBlameList: false,
   useRevisions: false,
+  showProperties: [],
+  links: {},
 };
 
 /** The default of a chat that only writes. Nobody can say `notify` there, so it starts with something to tell. */
 export const UNATTENDED_AUDIENCE: Audience = { ...DEFAULT_AUDIENCE, notifyEvents: ["problem", "recovery"] };
+
+/** For somebody who tries the bot with no config. */
+export const TERMINAL_AUDIENCE: Audience = {
+  ...DEFAULT_AUDIENCE,
+  notifyEvents: ["incident", "problem", "recovery", "regression", "breakage", "worker"],
+  showBlameList: true,
+};
+
+/** The build properties that an audience is shown, or that its links are made of. */
+export function propertiesUsedBy({ showProperties, links }: Audience): string[] {
+  const inLinks = Object.values(links).flatMap(placeholdersIn);
+  return [...showProperties, ...inLinks.flatMap((placeholder) => propertyIn(placeholder) ?? [])];
+}
 
 export function coversServer({ servers }: Audience, server: string): boolean {
   return servers.length === 0 || servers.includes(server);

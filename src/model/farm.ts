@@ -34,6 +34,8 @@ export interface Build {
   readonly startedAt: number;
   /** Absent while it runs. */
   readonly end?: BuildEnd;
+  /** Only those that the config asks to be shown, as text. */
+  readonly properties?: Readonly<Record<string, string>> | undefined;
 }
 
 /** A bound that a build's number is below, and no later build's is, even that of its re-run. */

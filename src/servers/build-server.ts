@@ -18,6 +18,8 @@ export interface BuildServer extends Partial<Abilities> {
   /** Always asks the server. */
   about(): Promise<About>;
   builders(): Promise<Builder[]>;
+  /** For a replay: a cursor that has passed only the builds from before a time. */
+  cursorAt(time: number): Promise<Cursor>;
   /** Where news begins: a cursor that has passed all builds so far, and those of them that are still running. */
   start(): Promise<{ cursor: Cursor; running: Run[] }>;
   /** "reset" means that the cursor is void, as when the server's database was replaced. */
@@ -70,6 +72,13 @@ export interface About {
   readonly publicUrl: string;
 }
 
+export interface Wishes {
+  /** The properties that finished builds are to carry. They change with the config. */
+  properties?(): readonly string[];
+  /** Nobody waits for news, so a server without a rate limit of its own is asked less at a time. */
+  readonly isUnhurried?: boolean;
+}
+
 /** All that the rest of the bot knows of one kind of server. A new kind exports one, and gets a line in `kinds.ts`. */
 export interface ServerKind<Options = unknown> {
   /** The value of a server's `type` in the config. */
@@ -79,7 +88,7 @@ export interface ServerKind<Options = unknown> {
   /** The section that `--server URL` stands for, if the address is one of this kind's. */
   keysFromUrl?(url: string, env: Environment): object | undefined;
   /** Sends nothing until something is asked. */
-  connect(options: Options, runtime: Runtime): BuildServer;
+  connect(options: Options, runtime: Runtime, wishes?: Wishes): BuildServer;
   /** What `buildcrier doctor` runs. It gives no order. */
   check(options: Options, runtime: Runtime): Promise<Check[]>;
 }

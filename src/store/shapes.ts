@@ -27,6 +27,7 @@ const build = z.object({
   url: text,
   startedAt: number,
   end: end.optional(),
+  properties: z.record(text, text).optional(),
 });
 const finishedBuild = build.extend({ end });
 const where = { codebase: text, project: text, repository: text };

@@ -9,7 +9,7 @@ import { within } from "../runtime/deadline.ts";
 import { memoized } from "../runtime/memoized.ts";
 import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import { isSameDeeply } from "../runtime/secret.ts";
-import type { BuildServer, ServerSettings } from "../servers/build-server.ts";
+import type { BuildServer, ServerSettings, Wishes } from "../servers/build-server.ts";
 import { ONLY, type Store } from "../store/store.ts";
 import { Builders } from "./builders.ts";
 import type { Farm } from "./farm.ts";
@@ -23,6 +23,8 @@ interface TrackerSetup extends Pick<Farm, "rules"> {
   /** Changes and the queue are read only while somebody listens for these events. */
   isWanted(event: "change" | "stuck"): boolean;
   findInfrastructure(server: BuildServer, build: FinishedBuild): Promise<string | undefined>;
+  /** The build properties that somebody is shown. */
+  readonly properties?: Wishes["properties"];
 }
 
 /**
@@ -53,6 +55,8 @@ export class Tracker {
   get followers(): readonly Follower[] {
     return this.#followers;
   }
+
+  readonly wantedProperties = (): readonly string[] => this.#setup.properties?.() ?? [];
 
   /** Stops following what is gone or changed, and returns the followers that are yet to be started. */
   configure(servers: Readonly<Record<string, ServerSettings>>): Follower[] {
@@ -123,7 +127,7 @@ export class Tracker {
   }
 
   #farmFor(name: string, { kind, options, following }: ServerSettings, runtime: Runtime): Farm {
-    const server = kind.connect(options, runtime);
+    const server = kind.connect(options, runtime, { properties: this.wantedProperties });
     return {
       ...this.#knowledgeOf(name),
       name,

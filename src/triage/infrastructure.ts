@@ -46,15 +46,22 @@ export class LogTail {
   #chunks: Uint8Array[] = [];
   #bytes = 0;
 
-  async *through(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-    for await (const chunk of chunks) {
-      const end = Uint8Array.from(chunk.subarray(-TAIL_BYTES));
-      this.#chunks.push(end);
-      this.#bytes += end.length;
-      while (this.#bytes - (this.#chunks[0]?.length ?? 0) >= TAIL_BYTES)
-        this.#bytes -= this.#chunks.shift()?.length ?? 0;
-      yield chunk;
-    }
+  /** Unlike a generator, this passes on that the reader has closed the log even after its last chunk. A replay waits for that. */
+  through(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+    const source = chunks[Symbol.asyncIterator]();
+    const next = async (): Promise<IteratorResult<Uint8Array>> => {
+      const result = await source.next();
+      if (!result.done) this.#keep(result.value);
+      return result;
+    };
+    return { [Symbol.asyncIterator]: () => ({ next, return: source.return?.bind(source) }) };
+  }
+
+  #keep(chunk: Uint8Array): void {
+    const end = Uint8Array.from(chunk.subarray(-TAIL_BYTES));
+    this.#chunks.push(end);
+    this.#bytes += end.length;
+    while (this.#bytes - (this.#chunks[0]?.length ?? 0) >= TAIL_BYTES) this.#bytes -= this.#chunks.shift()?.length ?? 0;
   }
 
   lines(): string[] {

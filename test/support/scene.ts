@@ -18,7 +18,7 @@ export interface SceneOptions extends Partial<Audience> {
   /** A second master, called "other". */
   otherFarm?: SimulatedFarmOptions;
   /** What happened before the bot first started. */
-  history?: (farm: SimulatedFarm) => unknown;
+  history?: (farm: SimulatedFarm, clock: SkippingClock) => unknown;
   channels?: Channels;
   /** Default: everybody may do everything, as far as that needs no operator. */
   authz?: Parameters<typeof authzOf>[0];
@@ -44,7 +44,7 @@ export async function startScene(options: SceneOptions = {}) {
   const chat = new MemoryChat({ "#dev": audience, ...channels }, authzOf(authz));
   const { runtime, logged } = testRuntime(clock);
 
-  await history?.(farm);
+  await history?.(farm, clock);
   let bot = startBot(settings, runtime, { chats: [chat] });
   await bot.started;
   const database = peek(settings.database);

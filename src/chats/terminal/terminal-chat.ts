@@ -1,7 +1,7 @@
 import { userInfo } from "node:os";
 import { clearLine, createInterface, cursorTo, type Interface } from "node:readline";
 import { styleText } from "node:util";
-import { type Audience, DEFAULT_AUDIENCE } from "../../model/audience.ts";
+import { type Audience, TERMINAL_AUDIENCE } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
 import { flattened, type Message, type Span } from "../../model/message.ts";
 import type { Result } from "../../model/result.ts";
@@ -11,11 +11,6 @@ import type { Chat, CommandHandler } from "../chat.ts";
 type Style = Parameters<typeof styleText>[0];
 
 const ADDRESS = "here";
-const AUDIENCE: Audience = {
-  ...DEFAULT_AUDIENCE,
-  notifyEvents: ["incident", "problem", "recovery", "regression", "breakage", "worker"],
-  showBlameList: true,
-};
 const STYLES: Readonly<Record<Result | "name" | "code" | "person" | "mention" | "link", Style>> = {
   success: "green",
   warnings: "yellow",
@@ -62,7 +57,7 @@ export class TerminalChat implements Chat {
   }
 
   audienceAt(): Audience {
-    return AUDIENCE;
+    return TERMINAL_AUDIENCE;
   }
 
   start(handler: CommandHandler): void {

@@ -11,6 +11,7 @@ import type { Findings } from "../../model/findings.ts";
 import { plainText } from "../../model/message.ts";
 import { type BuildNews, type ChangeNews, eventsOf, type News } from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
+import { extrasOf } from "../../wording/extras.ts";
 import { authorName } from "../../wording/phrases.ts";
 import { idFor } from "../notes.ts";
 
@@ -73,9 +74,10 @@ function detailsOf(news: News, audience: Audience): object {
   }
 }
 
-function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
+function buildDetails(news: BuildNews, audience: Audience): object {
   const { build, place, previous, findings } = news;
-  const blame = showBlameList && news.blame?.count ? news.blame : undefined;
+  const { properties, links } = extrasOf([news], audience);
+  const blame = audience.showBlameList && news.blame?.count ? news.blame : undefined;
   return {
     server: news.server,
     events: eventsOf(news),
@@ -93,6 +95,8 @@ function buildDetails(news: BuildNews, { showBlameList }: Audience): object {
     infrastructure: infrastructureOf(news) ?? null,
     flapping: news.flapping?.phase ?? null,
     authors: [...new Set(blame?.suspects.map(({ author }) => authorName(author)))],
+    properties: Object.fromEntries(properties),
+    links: Object.fromEntries(links),
     followUp: news.isFollowUp ?? false,
     findings: findings ? findingsDetails(findings, blame) : null,
   };

@@ -47,6 +47,10 @@ export class BuildCursor {
     return { cursor: { newest, gaps: [] } satisfies Progress, running: await this.runsOf(running) };
   }
 
+  async cursorAt(time: number): Promise<Progress> {
+    return progressShape.parse({ newest: await this.#builds.newestBefore(time), gaps: [] });
+  }
+
   async history(builderIds: readonly Id[], { limit, belowNumber, passedBy }: HistoryQuery): Promise<Run[]> {
     const progress = progressShape.safeParse(passedBy).data;
     if (progress && !progress.newest) return [];

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { QueueItem } from "../../model/farm.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { Abilities, LiveEvent, QueueOutcome } from "../abilities.ts";
-import type { BuildServer, Checkpoint } from "../build-server.ts";
+import type { BuildServer, Checkpoint, Wishes } from "../build-server.ts";
 import { Api, BackgroundApi } from "./api.ts";
 import { BuildCursor } from "./build-cursor.ts";
 import { readRequests, readWaitingRequests, toQueueItem } from "./build-requests.ts";
@@ -27,15 +27,24 @@ import { Site } from "./site.ts";
 import { readSteps } from "./steps.ts";
 import { readWorkers } from "./workers.ts";
 
+const UNHURRIED_REQUESTS = 2;
+
 /** A Buildbot master, 3.7 or later, which has every ability. Nothing is sent until something is asked. */
-export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): BuildServer & Abilities {
+export function connectBuildbot(
+  given: BuildbotOptions,
+  runtime: Runtime,
+  wishes: Wishes = {},
+): BuildServer & Abilities {
+  const options = wishes.isUnhurried
+    ? { ...given, maxRequests: Math.min(given.maxRequests, UNHURRIED_REQUESTS) }
+    : given;
   const session = new Session(options, runtime);
   const api = new Api(session, "routine");
   const urgentApi = new Api(session, "urgent");
   const background = new BackgroundApi(api, options.maxRequests);
   const extension = new Extension(session);
   const site = new Site(session);
-  const builds = new Builds(api, site);
+  const builds = new Builds(api, site, wishes.properties);
   const files = new LinkedFiles(session, site);
   let known = cachesFor(api, site);
   const feed = new BuildCursor(
@@ -80,6 +89,7 @@ export function connectBuildbot(options: BuildbotOptions, runtime: Runtime): Bui
       return site.read();
     },
     builders: () => known.builders.read(),
+    cursorAt: (time) => feed.cursorAt(time),
     start: () => feed.start(),
     buildsSince: (checkpoint) => feed.readSince(checkpoint),
     history: (builderIds, query) => feed.history(builderIds, query),

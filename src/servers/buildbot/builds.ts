@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Build, Id } from "../../model/farm.ts";
-import { type Api, collection, inChunks, type Query } from "./api.ts";
+import { chosenProperties } from "../properties.ts";
+import { type Api, type Collection, collection, inChunks, type Query } from "./api.ts";
 import { causeFrom } from "./cause.ts";
 import { id, optionalNumber, optionalText, resultOf, timeOf } from "./fields.ts";
 import type { Site } from "./site.ts";
@@ -10,7 +11,7 @@ export interface MasterBuild extends Build {
   readonly id: number;
   readonly builderId: number;
   /** Live events have none. */
-  readonly properties?: BuildProperties | undefined;
+  readonly codeProperties?: BuildProperties | undefined;
 }
 
 /** A property is `[value, who set it]`, and a config may put anything there. */
@@ -20,6 +21,7 @@ const property = <Value>(value: z.ZodType<Value>): z.ZodType<Value | undefined> 
     .transform(([given]): Value | undefined => given)
     .optional()
     .catch(undefined);
+const anyProperty = property(z.unknown());
 const revision = z.union([z.string().max(256), z.int().transform(String)]);
 
 /** The properties that say what a build really was. Asking for any costs the master one query for each build. */
@@ -76,17 +78,37 @@ export function toBuild(row: z.output<typeof buildRow>, publicUrl: string): Mast
 export class Builds {
   readonly #api: Api;
   readonly #site: Site;
+  readonly #wanted: () => readonly string[];
   readonly #kind = collection(
     "builds",
-    buildRow.extend({ properties: buildProperties.nullish() }).transform((row): MasterBuild => {
-      const build = toBuild(row, this.#site.publicUrl);
-      return Object.keys(row.properties ?? {}).length > 0 ? { ...build, properties: row.properties ?? {} } : build;
+    buildRow.extend({ properties: buildProperties.nullish() }).transform((row) => this.#buildOf(row)),
+  );
+  /** The same with the properties that the config asks for, which may be any. */
+  readonly #kindWithWanted = collection(
+    "builds",
+    buildRow.extend({ properties: z.record(z.string(), z.unknown()).nullish() }).transform((row): MasterBuild => {
+      const all = new Map(Object.entries(row.properties ?? {}));
+      const properties = chosenProperties(this.#wanted(), (name) => anyProperty.parse(all.get(name)));
+      return { ...this.#buildOf({ ...row, properties: buildProperties.parse(row.properties ?? {}) }), properties };
     }),
   );
 
-  constructor(api: Api, site: Site) {
+  constructor(api: Api, site: Site, wanted: () => readonly string[] = () => []) {
     this.#api = api;
     this.#site = site;
+    this.#wanted = wanted;
+  }
+
+  /** The newest build that started before a time. Ids rise with time, and the master has no index on time. */
+  async newestBefore(time: number): Promise<MasterBuild | undefined> {
+    let found: MasterBuild | undefined;
+    for (let [low, high] = [1, (await this.newest())?.id ?? 0]; low <= high; ) {
+      const middle = Math.floor((low + high) / 2);
+      const [build] = await this.#list("builds", { buildid__ge: middle, order: "buildid", limit: 1 });
+      if (build && build.startedAt < time) [found, low] = [build, build.id + 1];
+      else high = middle - 1;
+    }
+    return found;
   }
 
   async newest(): Promise<MasterBuild | undefined> {
@@ -100,13 +122,11 @@ export class Builds {
   }
 
   from(firstId: number, limit: number): Promise<MasterBuild[]> {
-    return this.#list("builds", { buildid__ge: firstId, order: "buildid", limit, ...WITH_PROPERTIES });
+    return this.#listNews("builds", { buildid__ge: firstId, order: "buildid", limit });
   }
 
   byId(ids: readonly number[]): Promise<MasterBuild[]> {
-    return inChunks(ids, (chunk) =>
-      this.#list("builds", { buildid__eq: chunk, limit: chunk.length, ...WITH_PROPERTIES }),
-    );
+    return inChunks(ids, (chunk) => this.#listNews("builds", { buildid__eq: chunk, limit: chunk.length }));
   }
 
   ofBuilder(builderId: Id, query: Query): Promise<MasterBuild[]> {
@@ -120,13 +140,25 @@ export class Builds {
 
   /** A request has several builds when it was retried. */
   async lastOfRequest(requestId: number): Promise<MasterBuild | undefined> {
-    return (
-      await this.#list(`buildrequests/${requestId}/builds`, { order: "-buildid", limit: 1, ...WITH_PROPERTIES })
-    )[0];
+    return (await this.#listNews(`buildrequests/${requestId}/builds`, { order: "-buildid", limit: 1 }))[0];
   }
 
-  async #list(path: string, query: Query): Promise<MasterBuild[]> {
+  /** For builds that may be announced. */
+  #listNews(path: string, query: Query): Promise<MasterBuild[]> {
+    const wanted = this.#wanted();
+    const property = [...new Set([...WITH_PROPERTIES.property, ...wanted])];
+    return this.#list(path, { ...query, property }, wanted.length > 0 ? this.#kindWithWanted : this.#kind);
+  }
+
+  async #list(path: string, query: Query, kind: Collection<MasterBuild> = this.#kind): Promise<MasterBuild[]> {
     await this.#site.known();
-    return this.#api.list(this.#kind, path, query);
+    return this.#api.list(kind, path, query);
+  }
+
+  #buildOf(row: z.output<typeof buildRow> & { properties?: BuildProperties | null | undefined }): MasterBuild {
+    const build = toBuild(row, this.#site.publicUrl);
+    return row.properties && Object.keys(row.properties).length > 0
+      ? { ...build, codeProperties: row.properties }
+      : build;
   }
 }

@@ -36,7 +36,7 @@ export class Checkouts {
 
   /** For past builds, of which there are many, steps are read once for each builder at most. */
   async asBuilt({ build: given, origin }: Run<MasterBuild>, isPast = false): Promise<Run> {
-    const { properties = {}, ...build } = given;
+    const { codeProperties: properties = {}, ...build } = given;
     const asked = await Promise.all(origin.sources.map((source) => this.#withRequestRef(source, properties)));
     const virtual = properties.virtual_builder_name === undefined ? {} : ({ isVirtual: true } as const);
     if (!build.end || !isVerdict(build.end.result)) return { build, origin: { ...origin, ...virtual, sources: asked } };

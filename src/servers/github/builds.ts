@@ -1,6 +1,7 @@
 import type { Build, Builder, Id, Run } from "../../model/farm.ts";
 import type { HistoryQuery } from "../build-server.ts";
 import { UnreachableError } from "../errors.ts";
+import { chosenProperties } from "../properties.ts";
 import { unlessMissing } from "./answers.ts";
 import { type Api, allPages, type Page, type Query } from "./api.ts";
 import { Catalogue } from "./catalogue.ts";
@@ -29,7 +30,10 @@ export class Builds {
   readonly #readWorkflows: (path: string, query: Query) => Promise<Page<Workflow[]>>;
   #repository: Repository | undefined;
 
-  constructor(api: Api, runs: Runs) {
+  readonly #wanted: () => readonly string[];
+
+  constructor(api: Api, runs: Runs, wanted: () => readonly string[] = () => []) {
+    this.#wanted = wanted;
     this.#runs = runs;
     this.#readRepository = api.reader(shapes.repository);
     this.#readWorkflows = api.reader(shapes.listIn("workflows", shapes.workflow));
@@ -71,6 +75,8 @@ export class Builds {
     const jobs = couldNotStart ? this.catalogue.expectedIn(run).map(({ name }) => unstarted(name)) : attempt.jobs;
     const numbered = { number: run.number, attempt: attempt.attempt };
     const origin = originOf(run, attempt.attempt, url);
+    const values = new Map(Object.entries({ event: run.event, actor: run.actor, attempt: attempt.attempt }));
+    const properties = chosenProperties(this.#wanted(), (name) => values.get(name));
     return jobs.flatMap((job) => {
       const builderId = builderIdOf(run.workflowId, job.name);
       const known = this.catalogue.get(builderId);
@@ -82,6 +88,7 @@ export class Builds {
         queueId: queueIdOf(numbered, known.slot),
         url: `${url}/actions/runs/${run.id}${couldNotStart ? "" : `/job/${job.id}`}`,
         startedAt: job.startedAt ?? run.startedAt,
+        ...(properties && { properties }),
         ...(job.isOver && { end: endOf(job, job.endedAt ?? run.updatedAt) }),
       };
       return [{ build, origin, job }];

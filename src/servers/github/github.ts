@@ -1,5 +1,5 @@
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { BuildServer } from "../build-server.ts";
+import type { BuildServer, Wishes } from "../build-server.ts";
 import { Api } from "./api.ts";
 import { Builds } from "./builds.ts";
 import { CommitHistory } from "./commits.ts";
@@ -12,11 +12,11 @@ import type { GithubOptions } from "./settings.ts";
 import { Webhooks } from "./webhooks.ts";
 
 /** The GitHub Actions of one repository. Nothing is sent until something is asked. */
-export function connectGithub(options: GithubOptions, runtime: Runtime): BuildServer {
+export function connectGithub(options: GithubOptions, runtime: Runtime, wishes: Wishes = {}): BuildServer {
   const { repository, webhookSecret: secret } = options;
   const api = new Api(options, runtime);
   const runs = new Runs(api, runtime.clock);
-  const builds = new Builds(api, runs);
+  const builds = new Builds(api, runs, wishes.properties);
   const feed = new RunFeed({ api, runs, builds, repository, clock: runtime.clock });
   const webhooks = secret && new Webhooks({ secret, runtime, rateLimit: api.rateLimit, hint: (id) => feed.hint(id) });
 
@@ -32,6 +32,7 @@ export function connectGithub(options: GithubOptions, runtime: Runtime): BuildSe
       };
     },
     builders: () => builds.builders(),
+    cursorAt: (time) => feed.cursorAt(time),
     start: () => feed.start(),
     buildsSince: (checkpoint) => feed.readSince(checkpoint),
     history: (builderIds, query) => builds.history(builderIds, query),

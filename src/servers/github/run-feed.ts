@@ -52,18 +52,21 @@ export class RunFeed {
     if (this.#hintedIds.size < MOST_HINTS) this.#hintedIds.add(runId);
   }
 
-  async start(): Promise<{ cursor: Cursor; running: Run[] }> {
-    const { api, builds, clock, repository } = this.#parts;
-    await builds.readRepository();
-    const begunAt = Date.parse(api.lastHeaders.date ?? "") || clock.now();
+  async cursorAt(begunAt: number): Promise<RunCursor> {
+    await this.#parts.builds.survey();
+    return this.#cursorFrom(begunAt);
+  }
+
+  #cursorFrom(begunAt: number): RunCursor {
+    const { builds, repository } = this.#parts;
     const floor = begunAt - LONGEST_DELAY_MS;
-    const empty = {
-      repository: repository.toLowerCase(),
-      begunAt,
-      floor,
-      runs: {},
-      catalogue: builds.catalogue.save(),
-    };
+    return { repository: repository.toLowerCase(), begunAt, floor, runs: {}, catalogue: builds.catalogue.save() };
+  }
+
+  async start(): Promise<{ cursor: Cursor; running: Run[] }> {
+    const { api, builds, clock } = this.#parts;
+    await builds.readRepository();
+    const empty = this.#cursorFrom(Date.parse(api.lastHeaders.date ?? "") || clock.now());
     const found = (await this.#discovery.find(empty, [])).runs.filter((run) => nextAttempt(empty, run) <= run.attempt);
     const readings = await Promise.all(
       found.map((run) => this.#read(empty, run, () => false, Number.POSITIVE_INFINITY)),

@@ -22,6 +22,14 @@ const IS_COMPILED = import.meta.url.endsWith(".js");
 export async function readRun(chunks: AsyncIterable<Uint8Array>, options: ReadOptions = {}): Promise<TestRun> {
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const source = chunks[Symbol.asyncIterator]();
+  try {
+    return await readFrom(source, limits);
+  } finally {
+    await source.return?.();
+  }
+}
+
+async function readFrom(source: AsyncIterator<Uint8Array>, limits: ReadLimits): Promise<TestRun> {
   const head: Uint8Array[] = [];
   let [bytes, isLarge, hasEnded] = [0, false, false];
   while (!isLarge && !hasEnded) {
@@ -39,10 +47,6 @@ export async function readRun(chunks: AsyncIterable<Uint8Array>, options: ReadOp
     if (hasEnded) return;
     for (let next = await source.next(); !next.done; next = await source.next()) yield next.value;
   }
-  try {
-    if (isLarge && IS_COMPILED) return await (await import("./thread/read-in-thread.ts")).readInThread(whole(), limits);
-    return await (await import("./read-here.ts")).readHere(whole(), limits);
-  } finally {
-    await source.return?.();
-  }
+  if (isLarge && IS_COMPILED) return (await import("./thread/read-in-thread.ts")).readInThread(whole(), limits);
+  return (await import("./read-here.ts")).readHere(whole(), limits);
 }

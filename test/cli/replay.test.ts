@@ -4,6 +4,7 @@ import { GeneratedFarm, planFarm } from "../blame/generated-farm.ts";
 import { forThisTest } from "../chats/irc/start-chat.ts";
 import { createDice } from "../faults/dice.ts";
 import { freePort } from "../support/free-port.ts";
+import { startGithub } from "../support/github/stand-in.ts";
 import { folderWith, runCommand } from "../support/run-command.ts";
 import { startScene } from "../support/scene.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
@@ -142,4 +143,33 @@ test.each(SEEDS)("replaying the history of farm %i gives the same incidents as l
   );
   expect(said.map(({ text }) => withoutTimes(text)).sort()).toEqual(lived);
   if (seed <= 2) expect(lived.length).toBeGreaterThan(2);
+});
+
+test("a GitHub repository is replayed too, with its properties", async () => {
+  const clock = new SkippingClock();
+  clock.skip(-48 * HOUR);
+  const github = await forThisTest(startGithub({ clock }));
+  for (const [author, ending] of [
+    ["ada", "success"],
+    ["bob", "failure"],
+    ["cy", "success"],
+  ]) {
+    github.world.push(author);
+    github.world.run("CI", { test: ending });
+    clock.skip(15 * HOUR);
+  }
+  clock.skip(3 * HOUR);
+  const words = { notifyEvents: ["incident"], showBlameList: true, showProperties: ["event"] };
+  const webhooks = { here: { url: "http://127.0.0.1:1/", format: "json", ...words } };
+  const folder = folderWith({ "bot.yaml": { servers: { actions: github.section }, webhooks } });
+  const { said } = JSON.parse(
+    (await runCommand(folder, ["replay", "--config", "bot.yaml", "--since", "40h", "--json"])).stdout,
+  );
+  expect([said.map(({ text }) => text), github.offences]).toEqual([
+    [
+      expect.stringMatching(/^i1 opened: CI\/test #2 broke.* by bob .* event: push$/),
+      expect.stringMatching(/^i1 closed after 15 h/),
+    ],
+    [],
+  ]);
 });

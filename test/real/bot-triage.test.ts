@@ -149,6 +149,28 @@ describe("Buildbot 4.3", () => {
     await farm.build("lit");
     await scene.hears(new RegExp(`: compile failed, main.c:2:10: error: .answer. undeclared.* ${revision} by Di`));
   });
+
+  test("a replay of all that finds the same breaks, with the properties that it is asked for", async () => {
+    const words = { showProperties: ["workername"], links: { docs: "https://example.org/{property:buildername}" } };
+    const here = {
+      url: "http://127.0.0.1:1/",
+      format: "json",
+      builders: ["lit"],
+      ...options.network,
+      authz: undefined,
+    };
+    const config = { servers: { main: { url: farm.url } }, flapping: false, webhooks: { here: { ...here, ...words } } };
+    const file = join(folderWith({ "replay.json": JSON.stringify(config) }), "replay.json");
+    const { said } = JSON.parse((await runBuiltCommand("replay", "--config", file, "--since", "1h", "--json")).stdout);
+    expect(said.map(({ text }) => text)).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(
+          /^lit #2 broke: test failed, 1 new .* by Ada · .* · workername: \S+ · docs: https:\/\/example.org\/lit$/,
+        ),
+        expect.stringMatching(/^lit #\d+ recovered /),
+      ]),
+    );
+  });
 });
 
 describe("Buildbot 3.7", () => {

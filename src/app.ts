@@ -1,10 +1,7 @@
-import { subscriptionsOf } from "./announce/decide.ts";
-import type { EventName } from "./model/event.ts";
-import { infrastructureFinder } from "./triage/build-logs.ts";
-
 // Puts the parts together, and starts, reloads and stops them.
 
 import { Announcer } from "./announce/announcer.ts";
+import { subscriptionsOf } from "./announce/decide.ts";
 import { Destinations } from "./announce/destinations.ts";
 import { People } from "./announce/people.ts";
 import type { Chat } from "./chats/chat.ts";
@@ -18,6 +15,7 @@ import { HealthMonitor } from "./commands/health-monitor.ts";
 import { Listener } from "./http/listener.ts";
 import { Incidents } from "./incidents/incidents.ts";
 import { propertiesUsedBy } from "./model/audience.ts";
+import type { EventName } from "./model/event.ts";
 import type { Output } from "./model/pipeline.ts";
 import { HOUR_MS, SECOND_MS } from "./runtime/clock.ts";
 import { within } from "./runtime/deadline.ts";
@@ -27,6 +25,7 @@ import type { Settings } from "./settings.ts";
 import { openDatabase } from "./store/open.ts";
 import { Store } from "./store/store.ts";
 import { Tracker } from "./tracking/tracker.ts";
+import { infrastructureFinder } from "./triage/build-logs.ts";
 import { Triage } from "./triage/triage.ts";
 
 /** A server that hangs must not keep the bot out of its chats. */

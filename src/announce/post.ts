@@ -1,18 +1,15 @@
-import type { IncidentNews } from "../model/news.ts";
-import { overviewOf } from "./incident-overview.ts";
-import { isPersonal } from "./recipient.ts";
-
 // What a rich chat is given beside the lines of an announcement.
 
 import type { Line } from "../model/message.ts";
-import type { BuildNews, News } from "../model/news.ts";
+import type { BuildNews, IncidentNews, News } from "../model/news.ts";
 import type { Action, Card, Post, PostSeries } from "../model/post.ts";
 import { isRed, isVerdict, type Result } from "../model/result.ts";
 import { muteAction, rebuildAction, stopAction, watchAction, whyAction } from "../wording/actions.ts";
 import { hasDetails } from "../wording/findings.ts";
 import { buildCard, buildsCard } from "./cards.ts";
 import { asSeenBy } from "./failure-threshold.ts";
-import { type Recipient, watcherAt } from "./recipient.ts";
+import { overviewOf } from "./incident-overview.ts";
+import { isPersonal, type Recipient, watcherAt } from "./recipient.ts";
 import { wordNews } from "./word-news.ts";
 
 export function richPost(all: readonly [News, ...News[]], recipient: Recipient): Post {

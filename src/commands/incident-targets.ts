@@ -1,6 +1,6 @@
-import { coversPlace } from "../model/audience.ts";
-
 // From what somebody typed, "i7" or a builder's name, to the incident that it means.
+
+import { coversPlace } from "../model/audience.ts";
 import { type Incident, incidentName, isOpen, type Member } from "../model/incident.ts";
 import { laneIdOf } from "../model/lane.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";

@@ -1,10 +1,9 @@
-import type { Membership, Probe } from "../model/incident.ts";
-
 // Version 1 of the JSON API, from which the page is made too. Fields may be added, but none removed or changed.
 
 import type { DeliveryOutcome } from "../model/delivery.ts";
 import type { EventName } from "../model/event.ts";
 import type { Findings } from "../model/findings.ts";
+import type { Membership, Probe } from "../model/incident.ts";
 import type { Result, Verdict } from "../model/result.ts";
 
 export interface Status {

@@ -1,5 +1,6 @@
-import type { Break } from "../model/blame.ts";
 // Which breaks a verdict opens and closes, and which one it is put down to. No I/O.
+
+import type { Break } from "../model/blame.ts";
 import { errorSignature, hasOnlyFlakyFailures } from "../model/findings.ts";
 import { type BuildNews, infrastructureOf, isFirstRealFailure } from "../model/news.ts";
 import type { Assessment } from "../model/pipeline.ts";

@@ -1,7 +1,6 @@
-import type { BuildKey } from "./farm.ts";
-
 // What triage found in a build's logs.
 
+import type { BuildKey } from "./farm.ts";
 import type { BuildError } from "./test-run.ts";
 
 /**

@@ -1,19 +1,18 @@
-import type { IncidentChange, IncidentState } from "./incident.ts";
-import { isRealFailure } from "./lane.ts";
-import { isRed } from "./result.ts";
-import type { CommitRange } from "./revisions.ts";
-
 // What there is to tell.
 
 import type { Blame } from "./blame.ts";
 import { type EventName, transitionEvents } from "./event.ts";
 import type { Build, Change, Id, Source } from "./farm.ts";
 import { type Findings, newlyFailing } from "./findings.ts";
+import type { IncidentChange, IncidentState } from "./incident.ts";
 import type { Lane, PassedOver } from "./lane.ts";
+import { isRealFailure } from "./lane.ts";
 import type { Message } from "./message.ts";
 import type { Callout } from "./people.ts";
 import type { Place } from "./place.ts";
 import type { Result } from "./result.ts";
+import { isRed } from "./result.ts";
+import type { CommitRange } from "./revisions.ts";
 
 export type News = FarmNews | IncidentNews | Summary | Digest | Notice;
 export type FarmNews = BuildNews | QueueNews | WorkerNews | ServerNews | ChangeNews | StuckNews;

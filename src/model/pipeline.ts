@@ -1,11 +1,9 @@
-import type { IncidentNews } from "./news.ts";
-
 // What each stage hands to the next: tracking → triage → incidents → announce.
 
 import type { EventEmitter } from "node:events";
 import type { Break } from "./blame.ts";
 import type { Source } from "./farm.ts";
-import type { BuildNews, FarmNews } from "./news.ts";
+import type { BuildNews, FarmNews, IncidentNews } from "./news.ts";
 
 /** Something happened on a farm. */
 export interface NewsEvent<Kind extends FarmNews = FarmNews> {

@@ -1,12 +1,10 @@
-import type { BuildKey } from "../model/farm.ts";
-import type { CommitList } from "../model/revisions.ts";
-
 // What a build server may be able to do besides listing its builds. An order that resolves was accepted, and the server
 // may carry it out a moment later.
 
-import type { Build, Builder, Change, Commit, Id, QueueItem, Run, Source, Worker } from "../model/farm.ts";
+import type { Build, Builder, BuildKey, Change, Commit, Id, QueueItem, Run, Source, Worker } from "../model/farm.ts";
 import type { Link } from "../model/findings.ts";
 import type { Result } from "../model/result.ts";
+import type { CommitList } from "../model/revisions.ts";
 import type { TestRun } from "../model/test-run.ts";
 import type { BuildPage, Checkpoint, Cursor } from "./build-server.ts";
 

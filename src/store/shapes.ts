@@ -1,5 +1,3 @@
-import { GAPS } from "../model/revisions.ts";
-
 // The shapes of stored records, against which they are checked when they are read. To change one takes a migration.
 
 import { z } from "zod";
@@ -7,6 +5,7 @@ import { EVENT_NAMES } from "../model/event.ts";
 import type { Span } from "../model/message.ts";
 import { CONTACT_METHODS } from "../model/people.ts";
 import { VERDICTS } from "../model/result.ts";
+import { GAPS } from "../model/revisions.ts";
 
 const text = z.string();
 const number = z.number();

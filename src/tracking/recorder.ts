@@ -1,15 +1,13 @@
-import type { Order } from "../model/lane.ts";
-import type { Location } from "../model/place.ts";
-import { isVerdict } from "../model/result.ts";
-
 // Changes what is known of a farm by one build, and says what was news about it. No I/O.
 
 import type { FinishedBuild, Run } from "../model/farm.ts";
 import { countFlips, type Flapping, flapsAfter } from "../model/flapping.ts";
+import type { Order } from "../model/lane.ts";
 import { judge, type Lane } from "../model/lane.ts";
 import type { BuildNews, FlappingNews } from "../model/news.ts";
+import type { Location } from "../model/place.ts";
 import { locate, type Place } from "../model/place.ts";
-import { isRed } from "../model/result.ts";
+import { isRed, isVerdict } from "../model/result.ts";
 import type { Farm } from "./farm.ts";
 
 const DURATIONS_KEPT = 5;

@@ -1,18 +1,15 @@
-import { errorSignature } from "../model/findings.ts";
-import type { Lane, LaneId } from "../model/lane.ts";
-import { laneKey } from "../model/lane.ts";
-import { isHash, isSameRevision, mayBeSameRepository } from "../model/revisions.ts";
-import { tryOnce } from "../servers/errors.ts";
-import type { KnownRevision } from "../store/verdicts.ts";
-
 // Sorts the failures of a pull request or try build by whether they are its own doing.
 
 import type { Builder } from "../model/farm.ts";
-import { laneIdOf, type PastVerdict } from "../model/lane.ts";
+import { errorSignature } from "../model/findings.ts";
+import type { Lane, LaneId } from "../model/lane.ts";
+import { laneIdOf, laneKey, type PastVerdict } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
 import { MAINLINE_BRANCHES, type Place } from "../model/place.ts";
+import { isHash, isSameRevision, mayBeSameRepository } from "../model/revisions.ts";
 import type { BuildError, TestRun } from "../model/test-run.ts";
-import { UnreachableError } from "../servers/errors.ts";
+import { tryOnce, UnreachableError } from "../servers/errors.ts";
+import type { KnownRevision } from "../store/verdicts.ts";
 import type { Farm } from "../tracking/farm.ts";
 import { shortRevision } from "../wording/phrases.ts";
 import type { BuildLogs } from "./build-logs.ts";

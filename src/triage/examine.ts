@@ -1,29 +1,32 @@
-import { hasOnlyFlakyFailures } from "../model/findings.ts";
-import type { StepChanges } from "../model/pipeline.ts";
-import { counterpart, isSameRevision } from "../model/revisions.ts";
-import type { LaneState, StepHistory } from "../model/test-history.ts";
-import { saysNothingOfCode } from "./examined-verdict.ts";
-import type { Evidence } from "./gather.ts";
-import { laneStateFrom, ownReference } from "./lane-state.ts";
-import { lastPassOf, stepChangesOf, stepHistoryAfter } from "./step-history.ts";
-
 // Looks into a verdict that moved its lane, and moves the lane's state and failing periods with it.
 
 import type { BuildEnd } from "../model/farm.ts";
 import type { Findings } from "../model/findings.ts";
+import { hasOnlyFlakyFailures } from "../model/findings.ts";
 import { laneIdOf, laneKey } from "../model/lane.ts";
 import type { BuildNews } from "../model/news.ts";
-import type { Assessment } from "../model/pipeline.ts";
+import type { Assessment, StepChanges } from "../model/pipeline.ts";
 import { isRed } from "../model/result.ts";
+import { counterpart, isSameRevision } from "../model/revisions.ts";
+import type { LaneState, StepHistory } from "../model/test-history.ts";
 import { shortRevision } from "../wording/phrases.ts";
 import type { BuildLogs } from "./build-logs.ts";
-import { breakageOf, type ExaminedVerdict, hasBuildError, referenceOf, type TestHistory } from "./examined-verdict.ts";
+import {
+  breakageOf,
+  type ExaminedVerdict,
+  hasBuildError,
+  referenceOf,
+  saysNothingOfCode,
+  type TestHistory,
+} from "./examined-verdict.ts";
 import { findingsFrom, listsOf, namesOf } from "./findings.ts";
 import type { Flakiness } from "./flakiness.ts";
+import type { Evidence } from "./gather.ts";
 import { NO_EVIDENCE } from "./gather.ts";
-import { laneStateAfter, movePeriods } from "./lane-state.ts";
+import { laneStateAfter, laneStateFrom, movePeriods, ownReference } from "./lane-state.ts";
 import { type EarlierRuns, lookBack } from "./look-back.ts";
 import { type Sorted, sortTests, unknownFailures } from "./sort-tests.ts";
+import { lastPassOf, stepChangesOf, stepHistoryAfter } from "./step-history.ts";
 
 export interface Examination {
   readonly findings: Findings;

@@ -1,21 +1,17 @@
-import { laneIdOf } from "../model/lane.ts";
-import type { BuildNews, Previous } from "../model/news.ts";
-import type { Reference } from "../model/test-history.ts";
-import { saysNothingOfCode } from "./examined-verdict.ts";
-import type { Evidence } from "./gather.ts";
-import { stepChangesOf, stepHistoryAfter } from "./step-history.ts";
-
 // Records what a verdict did to its lane's failing periods and state.
 
-import { headAfter } from "../model/lane.ts";
+import { headAfter, laneIdOf } from "../model/lane.ts";
+import type { BuildNews, Previous } from "../model/news.ts";
 import { isRed } from "../model/result.ts";
-import type { FailingPeriod, LaneState } from "../model/test-history.ts";
+import type { FailingPeriod, LaneState, Reference } from "../model/test-history.ts";
 import type { FailingPeriods } from "../store/failing-periods.ts";
-import { breakageOf, type ExaminedVerdict, referenceOf } from "./examined-verdict.ts";
+import { breakageOf, type ExaminedVerdict, referenceOf, saysNothingOfCode } from "./examined-verdict.ts";
 import { namesOf } from "./findings.ts";
+import type { Evidence } from "./gather.ts";
 import { hasWholeRun } from "./gather.ts";
 import type { KnownTest } from "./runs/test-status.ts";
 import type { Sorted } from "./sort-tests.ts";
+import { stepChangesOf, stepHistoryAfter } from "./step-history.ts";
 
 /** Beyond this many on one lane, failures are told from old ones by the previous build's logs alone. */
 const MOST_PERIODS = 20_000;

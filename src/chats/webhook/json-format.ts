@@ -1,15 +1,13 @@
-import { incidentName } from "../../model/incident.ts";
-import type { IncidentNews } from "../../model/news.ts";
-import { infrastructureOf } from "../../model/news.ts";
-
 // A public format, described in docs/webhooks.md. Within a version, keys may be added but never changed or removed.
 
 import type { Audience } from "../../model/audience.ts";
 import type { Blame } from "../../model/blame.ts";
 import type { Commit, Source } from "../../model/farm.ts";
 import type { Findings } from "../../model/findings.ts";
+import { incidentName } from "../../model/incident.ts";
 import { plainText } from "../../model/message.ts";
-import { type BuildNews, type ChangeNews, eventsOf, type News } from "../../model/news.ts";
+import type { IncidentNews } from "../../model/news.ts";
+import { type BuildNews, type ChangeNews, eventsOf, infrastructureOf, type News } from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
 import { extrasOf } from "../../wording/extras.ts";
 import { authorName } from "../../wording/phrases.ts";

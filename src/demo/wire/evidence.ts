@@ -1,5 +1,3 @@
-import { stepStateOf } from "./resources.ts";
-
 // A build's steps, logs and test results. A farm may hold millions of builds, so these are made from a build's outcome
 // when they are asked for, and an id says where its record belongs: that of its parent, times a hundred, plus its place.
 
@@ -8,7 +6,7 @@ import type { Database } from "../farm/database.ts";
 import type { Build, Log, Step, TestResult, TestResultSet } from "../farm/records.ts";
 import { found } from "./http.ts";
 import { boolean, integer, other, resource, text } from "./resource.ts";
-import { RESULT_CODES } from "./resources.ts";
+import { RESULT_CODES, stepStateOf } from "./resources.ts";
 import { byId } from "./tables.ts";
 
 const PLACES = 100;

@@ -41,6 +41,8 @@ const BARE_ERROR = /^error: /;
 const RUST_PLACE = /^ +--> \S/;
 /** rustc and lld give the place on a line of its own, below the error. */
 const PLACE_BELOW = /^ +--> (\S.*)|^>>> (?:referenced by|defined at) (\S+:\d+)/;
+/** CMake gives the place first, and the error below it. */
+const ERROR_BELOW = /^CMake Error\b.*\):$/;
 /** make and Ninja name the command that failed, but not why. */
 const MAKE_FAILED = /^\S*make(?:\.exe)?(?:\[\d+\])?: \*\*\* \[.*\] \S/;
 const OTHER_FAILED = /^FAILED: \S|^\[ERROR\] Failed to execute goal /;
@@ -93,10 +95,12 @@ export class BuildErrorFinder {
     }
   }
 
-  /** A place that follows goes into the first line, which is all that an announcement shows. */
+  /** The error and its place both go into the first line, which is all that an announcement shows. */
   #continue(kind: BuildError["kind"], excerpt: Excerpt, line: string): void {
-    const [, ofRust, place = ofRust] = (excerpt.lines.length === 1 && PLACE_BELOW.exec(line)) || [];
-    if (place !== undefined) this.#found(kind, `${place}: ${excerpt.lines[0]}`);
+    const [first = "", second] = excerpt.lines;
+    const [, ofRust, place = ofRust] = (second === undefined && PLACE_BELOW.exec(line)) || [];
+    if (place !== undefined) this.#found(kind, `${place}: ${first}`);
+    else if (second === undefined && ERROR_BELOW.test(first)) this.#found(kind, `${first} ${line.trim()}`);
     else excerpt.add(line);
   }
 

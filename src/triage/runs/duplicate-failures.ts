@@ -36,11 +36,17 @@ function authorityOf(run: TestRun, suite: string): number {
   return run.formats.every((format) => format === "junit") ? 1 : 2;
 }
 
+function spellingOf({ name, suite }: Failure): string {
+  // Automake's test-suite.log names a script without its extension, and has nothing of the assertions in it.
+  const bare = suite.startsWith("automake: ") ? name.replace(/\.\w+(?: \d.*)?$/, "") : unnumbered(name);
+  return bare.replaceAll(/\.py(?=::)|[-_./: ]/g, "");
+}
+
 function bySpelling(runs: readonly TestRun[]): Map<string, Report[]> {
   const found = new Map<string, Report[]>();
   for (const run of runs) {
     for (const failure of run.failures.values()) {
-      const spelling = unnumbered(failure.name).replaceAll(/\.py(?=::)|[-_./: ]/g, "");
+      const spelling = spellingOf(failure);
       const reports = found.get(spelling) ?? [];
       found.set(spelling, reports);
       const authority = authorityOf(run, failure.suite);

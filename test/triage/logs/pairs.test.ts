@@ -117,7 +117,7 @@ test.each([
   ["error-make-bare", "compile", /^make: \*\*\* \[Makefile:2: all\] Error 1/],
   ["error-ninja", "compile", /^a\.c:2:\d+: error: /],
   ["error-ninja-input", "compile", /^ninja: error: 'absent\.c'/],
-  ["error-cmake", "compile", /^CMake Error at CMakeLists\.txt:4/],
+  ["error-cmake", "compile", /^CMake Error at CMakeLists\.txt:4 \(\w+\): \w/],
   ["error-rustc", "compile", /^m\.rs:2:\d+: error\[E0308\]/],
   ["error-javac", "compile", /^A\.java:1: error: /],
   ["error-tsc", "compile", /^a\.ts\(1,7\): error TS2322/],

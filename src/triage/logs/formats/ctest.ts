@@ -12,8 +12,12 @@ export const CTEST_SUITE = "tests";
 
 const HEADER = /^Test project \S/;
 const STARTED = /^ +Start +(\d+): /;
-/** A repeat has no place in the order. The name is padded with dots, and with --progress there is no space before them. */
-const RESULT = /(?:\d+\/(\d+)|^ *) Test +#(\d+): (.*?[^.]) ?\.*(?: {3}(Passed)|\*\*\*(\S.*?)) +[\d.]+ sec$/;
+/**
+ * A repeat has no place in the order. The name is padded with dots, and with --progress there is no space before them.
+ * The name of a signal that CTest has no word for follows the dots.
+ */
+const RESULT =
+  /(?:\d+\/(\d+)|^ *) Test +#(\d+): (.*?[^.]) ?\.*(?: {3}(Passed)|(?:(?<=\.\.)[^.*]{1,40}(?=\*\*\*Exception))?\*\*\*(\S.*?)) +[\d.]+ sec$/;
 const NUMBERED_OUTPUT = /^(\d{1,6}):(?: |$)/;
 const PREAMBLE =
   /^(?:Test command|Working Directory|Test timeout computed to be|Environment variables?[a-z ]*):|^ \w+=/;

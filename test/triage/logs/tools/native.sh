@@ -23,6 +23,13 @@ pair ctest-verbose "cd c; ctest -V"
 pair ctest-progress "cd c; TERM=xterm script -qc 'ctest --progress' /dev/null"
 pair ctest-xml "cd c; ctest --output-junit r.xml > /dev/null 2>&1; cat r.xml"
 
+mkdir signal
+printf '#!/bin/sh\ntest $STATE != $1 || kill -ABRT $$\n' > signal/aborts.sh
+printf 'cmake_minimum_required(VERSION 3.20)\nproject(p NONE)\nenable_testing()\n' > signal/CMakeLists.txt
+printf 'add_test("it %s" sh ../aborts.sh %s)\n' breaks new mended old >> signal/CMakeLists.txt
+cmake -S signal -B signal/c > /dev/null
+pair ctest-abort "cd signal/c; ctest"
+
 cat > meson.build <<'END'
 project('p')
 foreach name : ['passes', 'breaks', 'mended', 'skips']
@@ -57,6 +64,7 @@ echo 'TESTS = passes.sh breaks.sh mended.sh skips.sh' > Makefile.am
 (autoreconf -i && ./configure) > /dev/null 2>&1
 trio automake-plain "make check"
 pair automake-verbose "make -s -j2 check VERBOSE=1"
+pair automake-cat "make -s check || cat test-suite.log"
 pair automake-log "make check > /dev/null 2>&1; cat test-suite.log"
 echo 'AUTOMAKE_OPTIONS = serial-tests' >> Makefile.am
 (autoreconf -i && ./configure) > /dev/null 2>&1

@@ -53,9 +53,9 @@ export default async function builtIn(keep: Keep): Promise<Figure[]> {
   }));
 
   return [
-    faster("`status all`, to its first line", all, 500),
+    faster("`status all`, to its first line", all, 1000),
     atMost("`status all`, requests to the master", requestsForAll, 0),
-    faster("`status BUILDER`", one, 5),
+    faster("`status BUILDER`", one, 10),
     asLong(
       "end of the step to the line, for a break",
       news.map(({ broke }) => broke),
@@ -105,5 +105,5 @@ function faster(what: string, samples: readonly Sample[], times: number): Figure
 
 function asLong(what: string, samples: readonly Sample[]): Figure {
   const { ours, peer, detail } = mediansOf(samples);
-  return atMost(what, ours / peer, 2, "× as long", detail);
+  return atMost(what, ours / peer, 1, "× as long", detail);
 }

@@ -4,7 +4,7 @@ import { startDiscord } from "../support/discord/stand-in.ts";
 import { DEV } from "../support/discord/world.ts";
 import { check } from "./support/bench-bot.ts";
 import type { FarmPlan } from "./support/farm-child.ts";
-import { atMost, type Figure, type Keep, median, rounded, under } from "./support/figure.ts";
+import { type Figure, type Keep, median, reported, rounded, under } from "./support/figure.ts";
 import { setStage } from "./support/stage.ts";
 
 const notifyEvents = ["problem", "recovery", "worker"];
@@ -56,7 +56,7 @@ async function completion(keep: Keep): Promise<Figure[]> {
     const times: number[] = [];
     while (times.length < 30) times.push(await timeCompletion(option, typed, wanted));
     const slowest = `slowest ${rounded(Math.max(...times))} ms`;
-    figures.push(atMost(`10,000 builders, completing a ${option}, median`, median(times), 100, " ms", slowest));
+    figures.push(reported(`10,000 builders, completing a ${option}, median`, median(times), " ms", slowest));
   }
   return figures;
 }

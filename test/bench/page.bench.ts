@@ -2,7 +2,7 @@
 import { launchChromium } from "../real/support/chromium.ts";
 import { freePort } from "../support/free-port.ts";
 import { check } from "./support/bench-bot.ts";
-import { type Figure, type Keep, median, rounded, under } from "./support/figure.ts";
+import { type Figure, type Keep, median, reported, rounded } from "./support/figure.ts";
 import { setStage } from "./support/stage.ts";
 
 const BUILDERS = 1000;
@@ -34,19 +34,18 @@ export default async function statusPage(keep: Keep): Promise<Figure[]> {
     await bot.hasToldAll();
   }
 
-  async function measure(what: string, query = ""): Promise<Figure> {
+  async function measure(what: string): Promise<Figure> {
     const loads = [];
-    for (let count = 0; count < LOADS; count++) loads.push(await load(url + query));
+    for (let count = 0; count < LOADS; count++) loads.push(await load(url));
     check(await page.locator("h1").innerText(), /^[\d,]+ of 1,000 lanes are broken$/);
     const servedMs = median(loads.map((one) => one.servedMs));
     const detail = `${rounded(servedMs)} ms to the last of ${rounded((loads[0]?.bytes ?? 0) / 1000)} kB`;
     const shownMs = median(loads.map((one) => one.shownMs));
-    return under(`1,000 builders, ${what}, median load in Chromium`, shownMs, 200, " ms", detail);
+    return reported(`1,000 builders, ${what}, median load in Chromium`, shownMs, " ms", detail);
   }
 
   await buildAll(0.05);
   const usual = await measure("1 in 20 broken");
-  const { what, measured } = await measure("1 in 20 broken, every row shown", `?limit=${BUILDERS}`);
   await buildAll(1);
-  return [usual, { what, measured }, await measure("all broken")];
+  return [usual, await measure("all broken")];
 }

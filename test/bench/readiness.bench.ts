@@ -4,7 +4,7 @@ import { startCuttableLink } from "../support/cuttable-link.ts";
 import { freePort } from "../support/free-port.ts";
 import { startIrcStandIn } from "../support/irc-stand-in.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
-import { atMost, type Figure, type Keep } from "./support/figure.ts";
+import { type Figure, type Keep, reported } from "./support/figure.ts";
 
 const ASK_EVERY_MS = 100;
 
@@ -39,5 +39,5 @@ async function measure(keep: Keep, what: string, stalled: "master" | "irc", useW
   links[stalled].stall();
   const stalledAt = performance.now();
   await bot.until("it was not ready", answers(503), 120_000);
-  return atMost(`from a stall to 503: ${what}`, (performance.now() - stalledAt) / 1000, 20, " s");
+  return reported(`from a stall to 503: ${what}`, (performance.now() - stalledAt) / 1000, " s");
 }

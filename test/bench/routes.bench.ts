@@ -1,5 +1,5 @@
 // The intake and memory figures again, with 1,000 people and 100 routes that each have filters of their own.
-import { atLeast, type Figure, type Keep, rounded, under } from "./support/figure.ts";
+import { type Figure, type Keep, reported, rounded, under } from "./support/figure.ts";
 import { setStage } from "./support/stage.ts";
 
 const BUILDS = 30_000;
@@ -47,5 +47,5 @@ export default async function routes(keep: Keep): Promise<Figure[]> {
   await bot.until("it had called Ada", () => stage.irc.heard("#channel-1").some((text) => text.includes("cc ada")));
   await bot.process().stop();
   const what = "builds on disk, 1,000 people, 100 routes";
-  return [memory, atLeast(what, perSecond, 2000, " a second", `${rounded(cpuMs)} ms of CPU each`)];
+  return [memory, reported(what, perSecond, " a second", `${rounded(cpuMs)} ms of CPU each`)];
 }

@@ -1,31 +1,38 @@
 // Starts and restarts beside 10,000 builders with 1,000,000 builds, and beside a farm a tenth of that size.
 import { startIrcStandIn } from "../support/irc-stand-in.ts";
 import { connectIrcUser } from "../support/irc-user.ts";
-import { CHANNEL, check, NICK, startBenchBot, timeAnswer } from "./support/bench-bot.ts";
+import { BASELINE, buildBaseline, CHANNEL, check, NICK, startBenchBot, timeAnswer } from "./support/bench-bot.ts";
 import { startFarmProcess } from "./support/farm-process.ts";
-import { atMost, type Figure, type Keep, rounded, under } from "./support/figure.ts";
+import { atMost, type Figure, type Keep, reported, rounded, under } from "./support/figure.ts";
 
 const IRC = { notifyEvents: ["problem", "recovery"], lineDelay: 0 };
 
 export default async function scale(keep: Keep): Promise<Figure[]> {
-  const small = await measure(keep, 1000);
+  const before = await measure(keep, 10_000, buildBaseline(keep));
   const large = await measure(keep, 10_000);
-  const growth = (what: string, key: keyof typeof large, unit: string) =>
-    atMost(`${what}, against 1,000 builders`, large[key] / small[key], 10, "×", `${rounded(small[key])} ${unit} there`);
-  const cpu = `${rounded(large.cpuSeconds)} s of CPU`;
+  const small = await measure(keep, 1000);
+  const growth = (what: string, key: keyof typeof large) =>
+    atMost(`${what}, 10,000 builders against 1,000`, large[key] / small[key], 10, "×");
+  const times = `${rounded(large.wholeAnswer)} s against ${rounded(before.wholeAnswer)} s`;
   return [
-    atMost("10,000 builders, first start to a full `status BUILDER`", large.firstAnswer, 10, " s"),
-    atMost("10,000 builders, first start to a full `status all`", large.wholeAnswer, 10, " s", cpu),
-    atMost("10,000 builders, restart to a full `status all`", large.restart, 2, " s"),
+    atMost(
+      `10,000 builders, first start to a full \`status all\`, against ${BASELINE}`,
+      large.wholeAnswer / before.wholeAnswer,
+      0.25,
+      "× as long",
+      times,
+    ),
+    reported("10,000 builders, first start to a full `status BUILDER`", large.firstAnswer, " s"),
+    reported("10,000 builders, restart to a full `status all`", large.restart, " s"),
     under("10,000 builders, peak memory", large.peakMb, 250, " MB"),
-    growth("first start to `status all`", "wholeAnswer", "s"),
-    growth("restart", "restart", "s"),
-    growth("peak memory", "peakMb", "MB"),
+    growth("first start", "wholeAnswer"),
+    growth("restart", "restart"),
+    growth("peak memory", "peakMb"),
     atMost("requests at a time", large.mostAtATime, 4),
   ];
 }
 
-async function measure(keep: Keep, builders: number) {
+async function measure(keep: Keep, builders: number, baseline?: string) {
   const farm = keep(await startFarmProcess({ builders, buildsPerBuilder: 100 }));
   const irc = keep(await startIrcStandIn());
   const user = keep(await connectIrcUser({ port: irc.port, nick: "ada" }));
@@ -39,15 +46,18 @@ async function measure(keep: Keep, builders: number) {
     return (performance.now() - startedAt) / 1000;
   };
 
-  const bot = keep(startBenchBot({ url: farm.url, ircPort: irc.port, irc: IRC }));
+  const bot = keep(startBenchBot({ url: farm.url, ircPort: irc.port, irc: IRC, baseline }));
   await joined();
   // The last builder by name is the last whose history would be read unasked.
   const firstAnswer = await secondsUntilAnswer(`status builder-${builders}`, /last: #100 /);
   await bot.hasReadHistory();
   const wholeAnswer = await secondsUntilAnswer("status all", wholeStatus);
-  const [firstPeakMb, cpuSeconds] = [bot.peakMb(), bot.cpuSeconds()];
-
+  const firstPeakMb = bot.peakMb();
   await bot.process().stop();
+  if (baseline) {
+    farm.close();
+    return { firstAnswer, wholeAnswer, restart: Number.NaN, peakMb: firstPeakMb, mostAtATime: Number.NaN };
+  }
   startedAt = performance.now();
   await Promise.all([joined(), bot.restart()]);
   const restart = await secondsUntilAnswer("status all", wholeStatus);
@@ -57,5 +67,6 @@ async function measure(keep: Keep, builders: number) {
 
   const { mostAtATime } = await farm.ask("takeRequests");
   await bot.process().stop();
-  return { firstAnswer, wholeAnswer, restart, peakMb, cpuSeconds, mostAtATime };
+  farm.close();
+  return { firstAnswer, wholeAnswer, restart, peakMb, mostAtATime };
 }

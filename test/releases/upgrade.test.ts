@@ -1,7 +1,4 @@
-// Builds each release from the git history, lets it run, and has today's build take over its database.
-import { execSync } from "node:child_process";
-import { existsSync, symlinkSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { answerTo, only, startRoomyDiscord } from "../chats/discord/scene.ts";
 import { forThisTest } from "../chats/irc/start-chat.ts";
@@ -9,6 +6,7 @@ import { runBuiltBot } from "../support/built-bot.ts";
 import { reading } from "../support/discord/stand-in.ts";
 import { ALICE, BOB, DEV } from "../support/discord/world.ts";
 import { peek } from "../support/peek.ts";
+import { buildRelease } from "../support/release.ts";
 import { folderWith } from "../support/run-command.ts";
 import { until } from "../support/scene.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
@@ -17,14 +15,6 @@ import { answering, startWebhookReceiver } from "../support/webhook-receiver.ts"
 
 const RELEASES = ["ec5f895"];
 const LONG_NAME = "a-name-too-long-for-a-button-".repeat(4);
-
-function buildRelease(commit: string) {
-  const folder = folderWith();
-  execSync(`git archive ${commit} src tsconfig.json package.json | tar -x -C "${folder}"`);
-  symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
-  execSync("node node_modules/typescript/bin/tsc", { cwd: folder });
-  return join(folder, "dist/cli/main.js");
-}
 
 test.each(RELEASES)("all that %s knew outlasts the upgrade, and nothing is told twice or lost", async (release) => {
   const farm = await forThisTest(startSimulatedFarm({ builders: ["linux", "windows", "mac", "bsd", LONG_NAME] }));
@@ -43,7 +33,7 @@ test.each(RELEASES)("all that %s knew outlasts the upgrade, and nothing is told 
       patient: { url: patient.url, format: "json", afterFailures: 2 },
     },
   };
-  const bot = runBuiltBot(config, {}, buildRelease(release));
+  const bot = runBuiltBot(config, {}, buildRelease(release, folderWith()));
   onTestFinished(bot.close);
   const ask = async (name: string, fields = {}) => (await answerTo(discord, discord.slash(name, fields))).text;
   const about = (build: string) => discord.messagesIn().filter((message) => reading(message).includes(build));

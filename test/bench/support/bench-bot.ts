@@ -1,7 +1,11 @@
-import { readFileSync, statSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { runBuiltBot } from "../../support/built-bot.ts";
 import type { IrcUser } from "../../support/irc-user.ts";
 import { peek } from "../../support/peek.ts";
+import { buildRelease } from "../../support/release.ts";
+import type { Keep } from "./figure.ts";
 
 export const NICK = "crier";
 export const CHANNEL = "#channel-1";
@@ -16,16 +20,31 @@ export interface BotPlan {
   /** Keys of the IRC network, and of the top level. */
   irc?: object;
   settings?: object;
+  /** From `buildBaseline`, to run that in place of today's build. */
+  baseline?: string | undefined;
+}
+
+/** The release that today's speed is compared with. */
+export const BASELINE = "ec5f895";
+
+export function buildBaseline(keep: Keep): string {
+  const folder = mkdtempSync(join(tmpdir(), "buildcrier-baseline-"));
+  keep({ close: () => rmSync(folder, { recursive: true }) });
+  return buildRelease(BASELINE, folder);
 }
 
 /** The built command on one master and one IRC network, and what can be seen of it from outside. Needs Linux. */
-export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings }: BotPlan) {
+export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings, baseline }: BotPlan) {
   const channels = Array.from({ length: count }, (_, index) => `#channel-${index + 1}`);
-  const bot = runBuiltBot({
-    ...settings,
-    servers: { main: { url } },
-    irc: { main: { host: "127.0.0.1", port: ircPort, nick: NICK, channels, ...irc } },
-  });
+  const bot = runBuiltBot(
+    {
+      ...settings,
+      servers: { main: { url } },
+      irc: { main: { host: "127.0.0.1", port: ircPort, nick: NICK, channels, ...irc } },
+    },
+    {},
+    baseline,
+  );
   const until = (what: string, holds: () => boolean | Promise<boolean>) =>
     bot.process().until(what, holds, LONGEST_WAIT_MS);
   let database: ReturnType<typeof peek> | undefined;
@@ -52,7 +71,7 @@ export function startBenchBot({ url, ircPort, channels: count = 1, irc, settings
     hasTakenIn: (buildId: number) =>
       untilStored(
         `it had taken in build ${buildId}`,
-        `record ->> '$.cursor.newest.id' = ${buildId} AND NOT EXISTS (SELECT 1 FROM running) FROM progress`,
+        `record ->> '$.${baseline ? "" : "cursor."}newest.id' = ${buildId} AND NOT EXISTS (SELECT 1 FROM running) FROM progress`,
       ),
     hasSeenStart: (buildId: number) =>
       untilStored(`it had seen build ${buildId} start`, `EXISTS (SELECT 1 FROM running WHERE key = '${buildId}')`),

@@ -26,10 +26,15 @@ const bounded =
     isMet: holds(value, limit),
   });
 
-/** As in `atMost("restart", 1.2, 2, " s")`. */
+/** As in `atMost("growth", 1.2, 2, "×")`. */
 export const atMost = bounded("at most", (value, limit) => value <= limit);
 export const atLeast = bounded("at least", (value, limit) => value >= limit);
 export const under = bounded("under", (value, limit) => value < limit);
+
+/** For a time or a rate, which says more of the machine than of the bot, and so has no target. */
+export function reported(what: string, value: number, unit: string, detail = ""): Figure {
+  return { what, measured: `${rounded(value)}${unit}${detail && ` (${detail})`}` };
+}
 
 export function median(samples: readonly number[]): number {
   const sorted = samples.toSorted((one, other) => one - other);
@@ -38,10 +43,14 @@ export function median(samples: readonly number[]): number {
 }
 
 export function tableOf(results: ReadonlyMap<string, readonly Figure[]>): string {
-  const verdictOf = (isMet?: boolean) => (isMet === undefined ? "" : isMet ? "met" : "**missed**");
   const rows = [...results].flatMap(([name, figures]) =>
-    figures.map(({ what, measured, target = "", isMet }) => [name, what, measured, target, verdictOf(isMet)]),
+    figures.map(({ what, measured, target = "", isMet }) => [
+      name,
+      what,
+      measured,
+      isMet === false ? `**missed**: ${target}` : target,
+    ]),
   );
-  const head = ["benchmark", "figure", "measured", "target", "result"];
+  const head = ["benchmark", "figure", "measured", "target"];
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }

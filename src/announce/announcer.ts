@@ -192,17 +192,20 @@ export class Announcer {
   }
 
   #takeNews({ news, isStale }: NewsEvent, awaitsFindings: boolean): void {
-    const { chats, pacing } = this.#setup;
+    const { pacing } = this.#setup;
     // A mute that lasts until the fix must not hide the fix.
     if (news.type === "build" && eventsOf(news).includes("recovery")) this.silences.review(news.at);
-    const { queuedFor } = this.#router.route(news, isStale, awaitsFindings ? "before-findings" : "only");
+    const { queuedFor, needsRevisions } = this.#router.route(
+      news,
+      isStale,
+      awaitsFindings ? "before-findings" : "only",
+    );
     if (queuedFor.length === 0 && !awaitsFindings) return;
     const queued = this.#queue(news, queuedFor);
     if (news.type !== "build") return;
     queued.heldUntil = news.at + pacing().triage.waitMs;
     if (awaitsFindings) this.outbox.awaitFindings(queued, refOf(news));
-    if (queuedFor.some((key) => chats.audienceAt(addressOfKey(key))?.useRevisions))
-      void this.#addRevisions(queued, news);
+    if (needsRevisions) void this.#addRevisions(queued, news);
   }
 
   #takeFindings({ news: found, isStale }: FindingsEvent): void {

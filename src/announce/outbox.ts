@@ -106,6 +106,7 @@ export class Outbox {
     const added = destinations.filter((one) => !queued.waiting.has(one));
     const atTheEnd = added.filter((destination) => this.queueOf(destination).some(wasFoundFirst));
     for (const destination of added) if (!atTheEnd.includes(destination)) this.#insert(queued, destination);
+    this.#records.writer.onRollback(() => this.#takeBack(queued, added));
     this.#save(queued);
     if (atTheEnd.length > 0) this.add(queued.news, atTheEnd);
   }
@@ -123,9 +124,12 @@ export class Outbox {
     if (queue.length === 0) this.#queues.delete(destination);
     for (const queued of done) {
       queued.waiting.delete(destination);
-      this.#records.writer.onRollback(() => this.#insert(queued, destination));
-      this.#save(queued);
+      if (queued.waiting.size > 0) this.#records.touch(queued.id);
+      else this.#records.delete(queued.id);
     }
+    this.#records.writer.onRollback(() => {
+      for (const queued of done) this.#insert(queued, destination);
+    });
     return done;
   }
 
@@ -141,15 +145,20 @@ export class Outbox {
     };
     this.#lastId = id;
     for (const destination of waiting) this.#insert(queued, destination);
+    this.#records.writer.onRollback(() => this.#takeBack(queued, waiting));
     return queued;
   }
 
   #insert(queued: Queued, destination: string): void {
     const queue = this.#queues.get(destination) ?? [];
-    queue.splice(queue.findLastIndex(({ id }) => id < queued.id) + 1, 0, queued);
-    this.#queues.set(destination, queue);
+    if (queue.length === 0) this.#queues.set(destination, queue);
+    if ((queue.at(-1)?.id ?? 0) < queued.id) queue.push(queued);
+    else queue.splice(queue.findLastIndex(({ id }) => id < queued.id) + 1, 0, queued);
     queued.waiting.add(destination);
-    this.#records.writer.onRollback(() => this.remove(destination, (other) => other === queued));
+  }
+
+  #takeBack(queued: Queued, destinations: readonly string[]): void {
+    for (const destination of destinations) this.remove(destination, (other) => other === queued);
   }
 
   /** Who waits is listed only when the entry is written, which is once for a hundred confirmations. */

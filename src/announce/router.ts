@@ -28,6 +28,8 @@ export interface Routing {
   readonly queuedFor: readonly string[];
   /** The keys of those that it was queued for before its findings were in. */
   readonly queuedBefore: readonly string[];
+  /** One of those for which it is to be queued has `useRevisions`. */
+  readonly needsRevisions: boolean;
 }
 
 /**
@@ -55,6 +57,7 @@ export class Router {
     const alert = build && this.#redStreakOf(build);
     const alerted: string[] = [];
     const outcomes = new Map<string, DeliveryOutcome>();
+    let needsRevisions = false;
 
     for (const destination of destinations.all()) {
       const { key } = destination;
@@ -67,6 +70,7 @@ export class Router {
       if (decision.tell || isWatched)
         outcomes.set(key, summaries.divertIfBehind(news, key, isStale) ? "summarised" : "told");
       else if (decision.because !== "not-subscribed") outcomes.set(key, decision.because);
+      needsRevisions ||= audience.useRevisions && outcomes.get(key) === "told";
     }
 
     const toldIn = (some: typeof outcomes): string[] => [...some.keys()].filter((key) => some.get(key) === "told");
@@ -83,7 +87,7 @@ export class Router {
         isFirst,
       );
     }
-    return { callouts: calls?.callouts, queuedFor: toldIn(outcomes), queuedBefore };
+    return { callouts: calls?.callouts, queuedFor: toldIn(outcomes), queuedBefore, needsRevisions };
   }
 
   /** Suspects that were found late go to those who heard of the build and are shown blame, and to whoever is called. */

@@ -198,10 +198,8 @@ export class Grouping {
       );
     for (const incident of candidates.reverse()) {
       // A lane that has been in an incident and breaks again has another break.
-      const part = this.#membershipIn(incident.id, news)
-        ? undefined
-        : partExplainedBy(incident, { news, signature, suspects });
-      if (!part) continue;
+      const part = partExplainedBy(incident, { news, signature, suspects });
+      if (!part || this.#membershipIn(incident.id, news)) continue;
       this.#add(incident, attribution, part);
       signature = without(signature, part);
       if (isEmpty(signature)) return;

@@ -33,9 +33,12 @@ export function signatureOf({ build, findings }: BuildNews, laneBreak: Pick<Brea
 
 /** The part of a failure that an incident accounts for. Undefined if it accounts for none. */
 export function partExplainedBy(incident: Incident, failure: Failure): Signature | undefined {
-  const { news, signature, suspects } = failure;
-  if (!isOnSameLine(incident.first, news) || includesFix(incident, failure)) return undefined;
+  const part = partByRevisions(incident, failure);
+  // These cost more, and few of a day's incidents get this far.
+  return part && isOnSameLine(incident.first, failure.news) && !includesFix(incident, failure) ? part : undefined;
+}
 
+function partByRevisions(incident: Incident, { news, signature, suspects }: Failure): Signature | undefined {
   if (looksAlikeUnexamined(incident.first, news)) return signature;
   const shared = suspects.filter(({ revision }) => incident.suspects.includes(revision));
   if (shared.length === 1 && suspects.length === 1 && incident.suspects.length === 1) return signature;

@@ -1,9 +1,27 @@
 import QuickLRU from "quick-lru";
 import { MINUTE_MS } from "../runtime/clock.ts";
-import type { Speaker } from "./chat.ts";
+import type { Incoming, Speaker } from "./chat.ts";
 
-const MOST_MEMBERSHIPS = 1000;
-const MEMBERSHIP_HOLDS_MS = MINUTE_MS;
+const MOST_CACHED = 1000;
+
+/** Who has spoken and where, once the bot has decided to answer them. */
+export type Admission = Pick<Incoming, "address" | "isPrivate" | "speaker">;
+
+/** Remembers each answer about a person or a group for a minute, since chats limit such calls. A failure is not kept. */
+export function cached<Ids extends string[], Value>(
+  ask: (...ids: Ids) => Promise<Value>,
+): (...ids: Ids) => Promise<Value> {
+  const answers = new QuickLRU<string, Promise<Value>>({ maxSize: MOST_CACHED, maxAge: MINUTE_MS });
+  return (...ids) => {
+    const key = ids.join(" ");
+    const known = answers.get(key);
+    if (known) return known;
+    const asking = ask(...ids);
+    answers.set(key, asking);
+    asking.catch(() => answers.delete(key));
+    return asking;
+  };
+}
 
 /** What the check needs to know of a chat. A group is what people are members of: a room, or a Discord server. */
 interface Groups {
@@ -18,13 +36,11 @@ interface Groups {
 /** Decides whom the bot answers: anybody in its configured groups, and in private only their members and listed people. */
 export class AccessCheck {
   readonly #groups: Groups;
-  readonly #memberships = new QuickLRU<string, ReturnType<Groups["rolesIn"]>>({
-    maxSize: MOST_MEMBERSHIPS,
-    maxAge: MEMBERSHIP_HOLDS_MS,
-  });
+  readonly #rolesIn: Groups["rolesIn"];
 
   constructor(groups: Groups) {
     this.#groups = groups;
+    this.#rolesIn = cached(groups.rolesIn);
   }
 
   admitsIn(groupId: string): boolean {
@@ -40,16 +56,6 @@ export class AccessCheck {
     if (memberships.length > 0 || this.#groups.isListed(userId)) return memberships.flat();
     for (const answer of answers) if (answer.status === "rejected") throw answer.reason;
     return undefined;
-  }
-
-  #rolesIn(groupId: string, userId: string): ReturnType<Groups["rolesIn"]> {
-    const key = `${groupId} ${userId}`;
-    const known = this.#memberships.get(key);
-    if (known) return known;
-    const asking = this.#groups.rolesIn(groupId, userId);
-    this.#memberships.set(key, asking);
-    asking.catch(() => this.#memberships.delete(key));
-    return asking;
   }
 }
 

@@ -1,7 +1,6 @@
 import type { Line, Span } from "../model/message.ts";
 import type { Result } from "../model/result.ts";
-import { targetOf } from "./layout.ts";
-import { textOf } from "./rich-text.ts";
+import { targetOf, textOf } from "./layout.ts";
 
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
@@ -20,19 +19,19 @@ export function html(lines: readonly Line[], dialect: HtmlDialect): string {
   return lines.map((spans) => spans.map((span) => spanHtml(span, dialect)).join("")).join(dialect.lineBreak);
 }
 
-function escaped(text: string): string {
+export function escapeHtml(text: string): string {
   return text.replace(/[&<>"]/g, (sign) => ENTITIES[sign] ?? sign);
 }
 
 function spanHtml(span: Span, dialect: HtmlDialect): string {
   const url = targetOf(span);
-  const words = escaped(dialect.defuse(textOf(span), url !== undefined));
+  const words = escapeHtml(dialect.defuse(textOf(span), url !== undefined));
   if (typeof span === "string" || words.trim() === "") return words;
-  if (span.kind === "mention") return `<a href="${escaped(dialect.urlOfPerson(span.handle))}">${words}</a>`;
+  if (span.kind === "mention") return `<a href="${escapeHtml(dialect.urlOfPerson(span.handle))}">${words}</a>`;
   if (span.kind === "result") return dialect.paint?.(words, span.result) ?? words;
   const styled = span.kind === "name" ? `<b>${words}</b>` : words;
   // Telegram takes no code inside a link.
   if (url === undefined) return span.kind === "code" ? `<code>${words}</code>` : styled;
-  if (dialect.canLinkTo?.(url) ?? true) return `<a href="${escaped(url)}">${styled}</a>`;
-  return span.url === undefined ? styled : `${styled} (${escaped(dialect.defuse(url, true))})`;
+  if (dialect.canLinkTo?.(url) ?? true) return `<a href="${escapeHtml(url)}">${styled}</a>`;
+  return span.url === undefined ? styled : `${styled} (${escapeHtml(dialect.defuse(url, true))})`;
 }

@@ -7,7 +7,7 @@ import { within } from "../runtime/deadline.ts";
 import { causeOf } from "../runtime/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 
-const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
+export const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
 const FIRST_PAUSE_MS = SECOND_MS / 2;
 
 /** Implements `Chat.whenReady`: lets senders wait until the chat can reach their address, or it stops. */

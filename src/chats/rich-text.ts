@@ -1,35 +1,16 @@
 // Lays a message out as lines, for chats that have rich text and no cards.
 
-import { flattened, joined, type Line, line, link, named, person, plainText, type Span } from "../model/message.ts";
+import { joined, type Line, line, link, named, person, plainText, type Span } from "../model/message.ts";
 import type { Card } from "../model/post.ts";
-import type { Result } from "../model/result.ts";
 import { clipped } from "../wording/phrases.ts";
-import { isLink, targetOf, webAddress } from "./layout.ts";
-import type { Content, Mention } from "./transport.ts";
+import { longestStart } from "./cut.ts";
+import { isLink, isMention, type Mention, symbolOf, targetOf, textOf, webAddress } from "./layout.ts";
+import type { Content } from "./transport.ts";
 
-export const ZERO_WIDTH_SPACE = "\u200b";
 const MOST_MENTIONS = 20;
 const LONGEST_NAME = 60;
 /** More than any of the chats takes in one message. */
 const MOST_CHARACTERS = 20_000;
-
-const SYMBOLS: Readonly<Record<Result | "none", string>> = {
-  success: "✅",
-  warnings: "⚠️",
-  failure: "❌",
-  exception: "💥",
-  cancelled: "🚫",
-  skipped: "⏭️",
-  retry: "🔁",
-  none: "🔹",
-};
-
-const isMention = (span: Span): span is Mention => typeof span !== "string" && span.kind === "mention";
-
-/** A span's text on one line. Half a surrogate pair is not valid JSON to these chats. */
-export function textOf(span: Span): string {
-  return flattened(typeof span === "string" ? span : span.text).replace(/\p{Cs}/gu, "\ufffd");
-}
 
 /** Each person once. */
 export function mentionsIn(lines: readonly Line[]): Mention[] {
@@ -65,7 +46,7 @@ function linesOfCard({ result, title, url, body, facts }: Card): Line[] {
   const rows = facts.flatMap(({ label, value }) =>
     value.length === 1 ? [line`${named(label)}: ${value.flat()}`] : [line`${named(label)}:`, ...value],
   );
-  return [line`${SYMBOLS[result ?? "none"]} ${linkedTitle(title, webAddress(url))}`, ...body, ...rows];
+  return [line`${symbolOf(result)} ${linkedTitle(title, webAddress(url))}`, ...body, ...rows];
 }
 
 function linkedTitle(title: Line, url: string | undefined): Line {
@@ -80,7 +61,7 @@ function linkedTitle(title: Line, url: string | undefined): Line {
  * Marks the lines up. What does not fit is cut before it is marked up, so that no mark is left open. The main link and
  * the mentions are kept.
  */
-export function fitted<Markup>(
+export function markUpToFit<Markup>(
   lines: readonly Line[],
   markUp: (lines: readonly Line[]) => Markup,
   fits: (markup: Markup, lines: readonly Line[]) => boolean,
@@ -90,41 +71,11 @@ export function fitted<Markup>(
   const spans = lines.flat();
   const main = spans.findLast((span) => isLink(span) && targetOf(span)) ?? spans.find(targetOf);
   const mainUrl = main && targetOf(main);
-  const cutAt = (length: number): Line[] => {
-    const start = startOf(lines, length);
+  const ended = (start: readonly Line[]): Line[] => {
     const kept = start.flat();
     const lost: Span[] = [...new Set(spans.filter(isMention))].filter((one) => !kept.includes(one));
     if (mainUrl && !kept.some((span) => targetOf(span) === mainUrl)) lost.push(link(mainUrl));
     return [...start.slice(0, -1), line`${start.at(-1) ?? []}${joined(["…", ...lost], " ")}`];
   };
-  let [fitting, tooLong] = [0, MOST_CHARACTERS];
-  while (tooLong - fitting > 1) {
-    const middle = (fitting + tooLong) >> 1;
-    if (isFitting(cutAt(middle))) fitting = middle;
-    else tooLong = middle;
-  }
-  return markUp(cutAt(fitting));
-}
-
-/** The first `length` characters, with no part of a link or a mention. */
-function startOf(lines: readonly Line[], length: number): Line[] {
-  const start: Span[][] = [];
-  let room = length;
-  for (const spans of lines) {
-    if (room-- <= 0) break;
-    const row: Span[] = [];
-    start.push(row);
-    for (const span of spans) {
-      const text = typeof span === "string" ? span : span.text;
-      if (text.length > room) {
-        const part = text.slice(0, new Intl.Segmenter().segment(text).containing(room)?.index);
-        if (part && !isLink(span) && !isMention(span))
-          row.push(typeof span === "string" ? part : { ...span, text: part });
-        return start;
-      }
-      row.push(span);
-      room -= text.length;
-    }
-  }
-  return start;
+  return markUp(ended(longestStart(lines, MOST_CHARACTERS, (start) => isFitting(ended(start)))));
 }

@@ -1,4 +1,4 @@
-// The parts of the config that Matrix, Slack and Telegram share.
+// The parts of the config that Matrix, Slack and Telegram share. Discord takes some of them too.
 
 import type { z } from "zod";
 import { audienceKeys, audienceOf } from "../config/audience.ts";
@@ -70,14 +70,18 @@ const peopleIn = (rules: Authz): string[] => [
   ...new Set([...rules.values()].flat().flatMap(({ people }) => (people === true ? [] : people))),
 ];
 
-export function sharedKeys(context: SchemaContext, ids: IdRule): KeysOf<SharedValues> {
-  // Anybody can take any name, so names grant nothing.
-  const authzOfIds = convert(authz(context), (rules, refuse) => {
+/** Anybody can take any name, so names grant nothing. */
+export function authzOfIds(context: SchemaContext, ids: IdRule): z.ZodType<Authz> {
+  return convert(authz(context), (rules, refuse) => {
     for (const person of peopleIn(rules).filter((one) => !ids.user.test(one) && !ids.group?.test(one)))
       refuse(`lists "${person}", which is not an id. Write ${ids.form}, never a name.`);
     return rules;
   });
-  return { dmUsers: listOf(userId(ids)).default([]), authz: authzOfIds.optional(), ...audienceKeys(context) };
+}
+
+export function sharedKeys(context: SchemaContext, ids: IdRule): KeysOf<SharedValues> {
+  const dmUsers = listOf(userId(ids)).default([]);
+  return { dmUsers, authz: authzOfIds(context, ids).optional(), ...audienceKeys(context) };
 }
 
 /** A list of rooms, each of which is an address alone or a mapping with its own audience keys. */

@@ -2,9 +2,9 @@ import { z } from "zod";
 import type { Post } from "../model/post.ts";
 import type { ChatMemory } from "../model/records.ts";
 import type { Clock } from "../runtime/clock.ts";
+import type { Mention } from "./layout.ts";
 import { Notes } from "./notes.ts";
 import { mentionsIn } from "./rich-text.ts";
-import type { Mention } from "./transport.ts";
 
 const MOST_KEPT = 5000;
 

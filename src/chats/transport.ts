@@ -1,14 +1,12 @@
 // The seam between `transport-chat.ts`, which holds all that Matrix, Slack and Telegram share, and each of them.
 
-import type { Span } from "../model/message.ts";
 import type { Post } from "../model/post.ts";
 import type { ChatMemory } from "../model/records.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { CommandHandler } from "./chat.ts";
+import type { Mention } from "./layout.ts";
 import type { Publisher } from "./publisher.ts";
 import type { RecentMessages } from "./recent-messages.ts";
-
-export type Mention = Extract<Span, { kind: "mention" }>;
 
 export interface Button {
   readonly label: string;

@@ -1,6 +1,5 @@
 import { RESTJSONErrorCodes as Code, Routes } from "discord.js";
-import { AccessCheck, speakerWithId } from "../access-check.ts";
-import type { Incoming } from "../chat.ts";
+import { AccessCheck, type Admission, speakerWithId } from "../access-check.ts";
 import { addressOfUser } from "./addresses.ts";
 import { type Api, isRefusal } from "./api.ts";
 import type { ChannelMonitor } from "./channel-monitor.ts";
@@ -14,8 +13,6 @@ export interface Caller {
   /** Undefined in a DM. */
   readonly guild: { readonly id: string; readonly roles: readonly string[]; readonly isManager: boolean } | undefined;
 }
-
-export type Admission = Pick<Incoming, "address" | "isPrivate" | "speaker">;
 
 /** Resolves to undefined for a stranger. Rejects if Discord does not say whether the caller is one. */
 export type Admit = (caller: Caller) => Promise<Admission | undefined>;

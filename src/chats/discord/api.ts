@@ -2,8 +2,8 @@ import { DiscordAPIError, type InternalRequest, REST, RequestMethod, type RouteL
 import { z } from "zod";
 import { type Clock, MINUTE_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { within } from "../../runtime/deadline.ts";
+import { makeRequestFor } from "./make-request.ts";
 import type { DiscordOptions } from "./options.ts";
-import { transportFor } from "./transport.ts";
 
 /** The longest that a request may take, including any wait for a rate limit. */
 const LONGEST_REQUEST_MS = 30 * SECOND_MS;
@@ -33,7 +33,7 @@ export class Api {
   readonly #closer = new AbortController();
 
   constructor(options: DiscordOptions, clock: Clock, onTokenRefused: () => void = () => {}) {
-    const makeRequest = transportFor(options, this.#closer.signal);
+    const makeRequest = makeRequestFor(options, this.#closer.signal);
     // Each interaction that is followed up leaves a handler behind, until the sweep.
     this.#rest = new REST({ api: options.api, makeRequest, retries: 1, handlerSweepInterval: 5 * MINUTE_MS });
     this.#options = options;

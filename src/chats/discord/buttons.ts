@@ -1,6 +1,7 @@
 import { type APIButtonComponentWithCustomId, ButtonStyle, ComponentType } from "discord.js";
 import type { Action } from "../../model/post.ts";
 import type { ButtonTokens } from "../button-tokens.ts";
+import { inRows } from "../layout.ts";
 import { plainWithin } from "./markdown.ts";
 import type { ButtonRow } from "./render.ts";
 
@@ -20,8 +21,5 @@ export function buttonRows(tokens: ButtonTokens, actions: readonly Action[] = []
       custom_id: id,
     }),
   );
-  return Array.from({ length: Math.ceil(buttons.length / ROW_LENGTH) }, (_, row) => ({
-    type: ComponentType.ActionRow,
-    components: buttons.slice(row * ROW_LENGTH, (row + 1) * ROW_LENGTH),
-  }));
+  return inRows(buttons, ROW_LENGTH).map((components) => ({ type: ComponentType.ActionRow, components }));
 }

@@ -7,6 +7,7 @@ import { within } from "../../runtime/deadline.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { CommandHandler } from "../chat.ts";
+import { LAST_CONFIRMATIONS_MS } from "../readiness.ts";
 import { admitterFor } from "./admission.ts";
 import { Api } from "./api.ts";
 import { ChannelMonitor } from "./channel-monitor.ts";
@@ -18,7 +19,6 @@ import { Sender } from "./sender.ts";
 import { keepRegistered } from "./slash-commands.ts";
 import { hearMessage } from "./text-commands.ts";
 
-const LAST_CONFIRMATIONS_MS = 2 * SECOND_MS;
 const GOODBYE_MS = SECOND_MS / 2;
 
 /** After any of these, the bot may be able to write where it could not. */

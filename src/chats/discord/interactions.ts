@@ -82,11 +82,11 @@ function slashCommandIn({ type, data }: APIInteraction, handler: CommandHandler)
     return "I take only slash commands and buttons.";
   }
   const spec = commandCalled(data.name, handler);
-  const fields = Object.keys(spec?.parameters ?? {}).map((key) => [key, textOf(key, data.options)]);
+  const fields = Object.keys(spec?.parameters ?? {}).map((key) => [key, optionIn(key, data.options)]);
   return { name: spec?.name ?? data.name, fields: Object.fromEntries(fields.filter(([, value]) => value)) };
 }
 
-function textOf(key: string, options: readonly APIApplicationCommandInteractionDataOption[] = []): string {
+function optionIn(key: string, options: readonly APIApplicationCommandInteractionDataOption[] = []): string {
   const option = options.find(({ name }) => name === slashName(key));
   return option && "value" in option ? String(option.value) : "";
 }

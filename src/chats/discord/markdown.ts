@@ -1,17 +1,12 @@
-import { flattened, type Line, type Span } from "../../model/message.ts";
-import { webLink } from "../../net/addresses.ts";
-import { isLink } from "../layout.ts";
+import type { Line, Span } from "../../model/message.ts";
+import { longestStart, startOfText } from "../cut.ts";
+import { isLink, textOf, webAddress, ZERO_WIDTH_SPACE } from "../layout.ts";
 import { isId } from "./addresses.ts";
 
 /** A title is bold already, and can hold no link. Only in the content does a mention reach anybody. */
 type Setting = "content" | "embed" | "title";
 
 const LONGEST_URL = 1000;
-const ZERO_WIDTH_SPACE = "\u200b";
-const graphemes = new Intl.Segmenter();
-
-/** Discord drops half a surrogate pair, which could bring together what was kept apart. */
-const cleaned = (text: string): string => flattened(text).replace(/\p{Cs}/gu, "\ufffd");
 
 /** The colon is for `:emoji:` and for addresses, which would become links. */
 function escaped(text: string): string {
@@ -24,20 +19,20 @@ function escapeBlockMarkers(line: string): string {
 }
 
 /** Undefined for anything but a web address of a sane length. It holds nothing that could end a link. */
-export function webAddress(url: string | undefined): string | undefined {
-  const href = webLink(url)?.href.replace(/[()<>`]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+export function safeUrl(url: string | undefined): string | undefined {
+  const href = webAddress(url)?.replace(/[()<>`]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
   return href && href.length <= LONGEST_URL ? href : undefined;
 }
 
 function spanText(span: Span, setting: Setting): string {
-  if (typeof span === "string") return escaped(cleaned(span));
+  if (typeof span === "string") return escaped(textOf(span));
   if (span.kind === "mention" && setting === "content" && isId(span.handle)) return `<@${span.handle}>`;
-  const text = cleaned(span.text);
+  const text = textOf(span);
   if (span.kind === "mention" || span.kind === "result" || text.trim() === "") return escaped(text);
 
   // Nothing can be escaped inside backticks.
   const asCode = text.includes("`") ? undefined : `\`${text}\``;
-  const url = setting === "title" ? undefined : webAddress(span.url ?? (span.kind === "link" ? text : undefined));
+  const url = setting === "title" ? undefined : safeUrl(span.url ?? (span.kind === "link" ? text : undefined));
   // The angle brackets keep Discord from adding a preview of the page.
   if (url && (span.url === undefined || !asCode || /[[\]]/.test(text))) {
     return span.url === undefined ? `<${url}>` : `${escaped(text)} <${url}>`;
@@ -56,45 +51,15 @@ export function markdownWithin(most: number, lines: readonly Line[], setting: Se
   const whole = markdown(lines, setting);
   if (whole.length <= most) return whole;
   const link = lines.flat().findLast((span) => isLink(span) && spanText(span, setting).length + 2 <= most);
-  const cutAt = (length: number): string => {
-    const start = startOf(lines, length);
+  const ended = (start: readonly Line[]): string => {
     const kept = link && !start.flat().includes(link) ? ` ${spanText(link, setting)}` : "";
     return `${markdown(start, setting)}…${kept}`;
   };
-  let [fitting, tooLong] = [0, most];
-  while (tooLong - fitting > 1) {
-    const middle = (fitting + tooLong) >> 1;
-    if (cutAt(middle).length <= most) fitting = middle;
-    else tooLong = middle;
-  }
-  return cutAt(fitting);
-}
-
-/** The first `length` characters, with no part of a link. */
-function startOf(lines: readonly Line[], length: number): Line[] {
-  const start: Span[][] = [];
-  let room = length;
-  for (const spans of lines) {
-    if (room-- <= 0) break;
-    const row: Span[] = [];
-    start.push(row);
-    for (const span of spans) {
-      const text = typeof span === "string" ? span : span.text;
-      if (text.length > room) {
-        const part = text.slice(0, graphemes.segment(text).containing(room)?.index);
-        if (part && !isLink(span)) row.push(typeof span === "string" ? part : { ...span, text: part });
-        return start;
-      }
-      row.push(span);
-      room -= text.length;
-    }
-  }
-  return start;
+  return ended(longestStart(lines, most, (start) => ended(start).length <= most));
 }
 
 /** For a place that takes no markup, such as a button. */
 export function plainWithin(most: number, text: string): string {
-  const whole = cleaned(text);
-  if (whole.length <= most) return whole;
-  return `${whole.slice(0, graphemes.segment(whole).containing(most - 1)?.index).trimEnd()}…`;
+  const whole = textOf(text);
+  return whole.length <= most ? whole : `${startOfText(whole, most - 1).trimEnd()}…`;
 }

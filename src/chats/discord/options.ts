@@ -4,7 +4,7 @@ import type { Secret } from "../../runtime/secret.ts";
 
 export const DEFAULT_API = "https://discord.com/api";
 
-export interface DiscordChannel {
+interface DiscordChannel {
   readonly id: string;
   readonly audience: Audience;
 }

@@ -8,9 +8,9 @@ import type {
 import { type Line, type Message, plainText } from "../../model/message.ts";
 import type { Card, Post } from "../../model/post.ts";
 import type { Result } from "../../model/result.ts";
-import { isLink } from "../layout.ts";
+import { isLink, isMention, symbolOf } from "../layout.ts";
 import { isId } from "./addresses.ts";
-import { markdown, markdownWithin, webAddress } from "./markdown.ts";
+import { markdown, markdownWithin, safeUrl } from "./markdown.ts";
 
 const MOST = { content: 2000, title: 256, description: 4096, label: 256, value: 1024, embed: 6000 };
 const MOST_FIELDS = 25;
@@ -18,15 +18,15 @@ const MOST_FIELDS = 25;
 const MOST_MENTIONS = 50;
 const LONGEST_INLINE_VALUE = 40;
 
-const LOOKS: Readonly<Record<Result | "none", { symbol: string; color: number }>> = {
-  success: { symbol: "✅", color: 0x2da44e },
-  warnings: { symbol: "⚠️", color: 0xd4a72c },
-  failure: { symbol: "❌", color: 0xcf222e },
-  exception: { symbol: "💥", color: 0x8250df },
-  cancelled: { symbol: "🚫", color: 0x6e7781 },
-  skipped: { symbol: "⏭️", color: 0x6e7781 },
-  retry: { symbol: "🔁", color: 0x6e7781 },
-  none: { symbol: "🔹", color: 0x0969da },
+const COLOURS: Readonly<Record<Result | "none", number>> = {
+  success: 0x2da44e,
+  warnings: 0xd4a72c,
+  failure: 0xcf222e,
+  exception: 0x8250df,
+  cancelled: 0x6e7781,
+  skipped: 0x6e7781,
+  retry: 0x6e7781,
+  none: 0x0969da,
 };
 
 export type ButtonRow = APIActionRowComponent<APIButtonComponentWithCustomId>;
@@ -59,14 +59,14 @@ export function renderPlain(message: Message, components: ButtonRow[]): Payload 
 }
 
 function mentionedIn({ lines }: Message): string[] {
-  const handles = lines.flat().flatMap((span) => (typeof span !== "string" && "handle" in span ? [span.handle] : []));
+  const handles = lines.flat().flatMap((span) => (isMention(span) ? [span.handle] : []));
   return [...new Set(handles)].filter(isId).slice(0, MOST_MENTIONS);
 }
 
 function embedOf(card: Card): APIEmbed {
-  const { symbol, color } = LOOKS[card.result ?? "none"];
-  const url = webAddress(card.url);
-  const heading: Line = [`${symbol} `, ...card.title];
+  const color = COLOURS[card.result ?? "none"];
+  const url = safeUrl(card.url);
+  const heading: Line = [`${symbolOf(card.result)} `, ...card.title];
   const isTitle = url !== undefined || (markdown([heading], "title").length <= MOST.title && !heading.some(isLink));
   const title = isTitle ? markdownWithin(MOST.title, [heading], "title") : "";
   const description = markdownWithin(MOST.description, isTitle ? card.body : [heading, ...card.body], "embed");

@@ -15,8 +15,8 @@ import { SECOND_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { TOKEN_REFUSED } from "./api.ts";
+import { makeRequestFor } from "./make-request.ts";
 import type { DiscordOptions } from "./options.ts";
-import { transportFor } from "./transport.ts";
 
 /** Discord asks for a heartbeat every 41 s, by which a dead link would go unnoticed for up to 82. */
 const HEARTBEAT_MS = 9 * SECOND_MS;
@@ -176,7 +176,7 @@ function clientOptions(options: DiscordOptions, signal: AbortSignal): ClientOpti
     intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages],
     // DM channels are not sent at login, and a message in an unknown channel is otherwise dropped.
     partials: [Partials.Channel],
-    rest: { api: options.api, makeRequest: transportFor(options, signal), retries: 0 },
+    rest: { api: options.api, makeRequest: makeRequestFor(options, signal), retries: 0 },
     waitGuildTimeout: 5 * SECOND_MS,
     makeCache: Options.cacheWithLimits({
       MessageManager: 0,

@@ -1,6 +1,5 @@
 import type { z } from "zod";
 import { audienceKeys, audienceOf } from "../../config/audience.ts";
-import { authz } from "../../config/authz.ts";
 import type { Fault } from "../../config/config-error.ts";
 import type { SchemaContext } from "../../config/context.ts";
 import { text } from "../../config/fields.ts";
@@ -9,9 +8,11 @@ import { proxyFromEnvironment } from "../../config/proxy.ts";
 import { convert, entriesBy, type Given, type KeysOf, listOf, section } from "../../config/structure.ts";
 import type { Audience } from "../../model/audience.ts";
 import type { Authz } from "../../model/authz.ts";
-import { isLoopback } from "../../net/addresses.ts";
-import { isId } from "./addresses.ts";
+import { apiAddress, authzOfIds, type IdRule, missingRooms } from "../room-settings.ts";
+import { ID_PATTERN, isId } from "./addresses.ts";
 import { DEFAULT_API, type DiscordOptions } from "./options.ts";
+
+const DISCORD_IDS: IdRule = { user: ID_PATTERN, group: /^role:[1-9]\d{16,19}$/, form: "a user's id or role:ID" };
 
 interface ChannelValues extends Partial<Audience> {
   channel: string;
@@ -32,27 +33,7 @@ function tokenProblem(value: string): string | undefined {
   return 'is not a bot token. Copy it from the Bot page of the Developer Portal: one word, with no "Bot" in front.';
 }
 
-const api = convert(text, (typed, refuse) => {
-  const url = URL.canParse(typed) ? new URL(typed) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash) {
-    return refuse(`is not the address of an API. Write it like ${DEFAULT_API}, or leave it out.`);
-  }
-  if (url.protocol === "http:" && !isLoopback(url.hostname))
-    return refuse("would send the token unencrypted. Use https.");
-  return url.origin + url.pathname.replace(/(?:\/v\d+)?\/*$/, "");
-});
-
-/** Anybody can take any name, so names grant nothing. */
-function authzOfIds(context: SchemaContext): z.ZodType<Authz> {
-  return convert(authz(context), (rules, refuse) => {
-    const listed = [...rules.values()].flat().flatMap(({ people }) => (people === true ? [] : people));
-    for (const person of new Set(listed)) {
-      if (isId(person.replace(/^role:/, ""))) continue;
-      refuse(`lists "${person}", which is not an id. On Discord, write a user's id or role:ID, never a name.`);
-    }
-    return rules;
-  });
-}
+const api = convert(apiAddress(DEFAULT_API), (url) => url.replace(/\/v\d+$/, ""));
 
 export function discordChannelKeys(context: SchemaContext): KeysOf<ChannelValues> {
   return { channel: idOf("Channel"), ...audienceKeys(context) };
@@ -70,14 +51,13 @@ export function discordKeys(context: SchemaContext): KeysOf<DiscordValues> {
     channels: channels(context).default([]),
     guilds: listOf(idOf("Server")).default([]),
     dmUsers: listOf(idOf("User")).default([]),
-    authz: authzOfIds(context).optional(),
+    authz: authzOfIds(context, DISCORD_IDS).optional(),
     ...audienceKeys(context),
   };
 }
 
 function conflicts(given: Given<keyof DiscordValues>): Fault[] {
-  if (given.has("channels") || given.has("guilds") || given.has("dmUsers")) return [];
-  return [{ path: ["channels"], message: "is missing. List the ids of the channels, or write [] for none." }];
+  return missingRooms("channels", given.has("channels") || given.has("guilds") || given.has("dmUsers"));
 }
 
 /** One entry of the `discord` section. */

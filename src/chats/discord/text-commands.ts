@@ -1,9 +1,10 @@
 import { type Message, PermissionFlagsBits } from "discord.js";
 import { line, mention } from "../../model/message.ts";
 import { causeOf, type Log } from "../../runtime/log.ts";
+import type { Admission } from "../access-check.ts";
 import type { Reply } from "../chat.ts";
 import { addressOfUser } from "./addresses.ts";
-import type { Admission, Caller } from "./admission.ts";
+import type { Caller } from "./admission.ts";
 import type { CommandDependencies } from "./interactions.ts";
 import type { Sender } from "./sender.ts";
 

@@ -4,16 +4,16 @@ import { matchesGlob } from "../../model/glob.ts";
 import type { Speaker } from "../chat.ts";
 import { withoutFormatting } from "./formatting.ts";
 import type { Fold } from "./names.ts";
-import { entryOf } from "./speaker.ts";
+import { entryOf, maskOf } from "./speaker.ts";
 
 /** matterbridge puts the other chat's name in front, as in "[discord] <carol>". */
 const RELAYED = /^(?:\[[^\]]{1,32}\] ?)?<([^<>\p{Cc}]{1,64})> +(.*)$/su;
 
 /** A nick is taken on trust, since nothing that a bridge relays is trusted. */
-export function isBridge({ nick, ident, hostname, tags }: IrcMessage, bridges: readonly string[], fold: Fold): boolean {
+export function isBridge(message: IrcMessage, bridges: readonly string[], fold: Fold): boolean {
   return bridges.map(entryOf).some(({ kind, name }) => {
-    if (kind === "mask") return matchesGlob(fold(name), fold(`${nick}!${ident}@${hostname}`));
-    return fold(name) === fold(kind === "account" ? (tags.account ?? "") : nick);
+    if (kind === "mask") return matchesGlob(fold(name), fold(maskOf(message)));
+    return fold(name) === fold(kind === "account" ? (message.tags.account ?? "") : message.nick);
   });
 }
 
@@ -23,12 +23,11 @@ export function relayedIn(message: IrcMessage): { line: string; speaker: Speaker
   // Bridges put a zero-width character in a name, so that it highlights nobody.
   const name = shown?.replace(/\p{Cf}/gu, "").trim();
   if (!name || line === undefined) return undefined;
-  const bridge = `${message.nick}!${message.ident}@${message.hostname}`;
   const speaker: Speaker = {
     name,
     handle: name,
     id: `${name} via ${message.nick}`,
-    identity: `${name} (relayed by ${bridge})`,
+    identity: `${name} (relayed by ${maskOf(message)})`,
     isOperator: false,
     isRelayed: true,
     isAmong: async () => ({ isListed: false, hint: "I cannot tell who speaks through a bridge." }),

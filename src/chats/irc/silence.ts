@@ -50,7 +50,7 @@ export async function readRules(connection: Connection, channel: string, modes: 
   const answers = (await queryServer(connection, channel, queries)) ?? [];
   const masks = (numeric: string, index = 2): string[] =>
     answers.flatMap(({ command, params }: IrcMessage) => (command === numeric ? params.slice(index, index + 1) : []));
-  const mutes = masks("367").flatMap((ban) => (MUTE.test(ban) ? [ban] : []));
+  const mutes = masks("367").filter((ban) => MUTE.test(ban));
   const areExceptionsKnown = !letters.includes("e") || answers.some(({ command }) => command === "349");
   return {
     modes,

@@ -13,6 +13,10 @@ interface SpeakerFacts {
   readonly login: () => Promise<Login>;
 }
 
+export function maskOf({ nick, ident, hostname }: IrcMessage): string {
+  return `${nick}!${ident}@${hostname}`;
+}
+
 export function entryOf(person: string): { kind: string; name: string } {
   const [, kind = "nick", name = person] = /^(account|mask):(.*)$/is.exec(person) ?? [];
   return { kind: kind.toLowerCase(), name };
@@ -20,12 +24,12 @@ export function entryOf(person: string): { kind: string; name: string } {
 
 async function recognise(message: IrcMessage, people: readonly string[], known: SpeakerFacts): Promise<Recognition> {
   const { fold } = known;
-  const { nick, ident, hostname } = message;
+  const { nick } = message;
   const entries = people.map(entryOf);
   const listed = (wanted: string): string[] =>
     entries.filter(({ kind }) => kind === wanted).map(({ name }) => fold(name));
 
-  if (listed("mask").some((mask) => matchesGlob(mask, fold(`${nick}!${ident}@${hostname}`)))) return { isListed: true };
+  if (listed("mask").some((mask) => matchesGlob(mask, fold(maskOf(message))))) return { isListed: true };
   const isNickListed = listed("nick").includes(fold(nick));
   if (isNickListed && !known.checksAccounts) return { isListed: true };
   const accounts = [...listed("account"), ...(isNickListed ? [fold(nick)] : [])];
@@ -44,7 +48,7 @@ async function recognise(message: IrcMessage, people: readonly string[], known: 
 
 export function speakerOf(message: IrcMessage, known: SpeakerFacts): Speaker {
   const { nick, ident, hostname, tags } = message;
-  const mask = `${nick}!${ident}@${hostname}`;
+  const mask = maskOf(message);
   let login: Promise<Login> | undefined;
   const askingOnce = { ...known, login: (): Promise<Login> => (login ??= known.login()) };
   return {

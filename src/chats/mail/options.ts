@@ -10,7 +10,7 @@ export interface Mailbox {
   readonly address: string;
 }
 
-export interface MailingList {
+interface MailingList {
   readonly address: string;
   readonly audience: Audience;
 }

@@ -1,6 +1,7 @@
 import { flattened, type Line, plainText, type Span } from "../../model/message.ts";
 import type { Card, Fact, Post } from "../../model/post.ts";
 import { clipped } from "../../wording/phrases.ts";
+import { escapeHtml } from "../html.ts";
 import { colourOf, isLink, targetOf, webAddress } from "../layout.ts";
 
 const LONGEST_SUBJECT = 160;
@@ -79,6 +80,5 @@ function anchor(target: string | undefined, html: string): string {
 }
 
 function escaped(text: string): string {
-  const entities: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
-  return flattened(text).replace(/[&<>"]/g, (sign) => entities[sign] ?? sign);
+  return escapeHtml(flattened(text));
 }

@@ -2,8 +2,8 @@ import type { PostSeries } from "../../model/post.ts";
 import type { ChatMemory } from "../../model/records.ts";
 import type { Clock } from "../../runtime/clock.ts";
 
-/** A story whose end an address never hears stays open, until it is among the oldest of this many. */
-export const MOST_OPEN_STORIES = 20_000;
+/** A thread whose end an address never hears stays open, until it is among the oldest of this many. */
+export const MOST_OPEN_THREADS = 20_000;
 const MOST_REFERENCES = 20;
 
 interface Opening {
@@ -13,7 +13,7 @@ interface Opening {
 
 const byAge = (one: { at: number }, other: { at: number }): number => one.at - other.at;
 
-/** Remembers which mail first told each address of each story. */
+/** Remembers the mail with which each thread began at each address. */
 export class Threads {
   readonly #memory: ChatMemory;
   readonly #clock: Clock;
@@ -45,9 +45,9 @@ export class Threads {
 
   #forgetOldest(): void {
     const notes = [...this.#memory.keys()];
-    if (notes.length <= MOST_OPEN_STORIES) return;
+    if (notes.length <= MOST_OPEN_THREADS) return;
     const aged = notes.map((note) => ({ note, at: this.#opening(note)?.at ?? 0 })).toSorted(byAge);
     // A tenth more than need be, so that the next mail does not sort them again.
-    for (const { note } of aged.slice(0, -0.9 * MOST_OPEN_STORIES)) this.#memory.delete(note);
+    for (const { note } of aged.slice(0, -0.9 * MOST_OPEN_THREADS)) this.#memory.delete(note);
   }
 }

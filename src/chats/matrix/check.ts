@@ -28,8 +28,11 @@ export async function checkMatrix(options: MatrixOptions, { clock, signal }: Run
       throw new ChatFault("place", NOT_JOINED, "Unless the room is public, invite the bot. It joins when it runs.");
     const state = new RoomState();
     state.take(await api.get(path`/rooms/${roomId}/state`, events));
-    joined = joined.filter((id) => !state.successor || id !== roomId);
-    if (state.successor) return describe(state.successor.roomId);
+    if (state.successor) {
+      // Two rooms that each name the other as their successor would be followed for ever.
+      joined = joined.filter((id) => id !== roomId);
+      return describe(state.successor.roomId);
+    }
     checkVoice(state, options.user);
     return `The bot can announce there${state.isEncrypted ? ", encrypted" : ""}.`;
   }

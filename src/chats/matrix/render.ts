@@ -1,7 +1,7 @@
 import { code, type Line, line } from "../../model/message.ts";
 import { type HtmlDialect, html } from "../html.ts";
-import { colourOf } from "../layout.ts";
-import { fitted, plainLines, richLines, textOf, ZERO_WIDTH_SPACE } from "../rich-text.ts";
+import { colourOf, textOf, ZERO_WIDTH_SPACE } from "../layout.ts";
+import { markUpToFit, plainLines, richLines } from "../rich-text.ts";
 import type { Content } from "../transport.ts";
 
 /** An event may have 65,536 bytes. An edit holds its text twice, and encryption adds a third. */
@@ -41,9 +41,13 @@ export function render(content: Content, mustAlert = false): MessageContent {
   const plain = (lines: readonly Line[]): string => defuse(lines.map((spans) => spans.map(textOf).join("")).join("\n"));
   return {
     msgtype: mustAlert || mentions.length > 0 ? "m.text" : "m.notice",
-    body: fitted([...plainLines(content), ...hint], plain, within(MOST_BODY_BYTES)),
+    body: markUpToFit([...plainLines(content), ...hint], plain, within(MOST_BODY_BYTES)),
     format: "org.matrix.custom.html",
-    formatted_body: fitted([...richLines(content), ...hint], (lines) => html(lines, MATRIX), within(MOST_HTML_BYTES)),
+    formatted_body: markUpToFit(
+      [...richLines(content), ...hint],
+      (lines) => html(lines, MATRIX),
+      within(MOST_HTML_BYTES),
+    ),
     "m.mentions": mentions.length > 0 ? { user_ids: mentions.map(({ handle }) => handle) } : {},
   };
 }

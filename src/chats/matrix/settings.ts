@@ -49,7 +49,7 @@ const room = matching(
 const tokenProblem = (value: string): string | undefined =>
   /^[!-~]{1,4000}$/.test(value) ? undefined : 'is not an access token. Write one word, with no "Bearer" in front.';
 
-export function matrixKeys(context: SchemaContext): KeysOf<MatrixValues> {
+function matrixKeys(context: SchemaContext): KeysOf<MatrixValues> {
   const withKeys = convert(section({ room, ...audienceKeys(context) }), (one) => ({ ...one, address: one.room }));
   return {
     homeserver: convert(apiAddress("https://matrix.example.org"), (url) => url.replace(/\/_matrix(?:\/.*)?$/, "")),

@@ -75,7 +75,7 @@ export function faultOf(error: unknown, key: "botToken" | "appToken"): Error {
   return new ChatFault("setup", `${key} lacks the scope ${needed}.`, "Add it, and install the app again.", code);
 }
 
-export function fixFor(code: string): string {
+function fixFor(code: string): string {
   if (code === "is_archived") return "Unarchive the channel, or take it out of channels.";
   if (code.startsWith("restricted_action")) return "Allow the app to post there, in the channel's settings.";
   return /channel/.test(code) ? "Check the id, and add the app to the channel with /invite." : "Check the person's id.";

@@ -1,8 +1,6 @@
-import QuickLRU from "quick-lru";
-import { MINUTE_MS } from "../../runtime/clock.ts";
 import { causeOf } from "../../runtime/log.ts";
-import { AccessCheck, speakerWithId } from "../access-check.ts";
-import type { Incoming, Speaker } from "../chat.ts";
+import { AccessCheck, type Admission, cached, speakerWithId } from "../access-check.ts";
+import type { Speaker } from "../chat.ts";
 import { ChatFault } from "../chat-fault.ts";
 import type { TransportHost } from "../transport.ts";
 import type { Api } from "./api.ts";
@@ -11,30 +9,17 @@ import { type SlackOptions, USER_GROUP } from "./settings.ts";
 const PAGE_LENGTH = 1000;
 const MOST_PAGES = 20;
 
-export type Admission = Pick<Incoming, "address" | "isPrivate" | "speaker">;
-
 /** Resolves to undefined for a stranger, or a channel that is not in the config. Rejects if Slack does not say. */
 export type Admit = (userId: string, channelId: string) => Promise<Admission | undefined>;
 
-/** Remembers each answer for a minute, since Slack allows some of these calls only 20 times in one. */
-function cached<Value>(ask: (id: string) => Promise<Value>): (id: string) => Promise<Value> {
-  const answers = new QuickLRU<string, Promise<Value>>({ maxSize: 1000, maxAge: MINUTE_MS });
-  return (id) => {
-    const known = answers.get(id);
-    if (known) return known;
-    const asking = ask(id);
-    answers.set(id, asking);
-    asking.catch(() => answers.delete(id));
-    return asking;
-  };
-}
-
 export function admitterFor(api: Api, host: TransportHost<SlackOptions>): Admit {
-  const userOf = cached(async (user) => (await api((slack) => slack.users.info({ user }))).user);
+  const userOf = cached(async (user: string) => (await api((slack) => slack.users.info({ user }))).user);
   const creatorOf = cached(
-    async (channel) => (await api((slack) => slack.conversations.info({ channel }))).channel?.creator,
+    async (channel: string) => (await api((slack) => slack.conversations.info({ channel }))).channel?.creator,
   );
-  const usersIn = cached(async (usergroup) => (await api((slack) => slack.usergroups.users.list({ usergroup }))).users);
+  const usersIn = cached(
+    async (usergroup: string) => (await api((slack) => slack.usergroups.users.list({ usergroup }))).users,
+  );
   const inDoubt = (error: unknown): undefined =>
     void host.runtime.log.warn({ cause: causeOf(error) }, "Cannot tell somebody's rights on Slack, so they have fewer");
   const access = new AccessCheck({

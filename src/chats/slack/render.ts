@@ -3,8 +3,8 @@
 import type { ActionsBlock, KnownBlock, RichTextElement } from "@slack/web-api";
 import type { Line, Span } from "../../model/message.ts";
 import { clipped } from "../../wording/phrases.ts";
-import { targetOf } from "../layout.ts";
-import { fitted, plainLines, richLines, textOf } from "../rich-text.ts";
+import { isMention, targetOf, textOf } from "../layout.ts";
+import { markUpToFit, plainLines, richLines } from "../rich-text.ts";
 import type { Button, Content } from "../transport.ts";
 import { slackPlain } from "../webhook/slack-markup.ts";
 
@@ -31,8 +31,8 @@ export function render(content: Content): Rendered {
   };
   const room = Math.max(MOST_BLOCK_BYTES - bytesOf(actions), MOST_BLOCK_BYTES / 2);
   return {
-    text: fitted(plainLines(content), plain, (text) => Buffer.byteLength(text) <= MOST_TEXT_BYTES),
-    blocks: [...fitted(richLines(content), blocksOf, (blocks) => bytesOf(blocks) <= room), ...actions],
+    text: markUpToFit(plainLines(content), plain, (text) => Buffer.byteLength(text) <= MOST_TEXT_BYTES),
+    blocks: [...markUpToFit(richLines(content), blocksOf, (blocks) => bytesOf(blocks) <= room), ...actions],
     parse: "none",
   };
 }
@@ -40,14 +40,13 @@ export function render(content: Content): Rendered {
 const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value));
 
 function plain(lines: readonly Line[]): string {
-  const shown = (span: Span): string =>
-    typeof span !== "string" && span.kind === "mention" ? `<@${span.handle}>` : slackPlain(textOf(span));
+  const shown = (span: Span): string => (isMention(span) ? `<@${span.handle}>` : slackPlain(textOf(span)));
   return lines.map((spans) => spans.map(shown).join("")).join("\n");
 }
 
 function elementOf(span: Span): RichTextElement[] {
   const text = textOf(span);
-  if (typeof span !== "string" && span.kind === "mention") return [{ type: "user", user_id: span.handle }];
+  if (isMention(span)) return [{ type: "user", user_id: span.handle }];
   // Slack refuses an element with no text.
   if (text === "") return [];
   if (typeof span === "string") return [{ type: "text", text }];

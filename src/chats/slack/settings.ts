@@ -50,7 +50,7 @@ function token(context: SchemaContext, prefix: string, page: string): z.ZodType<
   );
 }
 
-export function slackKeys(context: SchemaContext): KeysOf<SlackValues> {
+function slackKeys(context: SchemaContext): KeysOf<SlackValues> {
   const keys = { channel: channelId, ...audienceKeys(context) };
   const withKeys = convert(section(keys), (room) => ({ ...room, address: room.channel }));
   return {

@@ -4,8 +4,8 @@ import QuickLRU from "quick-lru";
 import { plainText } from "../../model/message.ts";
 import { HOUR_MS, SECOND_MS } from "../../runtime/clock.ts";
 import { within } from "../../runtime/deadline.ts";
-import { AccessCheck, speakerWithId } from "../access-check.ts";
-import type { Incoming, Reply } from "../chat.ts";
+import { AccessCheck, type Admission, speakerWithId } from "../access-check.ts";
+import type { Reply } from "../chat.ts";
 import { ChatFault } from "../chat-fault.ts";
 import type { TransportHost } from "../transport.ts";
 import { addressOf, isPerson, placeAt } from "./addresses.ts";
@@ -16,8 +16,6 @@ import type { TelegramOptions } from "./settings.ts";
 /** A pressed button spins until the bot has answered the press. */
 const LONGEST_SPIN_MS = 2 * SECOND_MS;
 const LONGEST_ALERT = 200;
-
-type Admission = Pick<Incoming, "address" | "isPrivate" | "speaker">;
 
 const isMember = (member: ChatMember): boolean =>
   member.status === "restricted" ? member.is_member : member.status !== "left" && member.status !== "kicked";

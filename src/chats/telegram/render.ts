@@ -2,7 +2,8 @@ import type { InlineKeyboardMarkup } from "grammy/types";
 import type { Line } from "../../model/message.ts";
 import { clipped } from "../../wording/phrases.ts";
 import { type HtmlDialect, html } from "../html.ts";
-import { fitted, plainLines, richLines, textOf, ZERO_WIDTH_SPACE } from "../rich-text.ts";
+import { inRows, isMention, textOf, ZERO_WIDTH_SPACE } from "../layout.ts";
+import { markUpToFit, plainLines, richLines } from "../rich-text.ts";
 import type { Content } from "../transport.ts";
 
 const MOST_CHARACTERS = 4096;
@@ -40,21 +41,18 @@ export function render(content: Content): Rendered {
     text: clipped(textOf(label), LONGEST_LABEL),
     callback_data: token,
   }));
-  const rows = Array.from({ length: Math.ceil(keys.length / ROW_LENGTH) }, (_, row) =>
-    keys.slice(row * ROW_LENGTH, (row + 1) * ROW_LENGTH),
-  );
+  const rows = inRows(keys, ROW_LENGTH);
   return {
-    text: fitted(richLines(content), (lines) => html(lines, TELEGRAM), fits),
+    text: markUpToFit(richLines(content), (lines) => html(lines, TELEGRAM), fits),
     other: { parse_mode: "HTML", link_preview_options: { is_disabled: true }, reply_markup: { inline_keyboard: rows } },
   };
 }
 
 /** The lines with no marks but mentions, for when Telegram refuses a link. */
 export function renderPlain(content: Content): Rendered {
-  const unmarked = (spans: Line): Line =>
-    spans.map((span) => (typeof span !== "string" && span.kind === "mention" ? span : textOf(span)));
+  const unmarked = (spans: Line): Line => spans.map((span) => (isMention(span) ? span : textOf(span)));
   const markUp = (lines: readonly Line[]): string => html(lines.map(unmarked), TELEGRAM);
-  return { ...render(content), text: fitted(plainLines(content), markUp, fits) };
+  return { ...render(content), text: markUpToFit(plainLines(content), markUp, fits) };
 }
 
 function fits(markup: string): boolean {

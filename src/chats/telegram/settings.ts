@@ -57,7 +57,7 @@ function tokenProblem(value: string): string | undefined {
   return 'is not a bot token. Copy it from @BotFather: digits, a colon and letters, with no "bot" in front.';
 }
 
-export function telegramKeys(context: SchemaContext): KeysOf<TelegramValues> {
+function telegramKeys(context: SchemaContext): KeysOf<TelegramValues> {
   const keys = { chat: chatId, topic: wholeNumber(1, 2 ** 31 - 1).optional(), ...audienceKeys(context) };
   const withKeys = convert(section(keys), (room) => ({ ...room, address: addressOf(room.chat, room.topic) }));
   const chats = roomList(chatId, withKeys).optional();

@@ -6,8 +6,14 @@ import type { Commit, Source } from "../../model/farm.ts";
 import type { Findings } from "../../model/findings.ts";
 import { incidentName } from "../../model/incident.ts";
 import { plainText } from "../../model/message.ts";
-import type { IncidentNews } from "../../model/news.ts";
-import { type BuildNews, type ChangeNews, eventsOf, infrastructureOf, type News } from "../../model/news.ts";
+import {
+  type BuildNews,
+  type ChangeNews,
+  eventsOf,
+  type IncidentNews,
+  infrastructureOf,
+  type News,
+} from "../../model/news.ts";
 import type { Post } from "../../model/post.ts";
 import { extrasOf } from "../../wording/extras.ts";
 import { authorName } from "../../wording/phrases.ts";

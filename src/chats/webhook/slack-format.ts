@@ -22,7 +22,7 @@ export function slackPayload(post: Post): object {
   const attachment = {
     fallback: slackPlain(clipped(plainText(post.lines[0] ?? title), 600)),
     color: colourOf(result),
-    text: fitted(body, LONGEST_BODY),
+    text: linesWithin(body, LONGEST_BODY),
     fields: facts.slice(0, MOST_FIELDS).map(fieldOf),
     mrkdwn_in: ["text", "fields"],
   };
@@ -40,11 +40,11 @@ export function slackPayload(post: Post): object {
 
 function fieldOf({ label, value }: Fact): object {
   const short = value.length === 1 && plainText(value.flat()).length <= LONGEST_SHORT_FIELD;
-  return { title: slackLine([label]), value: fitted(value, LONGEST_FIELD), short };
+  return { title: slackLine([label]), value: linesWithin(value, LONGEST_FIELD), short };
 }
 
 /** Whole lines only, as a cut could leave a link or some code open. */
-function fitted(lines: readonly Line[], mostCharacters: number): string {
+function linesWithin(lines: readonly Line[], mostCharacters: number): string {
   const shown: string[] = [];
   let length = 0;
   for (const line of lines) {

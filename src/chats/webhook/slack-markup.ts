@@ -3,10 +3,9 @@
 
 import { type Line, plainText } from "../../model/message.ts";
 import { clipped } from "../../wording/phrases.ts";
-import { targetOf, webAddress } from "../layout.ts";
+import { targetOf, webAddress, ZERO_WIDTH_SPACE } from "../layout.ts";
 
 const LONGEST_RUN = 600;
-const ZERO_WIDTH_SPACE = "\u200b";
 /** Nothing can stand for a backtick inside Slack's code, so a letter that looks like it does. */
 const GRAVE_ACCENT = "\u02cb";
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { Blocked, Undeliverable } from "../../../src/chats/chat.ts";
 import { checkMail } from "../../../src/chats/mail/check.ts";
-import { MOST_OPEN_STORIES, Threads } from "../../../src/chats/mail/threads.ts";
+import { MOST_OPEN_THREADS, Threads } from "../../../src/chats/mail/threads.ts";
 import { makeCertificates } from "../../real/support/certificates.ts";
 import { startCuttableLink } from "../../support/cuttable-link.ts";
 import { until } from "../../support/scene.ts";
@@ -144,9 +144,9 @@ test("only so many threads are remembered, and the oldest go first", () => {
   let now = 0;
   const threads = new Threads(memory, { now: () => now++, sleep: async () => {} });
   const story = (index: number) => ({ key: `story ${index}`, isLast: false });
-  threads.noteSent(LIST, [...Array(MOST_OPEN_STORIES).keys()].map(story), "<old@x>");
+  threads.noteSent(LIST, [...Array(MOST_OPEN_THREADS).keys()].map(story), "<old@x>");
   threads.noteSent(LIST, [story(-1)], "<new@x>");
-  expect(memory.size).toBeLessThanOrEqual(MOST_OPEN_STORIES);
+  expect(memory.size).toBeLessThanOrEqual(MOST_OPEN_THREADS);
   expect(threads.referencesFor(LIST, [story(0), story(-1)])).toEqual(["<new@x>"]);
 });
 

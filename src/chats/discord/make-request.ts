@@ -17,7 +17,7 @@ const requestShape = z.object({
 });
 
 /** Has discord.js make its requests through our client, since its own knows no proxy and reads answers of any size. */
-export function transportFor({ proxy }: DiscordOptions, signal: AbortSignal): RESTOptions["makeRequest"] {
+export function makeRequestFor({ proxy }: DiscordOptions, signal: AbortSignal): RESTOptions["makeRequest"] {
   const http = new HttpClient({ proxy, timeoutMs: TIMEOUT_MS }, signal);
   return async (url, init) => {
     const { body, ...request } = requestShape.parse(init);

@@ -4,10 +4,12 @@ import { ServerError } from "../servers/errors.ts";
 import type { Adviser } from "../triage/advice.ts";
 import { type AdviceReport, adviseOnRun, NoBasis, type Question } from "../triage/advise-run.ts";
 import { readRun } from "../triage/logs/read-run.ts";
+import { chunksOf } from "./body.ts";
 import { withoutWhoMarkedFlaky } from "./privacy.ts";
 import { Refusal } from "./refusal.ts";
 
 export const MOST_BODY_BYTES = 32_000_000;
+const TOO_LARGE = new Refusal(413, `The body is over ${MOST_BODY_BYTES / 1e6} MB. Compress the log with gzip.`);
 const LIMITS = { maxBytes: 256_000_000, maxTests: 500_000 };
 const MOST_AT_ONCE = 2;
 const MOST_GLOBS = 10;
@@ -27,7 +29,7 @@ export class AdviceRoute {
     if (request.headers.origin !== undefined)
       throw new Refusal(403, "Web pages may not post logs. Use curl or the like.");
     const question = questionIn(query);
-    if (Number(request.headers["content-length"]) > MOST_BODY_BYTES) throw tooLarge();
+    if (Number(request.headers["content-length"]) > MOST_BODY_BYTES) throw TOO_LARGE;
     if (this.#underWay >= MOST_AT_ONCE) {
       throw new Refusal(429, `I read ${MOST_AT_ONCE} logs at a time. Try again shortly.`, { "retry-after": "2" });
     }
@@ -59,27 +61,8 @@ function questionIn(query: URLSearchParams): Question {
 }
 
 async function runIn(request: IncomingMessage): Promise<TestRun> {
-  const run = await readRun(chunksOf(request), { limits: LIMITS });
+  const run = await readRun(chunksOf(request, MOST_BODY_BYTES, TOO_LARGE), { limits: LIMITS });
   if (run.formats.length > 0 || run.firstError) return run;
   if (run.incomplete) throw new Refusal(422, `The log cannot be read: ${run.incomplete}.`);
   throw new Refusal(422, "The body has no test results. Post the log itself, as curl --data-binary @FILE does.");
-}
-
-async function* chunksOf(request: IncomingMessage): AsyncGenerator<Uint8Array> {
-  let bytes = 0;
-  try {
-    // Destroying the request would take the answer with it.
-    for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-      bytes += chunk.length;
-      if (bytes > MOST_BODY_BYTES) break;
-      yield chunk;
-    }
-  } catch {
-    throw new Refusal(400, "The body was cut short.");
-  }
-  if (bytes > MOST_BODY_BYTES) throw tooLarge();
-}
-
-function tooLarge(): Refusal {
-  return new Refusal(413, `The body is over ${MOST_BODY_BYTES / 1e6} MB. Compress the log with gzip.`);
 }

@@ -1,15 +1,13 @@
 // What the page and the API show of incidents.
 import type { Services } from "../commands/command.ts";
-import type { Commit } from "../model/farm.ts";
 import { type Incident, incidentName, isOpen, type Member, type Probe } from "../model/incident.ts";
 import { joined, plainText } from "../model/message.ts";
 import { revisionsOf } from "../model/revisions.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { wordFailures } from "../wording/findings.ts";
-import { authorName } from "../wording/phrases.ts";
 import { withoutMailAddresses } from "./privacy.ts";
 import { Refusal } from "./refusal.ts";
-import { dateOf, rowsOf } from "./rows.ts";
+import { commitRowOf, dateOf, rowsOf } from "./rows.ts";
 import type { Selection } from "./selection.ts";
 import type { GridRow, IncidentDetails, IncidentRow, Rows } from "./status-format.ts";
 
@@ -114,8 +112,4 @@ function gridOf({ commits, suspects, bisected, first }: Incident, members: reado
       suspect: suspects.includes(row.revision),
       results: members.map((member) => resultAt(member, row.revision)),
     }));
-}
-
-function commitRowOf({ revision, author, subject }: Commit): Pick<GridRow, "revision" | "author" | "subject"> {
-  return { revision, author: authorName(author), subject: withoutMailAddresses(subject) };
 }

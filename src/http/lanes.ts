@@ -6,9 +6,8 @@ import type { Lane } from "../model/lane.ts";
 import { isMainline } from "../model/place.ts";
 import { isRed } from "../model/result.ts";
 import { FarmView, type FoundBuilder, type FoundLane } from "../tracking/farm-view.ts";
-import { authorName, clipped } from "../wording/phrases.ts";
-import { withoutMailAddresses } from "./privacy.ts";
-import { nameOf, rowsOf, wordsFor } from "./rows.ts";
+import { clipped } from "../wording/phrases.ts";
+import { commitRowOf, nameOf, rowsOf, wordsFor } from "./rows.ts";
 import type { Selection } from "./selection.ts";
 import type { BrokenLane, BuilderRow, LaneFindings, LaneRow, Status } from "./status-format.ts";
 
@@ -78,11 +77,7 @@ function reasonsOf(
 }
 
 function findingsIn({ step, tests, error, excerpt, doubt }: Findings, blame: Blame | undefined): LaneFindings {
-  const suspects = (blame?.suspects ?? []).map(({ revision, author, subject }) => ({
-    revision,
-    author: authorName(author),
-    subject: withoutMailAddresses(clipped(subject, 200)),
-  }));
+  const suspects = (blame?.suspects ?? []).map((one) => commitRowOf({ ...one, subject: clipped(one.subject, 200) }));
   return {
     step: step ? { name: step.name, url: step.url } : null,
     tests,

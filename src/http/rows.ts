@@ -1,6 +1,9 @@
+import type { Commit } from "../model/farm.ts";
 import type { FoundBuilder } from "../tracking/farm-view.ts";
+import { authorName } from "../wording/phrases.ts";
+import { withoutMailAddresses } from "./privacy.ts";
 import type { Selection } from "./selection.ts";
-import type { BuilderName, Rows } from "./status-format.ts";
+import type { BuilderName, CommitRow, Rows } from "./status-format.ts";
 
 /** Only those within the limit are made into rows. */
 export function rowsOf<Item, Row>(items: readonly Item[], { limit }: Selection, toRow: (item: Item) => Row): Rows<Row> {
@@ -13,6 +16,10 @@ export function dateOf(time: number | undefined): Date | null {
 
 export function nameOf({ follower, item }: FoundBuilder): BuilderName {
   return { server: follower.farm.name, builder: item.name };
+}
+
+export function commitRowOf({ revision, author, subject }: Commit): CommitRow {
+  return { revision, author: authorName(author), subject: withoutMailAddresses(subject) };
 }
 
 /** What a filter finds a builder by. Its server's name is there only where there is a choice of servers. */

@@ -37,7 +37,7 @@ const ROUTES =
 export function createSite(sources: Sources, options: () => HttpOptions): Site {
   const { tracker, triage, monitor, runtime } = sources;
   const [metrics, rateLimits] = [new Metrics(sources, monitor), new RateLimits(runtime.clock)];
-  const adviser = new AdviceRoute(() => tracker.followers.map((follower) => triage.of(follower).adviser));
+  const adviceRoute = new AdviceRoute(() => tracker.followers.map((follower) => triage.of(follower).adviser));
   const statusFor = ({ req }: Context, rows: number): Status => readStatus(sources, selectionOf(req.query(), rows));
 
   const admit =
@@ -76,7 +76,7 @@ export function createSite(sources: Sources, options: () => HttpOptions): Site {
     context.json(readIncident(sources, context.req.param("id"))),
   );
   app.post("/api/v1/advise", admit("advice"), async (context) =>
-    context.json(await adviser.answer(context.env.incoming, new URL(context.req.url).searchParams)),
+    context.json(await adviceRoute.answer(context.env.incoming, new URL(context.req.url).searchParams)),
   );
   app.post("/webhooks/:server", admit("webhooks"), async (context) => {
     await takeWebhook(tracker, context.req.param("server"), context.env.incoming);

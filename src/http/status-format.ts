@@ -58,7 +58,13 @@ export interface LaneFindings {
   readonly tests: Findings["tests"];
   readonly excerpt: readonly string[];
   readonly doubt: string | null;
-  readonly suspects: Rows<{ readonly revision: string; readonly author: string; readonly subject: string }>;
+  readonly suspects: Rows<CommitRow>;
+}
+
+export interface CommitRow {
+  readonly revision: string;
+  readonly author: string;
+  readonly subject: string;
 }
 
 export interface IncidentRow {
@@ -72,7 +78,7 @@ export interface IncidentRow {
   readonly first: BuilderName & { readonly number: number; readonly url: string };
   readonly builders: number;
   readonly failing: number;
-  readonly suspects: LaneFindings["suspects"];
+  readonly suspects: Rows<CommitRow>;
   readonly proved: boolean;
   readonly fixedBy: readonly string[];
   readonly claim: { readonly by: string; readonly note: string; readonly at: Date } | null;
@@ -88,10 +94,7 @@ export interface IncidentDetails extends IncidentRow {
   readonly timeline: readonly { readonly at: Date; readonly text: string }[];
 }
 
-export interface GridRow {
-  readonly revision: string;
-  readonly author: string;
-  readonly subject: string;
+export interface GridRow extends CommitRow {
   readonly suspect: boolean;
   /** What each of `members.rows` showed of the failure at this very commit. Null where it did not build it. */
   readonly results: readonly (Probe | null)[];

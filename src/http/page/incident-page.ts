@@ -1,9 +1,8 @@
-import { html, raw } from "hono/html";
+import { html } from "hono/html";
 import type { Probe } from "../../model/incident.ts";
 import { counted, shortRevision } from "../../wording/phrases.ts";
 import type { GridRow, IncidentDetails, IncidentRow } from "../status-format.ts";
-import { distance, figure, type Html, linked, plain } from "./parts.ts";
-import { STYLE } from "./style.ts";
+import { distance, figure, type Html, head, linked, plain } from "./parts.ts";
 
 const CELLS: Readonly<Record<Probe, readonly [style: string, mark: string, words: string]>> = {
   good: ["success", "✓", "passed"],
@@ -54,12 +53,7 @@ export function renderIncidentPage(incident: IncidentDetails): Html {
   );
   return html`<!doctype html>
 <html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${id} · buildcrier</title>
-<style>${raw(STYLE)}</style>
-</head>
+${head(`${id} · buildcrier`)}
 <body>
 <header><a href="../">buildcrier</a></header>
 <main>
@@ -80,8 +74,8 @@ function grid({ commits, members }: IncidentDetails): Html {
   const more = rest > 0 ? ` ${figure(rest)} more builders have it too.` : "";
   if (commits.length === 0)
     return html`<p class="note">No commit is suspected. It has shown on ${names.map((name) => html`${name} `)}${more}</p>`;
-  const head = html`<tr><th scope="col">Commit, newest first</th>${names.map((name) => html`<th scope="col"><span>${name}</span></th>`)}</tr>`;
-  return html`<div class="grid" tabindex="0"><table><thead>${head}</thead><tbody>${commits.map(gridRow)}</tbody></table></div>
+  const titles = html`<tr><th scope="col">Commit, newest first</th>${names.map((name) => html`<th scope="col"><span>${name}</span></th>`)}</tr>`;
+  return html`<div class="grid" tabindex="0"><table><thead>${titles}</thead><tbody>${commits.map(gridRow)}</tbody></table></div>
 <p><small>✓ passed, ✗ failed, ? could not be tested. A blank was not built. The suspects are marked.${more}</small></p>`;
 }
 

@@ -5,7 +5,7 @@ import { LONGEST_FILTER } from "../selection.ts";
 import type { Status } from "../status-format.ts";
 import { incidentRow } from "./incident-page.ts";
 import { brokenRow, passingRow, unjudgedRow } from "./lane-rows.ts";
-import { distance, figure, type Html, plain, section, strip } from "./parts.ts";
+import { distance, figure, type Html, head, plain, section, strip } from "./parts.ts";
 import { SCRIPT } from "./script.ts";
 import { announcementRow, botSection, flakyRow, muteRow } from "./side-rows.ts";
 import { STYLE } from "./style.ts";
@@ -29,12 +29,7 @@ export function renderPage(status: Status): Html {
   const key = VERDICTS.map((verdict) => html`<span>${strip([verdict])} ${verdict}</span> `);
   return html`<!doctype html>
 <html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${broken.total > 0 ? `${figure(broken.total)} broken · ` : ""}buildcrier</title>
-<style>${raw(STYLE)}</style>
-</head>
+${head(broken.total > 0 ? `${figure(broken.total)} broken · buildcrier` : "buildcrier")}
 <body>
 <header>
 <a href="./">buildcrier</a>

@@ -1,10 +1,12 @@
 // The small pieces of the page. `html` escapes whatever is put into it, other than its own results.
-import { html } from "hono/html";
+
+import { html, raw } from "hono/html";
 import { flattened } from "../../model/message.ts";
 import type { Result, Verdict } from "../../model/result.ts";
 import { clipped, duration } from "../../wording/phrases.ts";
 import { HIGHEST_LIMIT } from "../selection.ts";
 import type { BuilderName, Rows, Status } from "../status-format.ts";
+import { STYLE } from "./style.ts";
 
 export type Html = ReturnType<typeof html> | string;
 
@@ -21,6 +23,15 @@ const MARKS: Readonly<Record<Result, string>> = {
 /** Makes text from outside safe to show: one line, of bounded length, with no characters that change the writing direction. */
 export function plain(text: string, mostCharacters = 300): string {
   return flattened(text.length > mostCharacters ? clipped(text, mostCharacters) : text);
+}
+
+export function head(title: string): Html {
+  return html`<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<style>${raw(STYLE)}</style>
+</head>`;
 }
 
 export function figure(count: number): string {

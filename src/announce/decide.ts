@@ -1,3 +1,5 @@
+// Whether one destination wants one piece of news. No I/O. The `Router` asks this for each destination.
+
 import {
   type Audience,
   coversBuilder,
@@ -15,8 +17,6 @@ import { isQuiet } from "../model/quiet-hours.ts";
 import type { Destination, Mute } from "../model/records.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import { asSeenBy, eventsPastThreshold } from "./failure-threshold.ts";
-
-// Whether one destination wants one piece of news. No I/O. The `Router` asks this for each destination.
 
 /** The events under which news is offered. Whoever subscribes to one of them wants it. */
 interface Offer {

@@ -32,14 +32,11 @@ export const advise = command({
       const remark = build.end.result === "success" ? "" : "I found no test results or error to judge it by";
       return [dotted(heading, remark, [link(build.url)])];
     }
-    const sorted = SORTS.map(([sort, title]) => ({ title, tests: advice.filter((one) => one.sort === sort) }));
-    const counts = sorted.map(({ title, tests }) => {
+    const sorted = SORTS.map(([sort, title]) => ({ sort, title, tests: advice.filter((one) => one.sort === sort) }));
+    const counts = sorted.map(({ sort, title, tests }) => {
       const words = `${tests.length} ${title}`;
-      return title === "new"
-        ? [painted(tests.length > 0 ? "failure" : "success", words)]
-        : tests.length > 0
-          ? words
-          : "";
+      if (sort === "new") return [painted(tests.length > 0 ? "failure" : "success", words)];
+      return tests.length > 0 ? words : "";
     });
     return [
       dotted(heading, joined(counts, ", "), [link(build.url)]),

@@ -1,10 +1,10 @@
-import { parseDurationMs } from "../config/duration.ts";
 import { type CommandSpec, type Invocation, isOptional, type Parameter } from "../model/command-spec.ts";
 import { flattened } from "../model/message.ts";
 import { quoted } from "../wording/phrases.ts";
 import type { Args } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
+import { durationMsIn, numberIn } from "./words.ts";
 
 /** Reads the fields of an invocation into what `parseArguments` gives for a typed command. */
 export function readFields(spec: CommandSpec, { fields }: Invocation): Args {
@@ -24,9 +24,9 @@ function checked(key: string, parameter: Parameter, text: string): string {
   };
   switch (parameter.kind) {
     case "number":
-      return /^#?(\d{1,15}(?:\.\d\d?)?)$/.exec(text)?.[1] ?? refuse("a number");
+      return numberIn(text) ?? refuse("a number");
     case "duration": {
-      const durationMs = /[a-z]$/i.test(text) ? parseDurationMs(text.replace(/^for /i, "")) : undefined;
+      const durationMs = durationMsIn(text);
       return durationMs ? String(durationMs) : refuse("a length of time. Write it like 30m, 2h or 3d");
     }
     case "choice":

@@ -11,7 +11,7 @@ import type { Tracker } from "../tracking/tracker.ts";
 
 const HELD = "It refuses the bot, so news waits. The log says what to mend.";
 
-export interface ServerHealth {
+interface ServerHealth {
   readonly name: string;
   /** What is wrong, as a sentence. Undefined while all is well. */
   readonly trouble: string | undefined;

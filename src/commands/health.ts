@@ -14,7 +14,7 @@ export const health = command({
   run({ monitor, view }) {
     const all = monitor.read();
     const servers = all.servers.filter(({ name }) => coversServer(view.audience, name));
-    const links = [
+    const parts = [
       ...servers.map(({ name, trouble, isLive }) => ({
         name: line`master ${named(name)}`,
         trouble,
@@ -23,7 +23,7 @@ export const health = command({
       ...all.chats.map(({ name, trouble }) => ({ name: [named(name)], trouble, note: "" })),
       { name: ["the database"], trouble: all.databaseTrouble, note: "" },
     ];
-    const working = links.filter(({ trouble }) => trouble === undefined);
+    const working = parts.filter(({ trouble }) => trouble === undefined);
     return [
       dotted(
         [all.isReady ? painted("success", "Ready") : painted("failure", "Not ready")],
@@ -31,7 +31,7 @@ export const health = command({
         working.length > 0 ? line`working: ${listed(working, ({ name, note }) => line`${name}${note}`)}` : "",
         wordOutbox(all.chats, all.at),
       ),
-      ...links.flatMap(({ name, trouble }) => (trouble ? [line`Trouble with ${name}: ${clipped(trouble, 200)}`] : [])),
+      ...parts.flatMap(({ name, trouble }) => (trouble ? [line`Trouble with ${name}: ${clipped(trouble, 200)}`] : [])),
       ...view.followers().flatMap(({ farm }) => {
         const caveat = farm.server.caveat?.();
         return caveat ? [line`Master ${named(farm.name)}: ${caveat}`] : [];
@@ -50,7 +50,7 @@ function wordOutbox(chats: readonly ChatHealth[], now: number): string {
 function wordFigures(totals: MetricTotals, { lagMs }: Health): Line {
   const timed = (what: Timed, noun: string): string => {
     const { count, totalMs } = totals.total(what);
-    return counted(count, noun) + (count > 0 ? ` (mean ${span(totalMs / count)})` : "");
+    return counted(count, noun) + (count > 0 ? ` (mean ${wordMs(totalMs / count)})` : "");
   };
   const counts = [
     counted(totals.total("events", { event: "finished" }).count, "finished build"),
@@ -60,9 +60,9 @@ function wordFigures(totals: MetricTotals, { lagMs }: Health): Line {
     counted(totals.total("reconnects").count, "reconnect"),
   ];
   const memory = `${Math.round(process.memoryUsage.rss() / 2 ** 20)} MB of memory`;
-  return dotted(joined(counts, ", "), `event loop up to ${span(lagMs)} late`, memory);
+  return dotted(joined(counts, ", "), `event loop up to ${wordMs(lagMs)} late`, memory);
 }
 
-function span(spanMs: number): string {
+function wordMs(spanMs: number): string {
   return spanMs < 10_000 ? `${Math.round(spanMs)} ms` : duration(spanMs);
 }

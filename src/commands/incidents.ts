@@ -1,5 +1,4 @@
-import type { Incident } from "../model/incident.ts";
-import { incidentName, isOpen } from "../model/incident.ts";
+import { type Incident, incidentName, isOpen } from "../model/incident.ts";
 import { joined, type Line, line, link, person } from "../model/message.ts";
 import { buildName, onBranch } from "../wording/builds.ts";
 import { wordFailures, wordRevisions } from "../wording/findings.ts";

@@ -1,4 +1,3 @@
-import { parseDurationMs } from "../config/duration.ts";
 import { isOptional, type Parameter } from "../model/command-spec.ts";
 import { foldName } from "../model/glob.ts";
 import { didYouMean, nearest } from "../model/suggestion.ts";
@@ -6,7 +5,7 @@ import { quoted } from "../wording/phrases.ts";
 import type { Args, Command } from "./command.ts";
 import { CommandError } from "./command-error.ts";
 import { placeholderOf, usageOf } from "./usage.ts";
-import { unquoted, type Word } from "./words.ts";
+import { durationMsIn, numberIn, unquoted, type Word } from "./words.ts";
 
 /** The builders or the workers that there are. */
 export interface Names {
@@ -101,9 +100,8 @@ class Parser {
         return this.#takeName(parameter.kind, word, later.length === 0);
       case "number": {
         // Without its #, a number may be the start of a reason.
-        const digits = (later.length === 0 ? /^#?(\d{1,15}(?:\.\d\d?)?)$/ : /^#(\d{1,15}(?:\.\d\d?)?)[,:;.]?$/).exec(
-          word.text,
-        )?.[1];
+        const typed = later.length === 0 ? word.text : /^(#.*?)[,:;.]?$/.exec(word.text)?.[1];
+        const digits = numberIn(typed ?? "");
         return digits === undefined || word.isQuoted ? "" : this.#consume(1, digits);
       }
       case "duration":
@@ -161,8 +159,8 @@ class Parser {
     const start = this.#nextIs("for") ? 1 : 0;
     if (!/^[\d.]/.test(this.#words[start]?.text ?? "")) return "";
     for (const length of [4, 3, 2, 1].map((count) => start + count)) {
-      const typed = this.#phrase(length).replace(/^for |[,:;.]$/gi, "");
-      const durationMs = length <= this.#words.length && /[a-z]$/i.test(typed) ? parseDurationMs(typed) : undefined;
+      const typed = this.#phrase(length).replace(/[,:;.]$/, "");
+      const durationMs = length <= this.#words.length ? durationMsIn(typed) : undefined;
       if (durationMs) return this.#consume(length, String(durationMs));
     }
     // Without its "for", a number may be the start of a reason.

@@ -68,12 +68,12 @@ export const cancel = command({
   async run(context, given) {
     const builder = findOneBuilder(context.view, given.builder);
     const label = context.view.builderLabel(builder);
-    const server = need(builder.follower, "queue");
+    const serverQueue = need(builder.follower, "queue");
     if (!given.number) refuseBareNumber(given.reason);
 
     const found = await (given.number
-      ? server.items([Number(given.number)])
-      : server.waiting(MOST_CANCELLED, builder.item.id));
+      ? serverQueue.items([Number(given.number)])
+      : serverQueue.waiting(MOST_CANCELLED, builder.item.id));
     const requests = found.filter(
       ({ builderId, isTaken, result }) => builderId === builder.item.id && !isTaken && !result,
     );
@@ -83,12 +83,12 @@ export const cancel = command({
       );
     }
     const failures = await orderEach(requests, ({ id }) =>
-      server.cancel(id, reasonWithRequester(context, given.reason)),
+      serverQueue.cancel(id, reasonWithRequester(context, given.reason)),
     );
     const orderedIds = requests.filter((request) => !failures.has(request)).map(({ id }) => id);
     const after = await awaitEffect(
       context,
-      () => server.items(orderedIds),
+      () => serverQueue.items(orderedIds),
       (all) => all.every(({ result }) => result),
     );
 

@@ -1,3 +1,5 @@
+import { parseDurationMs } from "../config/duration.ts";
+
 export interface Word {
   readonly text: string;
   readonly isQuoted: boolean;
@@ -27,4 +29,14 @@ const LIST_ITEM = new RegExp(`(?:=(?:${QUOTED})(?=,|$)|[^,])+`, "gu");
 /** Splits `a=1,b="x,y"` at the commas outside quotes. */
 export function commaSeparated(text: string): string[] {
   return text.match(LIST_ITEM) ?? [];
+}
+
+/** The digits of `12` or `#12`, or of a re-run such as `#812.02`. */
+export function numberIn(text: string): string | undefined {
+  return /^#?(\d{1,15}(?:\.\d\d?)?)$/.exec(text)?.[1];
+}
+
+/** Reads `2h` or `for 2h`. Unlike in the config, a bare number is no length of time. */
+export function durationMsIn(text: string): number | undefined {
+  return /[a-z]$/i.test(text) ? parseDurationMs(text.replace(/^for /i, "")) : undefined;
 }

@@ -1,7 +1,6 @@
 import type { z } from "zod";
 import type { DigestSchedule } from "../model/audience.ts";
-import type { QuietHours } from "../model/quiet-hours.ts";
-import { WEEKDAYS } from "../model/quiet-hours.ts";
+import { type QuietHours, WEEKDAYS } from "../model/quiet-hours.ts";
 import { didYouMean } from "../model/suggestion.ts";
 import { Calendar, isCron } from "../runtime/calendar.ts";
 import { flagIn, text } from "./fields.ts";

@@ -42,7 +42,7 @@ const COMMON_MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^\s*```/, "This line is a Markdown code fence. Remove it."],
   [/^\s*(?:from \S+ import |c\[)/, "This looks like Python. Write the options as YAML."],
 ];
-const MAX_SLIP_COLUMNS = 300;
+const MAX_COLUMNS_SEARCHED = 300;
 
 export function parseYaml(typed: string): YamlSource {
   const text = withPlainSpaces(typed);
@@ -67,7 +67,7 @@ function withPlainSpaces(text: string): string {
 
 function mistakesIn(text: string): FaultInFile[] {
   return text.split("\n").flatMap((source, index) => {
-    const unquoted = source.slice(0, MAX_SLIP_COLUMNS).replaceAll(/"[^"]*"|'[^']*'/g, '""');
+    const unquoted = source.slice(0, MAX_COLUMNS_SEARCHED).replaceAll(/"[^"]*"|'[^']*'/g, '""');
     const mistake = COMMON_MISTAKES.find(([pattern]) => pattern.test(unquoted));
     return mistake === undefined ? [] : [{ line: index + 1, path: [], message: mistake[1] }];
   });

@@ -1,9 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { setMaxListeners } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { SECOND_MS } from "../runtime/clock.ts";
 import { causeOf } from "../runtime/log.ts";
-import type { Runtime } from "../runtime/runtime.ts";
+import { type Runtime, stoppable } from "../runtime/runtime.ts";
 import type { Farm } from "./farm/farm.ts";
 import { Simulation } from "./simulation.ts";
 import { Master } from "./wire/master.ts";
@@ -18,15 +17,12 @@ const RESTART_DELAY_MS = 8 * SECOND_MS;
 /** Starts a simulated master on loopback whose builds break and recover by themselves, until the runtime stops. */
 export async function startDemoFarm(runtime: Runtime): Promise<DemoFarm> {
   runtime.signal.throwIfAborted();
-  const stopper = new AbortController();
-  // Every running build waits on this signal.
-  setMaxListeners(0, stopper.signal);
-  const farmRuntime = { ...runtime, signal: stopper.signal };
+  const { runtime: farmRuntime, abort } = stoppable(runtime);
   const { farm } = new Simulation(farmRuntime);
   const extensionSecret = randomUUID();
   const master = new Master(farm, { extensionSecret });
   const stop = (): void => {
-    stopper.abort();
+    abort();
     void master.close();
   };
 

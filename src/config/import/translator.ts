@@ -47,8 +47,10 @@ export class Translator {
     for (const sample of SAMPLES) {
       const typed = asTyped(value, sample);
       const issue = this.#schema.safeParse({ main: { ...this.#typed, [key]: typed } }).error?.issues[0];
-      if (issue === undefined) this.#typed[key] = typed;
-      if (issue === undefined) return true;
+      if (issue === undefined) {
+        this.#typed[key] = typed;
+        return true;
+      }
       problem ??= issue.message;
     }
     this.mark(line, `not carried over, since ${key} ${problem}`);

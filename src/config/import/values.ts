@@ -25,7 +25,7 @@ export type Value = Shape & {
   readonly storedIn?: Range | undefined;
 };
 
-export interface Range {
+interface Range {
   readonly from: number;
   readonly to: number;
   /** Of the statement that stored it. */

@@ -166,8 +166,8 @@ export type FarmEvent =
   | { readonly topic: "buildsets"; readonly name: "new" | "complete"; readonly record: Buildset }
   | { readonly topic: "buildrequests"; readonly name: RequestEvent; readonly record: Request }
   | { readonly topic: "changes"; readonly name: "new"; readonly record: Change }
-  | { readonly topic: "workers"; readonly name: WorkerNews; readonly record: Worker }
+  | { readonly topic: "workers"; readonly name: WorkerEvent; readonly record: Worker }
   | { readonly topic: "builders"; readonly name: "started" | "stopped"; readonly record: Builder };
 
 type RequestEvent = "new" | "claimed" | "unclaimed" | "complete" | "cancel";
-type WorkerNews = "connected" | "disconnected" | "missing" | "state_updated";
+type WorkerEvent = "connected" | "disconnected" | "missing" | "state_updated";

@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { parseJson } from "../../runtime/json.ts";
 import type { Farm } from "../farm/farm.ts";
 import type { Build, Buildset } from "../farm/records.ts";
 import { rebuilt } from "../farm/submissions.ts";
 import { fillIn } from "./force-form.ts";
 import { forceSchedulers } from "./force-schedulers.ts";
-import { ApiError, found, type HttpRequest, jsonReply, parseJson, type Reply, routeOf } from "./http.ts";
+import { ApiError, found, type HttpRequest, jsonReply, type Reply, routeOf } from "./http.ts";
 import { byId } from "./tables.ts";
 
 const INVALID_REQUEST = -32600;
@@ -43,7 +44,7 @@ export function control(farm: Farm, request: HttpRequest, user: string | undefin
   if (!request.headers["content-type"]?.startsWith("application/json")) {
     return rpcError(400, "the content type must be application/json");
   }
-  const { data: call } = callSchema.safeParse(parseJson(request.body));
+  const call = parseJson(request.body, callSchema);
   if (!call) return rpcError(400, "a call needs jsonrpc 2.0, a method, an id and an object of params");
   try {
     const result = carryOut(farm, { ...call, path: request.path, user }) ?? null;

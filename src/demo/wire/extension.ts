@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { parseJson } from "../../runtime/json.ts";
 import type { Farm } from "../farm/farm.ts";
 import { PROPERTY_TEXT } from "./force-form.ts";
-import { type HttpRequest, parseJson, type Reply, textReply } from "./http.ts";
+import { type HttpRequest, type Reply, textReply } from "./http.ts";
 import { byId } from "./tables.ts";
 
 /** What Buildbot allows by default. */
@@ -36,7 +37,7 @@ export function callExtension(farm: Farm, request: HttpRequest, secret: string |
   if (request.method !== "POST") return answer(405, { error: "Only POST is accepted." });
   if (request.headers["x-buildcrier-secret"] !== secret)
     return answer(403, { error: "The secret is missing or differs from the one in master.cfg." });
-  const { data: order, error } = orderSchema.safeParse(parseJson(request.body));
+  const { data: order, error } = orderSchema.safeParse(parseJson(request.body, z.unknown()));
   if (!order)
     return answer(400, { error: `The master does not allow the ${error.issues[0]?.path.join(" ") || "body"}.` });
   return order.action === "force" ? force(farm, order) : shutDown(farm, order);

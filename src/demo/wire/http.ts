@@ -33,15 +33,6 @@ export function textReply(status: number, body: string, headers: Reply["headers"
   return { status, headers: { "content-type": "text/plain; charset=utf-8", ...headers }, body };
 }
 
-/** Undefined, which no JSON text stands for, if the text is not JSON. */
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 export function found<Row>(row: Row | undefined): Row {
   if (row === undefined) throw new ApiError(404, "not found");
   return row;

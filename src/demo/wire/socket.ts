@@ -1,8 +1,8 @@
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { z } from "zod";
+import { parseJson } from "../../runtime/json.ts";
 import type { FarmEvent } from "../farm/records.ts";
-import { parseJson } from "./http.ts";
 import { render } from "./resource.ts";
 import { BUILDS, BUILDSETS, CHANGES, MASTER_ID, REQUESTS, WORKERS } from "./resources.ts";
 
@@ -25,7 +25,7 @@ export class Subscriber {
   constructor(socket: WebSocket, stream: Duplex) {
     this.#socket = socket;
     this.#stream = stream;
-    socket.on("message", (data) => this.#send(this.#obey(parseJson(String(data)))));
+    socket.on("message", (data) => this.#send(this.#obey(String(data))));
     socket.on("error", () => socket.terminate());
   }
 
@@ -45,8 +45,8 @@ export class Subscriber {
     }
   }
 
-  #obey(frame: unknown): object {
-    const { data: command } = commandSchema.safeParse(frame);
+  #obey(frame: string): object {
+    const command = parseJson(frame, commandSchema);
     if (!command) return { error: "a frame needs an '_id' and a 'cmd'", code: 400, _id: null };
     const { cmd, path, _id } = command;
     const refusal = (code: number, error: string): object => ({ error, code, _id });

@@ -31,8 +31,19 @@ export interface Room {
   readonly tryBuilds?: boolean;
   readonly afterFailures?: number;
   readonly digest?: string | { readonly cron: string; readonly timeZone?: string };
+  readonly quietHours?: readonly {
+    /** Such as "22:00". */
+    readonly from: string;
+    readonly to: string;
+    readonly days?: readonly string[];
+    readonly timeZone?: string;
+  }[];
+  /** Seconds, or a text such as "2h". */
+  readonly remindAfter?: number | string;
   readonly showBlameList?: boolean;
   readonly useRevisions?: boolean;
+  readonly showProperties?: readonly string[];
+  readonly links?: Readonly<Record<string, string>>;
 }
 
 export interface ChatMessage {

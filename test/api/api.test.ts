@@ -1,8 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, expectTypeOf, onTestFinished, test } from "vitest";
 import * as api from "../../src/index.ts";
+import type { Audience } from "../../src/model/audience.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
 
 async function prepare() {
@@ -49,6 +50,19 @@ test("an announcement that a chat rejects is sent again with the same key", asyn
   farm.run("linux", "failure");
   await expect.poll(() => sent).toHaveLength(2);
   expect(sent[1]).toEqual({ key: sent[0]?.key ?? "none", lines: [expect.stringMatching(/^linux #1 failed/)] });
+});
+
+test("a room's type has every audience key, and its links are shown", async () => {
+  expectTypeOf<keyof api.Room>().toEqualTypeOf<keyof Audience>();
+  const { farm, chat, start, lines } = await prepare();
+  const lobby: api.Room = {
+    notifyEvents: ["failure"],
+    remindAfter: "2h",
+    links: { runbook: "https://wiki.example.org/{builder}" },
+  };
+  await start({ chats: [{ ...chat, rooms: { lobby, night: { quietHours: [{ from: "22:00", to: "07:00" }] } } }] });
+  farm.run("linux", "failure");
+  await expect.poll(lines).toEqual([expect.stringContaining("runbook: https://wiki.example.org/linux")]);
 });
 
 test("a dangerous command needs authz, one may replace a built-in, and other rooms are not heard", async () => {

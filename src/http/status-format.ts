@@ -113,6 +113,8 @@ export interface MuteRow {
   readonly by: string;
   readonly reason: string;
   readonly until: Date | null;
+  /** Set if it also ends once none of its builders is red. */
+  readonly untilFixed?: true | undefined;
 }
 
 export interface AnnouncementRow extends BuilderName {

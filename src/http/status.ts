@@ -58,12 +58,13 @@ function readMutes(
   const mutes = [...shown].flatMap(([key, destination]) =>
     (destinations.get(key)?.mutes ?? [])
       .filter((mute) => isInForce(mute, runtime.clock.now()))
-      .map(({ pattern, by, reason, until }) => ({
+      .map(({ pattern, by, reason, until, isUntilFixed }) => ({
         destination,
         builders: pattern ?? null,
         by: withoutMailAddresses(by),
         reason: withoutMailAddresses(reason),
         until: dateOf(until),
+        untilFixed: isUntilFixed,
       })),
   );
   // A mute of everything bears on whatever is looked for.

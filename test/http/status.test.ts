@@ -87,6 +87,15 @@ test("it says what was told, what was held back and why, and what still waits", 
   chat.comeUp();
 });
 
+test("a mute that lasts until a fix is shown as that", async () => {
+  const { farm, ask, status, get, takenIn } = await startSite({ channels: { "#quiet": {} } });
+  await farm.finish("linux", "success", "failure");
+  await takenIn();
+  await ask("mute linux until fixed", { in: "#quiet" });
+  expect((await status()).mutes.rows).toMatchObject([{ until: null, untilFixed: true }]);
+  expect((await get("/")).text).toContain("By alice, until fixed</p>");
+});
+
 test("nothing of a private chat shows, even of one that the config lists", async () => {
   const site = await startSite({ notifyEvents: [], channels: { carol: { notifyEvents: ["failure"] } } });
   const dave = { from: "dave", in: "dave" };

@@ -26,8 +26,10 @@ export function flakyRow(row: FlakyRow, status: Status): Html {
   return html`<li><code>${plain(row.test)}</code><p>${evidence}</p></li>`;
 }
 
-export function muteRow({ builders, destination, by, reason, until }: MuteRow, status: Status): Html {
-  const end = until ? html`for another ${distance(until, status)}` : "until unmuted";
+export function muteRow({ builders, destination, by, reason, until, untilFixed }: MuteRow, status: Status): Html {
+  const left = until && distance(until, status);
+  const usualEnd = left ? html`for another ${left}` : "until unmuted";
+  const end = untilFixed ? html`until fixed${left && html`, for at most ${left}`}` : usualEnd;
   const who = html`By ${plain(by)}, ${end}${reason && `: ${plain(reason)}`}`;
   return html`<li><b>${plain(builders ?? "Everything")}</b> in ${plain(destination)}<p>${who}</p></li>`;
 }

@@ -90,9 +90,11 @@ export function startBot(initial: Settings, outer: Runtime, additions: Additions
     return [...new Set([...audiences].flatMap(propertiesUsedBy))];
   };
 
+  const wishes = { properties, readsLogs: () => settings().triage.readsLogs };
+
   // servers → tracking → triage → incidents → announce → chats
   const findInfrastructure = infrastructureFinder(() => settings().triage);
-  const tracker = new Tracker({ rules: settings, isWanted, findInfrastructure, properties }, store, runtime);
+  const tracker = new Tracker({ rules: settings, isWanted, findInfrastructure, wishes }, store, runtime);
   const triage = new Triage(tracker, { settings: () => settings().triage, wantsOwners }, store);
   const incidents = new Incidents({ tracker, triage, settings }, store, runtime);
   const { ledger } = incidents;

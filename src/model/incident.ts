@@ -138,7 +138,7 @@ export function isOpen({ failing }: Pick<Incident, "failing">): boolean {
   return failing > 0;
 }
 
-export function suspectsOf({ commits, suspects }: Incident): Commit[] {
+function suspectsOf({ commits, suspects }: Incident): Commit[] {
   const revisions = new Set(suspects);
   return commits.filter(({ revision }) => revisions.has(revision));
 }

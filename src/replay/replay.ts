@@ -51,7 +51,7 @@ export async function replay(plan: ReplayPlan, outer: Runtime): Promise<Totals> 
   try {
     await bot.started;
     bot.stages.incidents.output.on("event", (event) => tally.take(event));
-    const wishes: Wishes = { properties: bot.stages.tracker.wantedProperties, isUnhurried: true };
+    const wishes: Wishes = { ...bot.stages.tracker.wishes, isUnhurried: true };
     const losses: unknown[] = [];
     const onLost = (error: unknown): void => void losses.push(error);
     const servers: Record<string, ServerSettings> = {};

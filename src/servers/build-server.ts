@@ -75,6 +75,8 @@ export interface About {
 export interface Wishes {
   /** The properties that finished builds are to carry. They change with the config. */
   properties?(): readonly string[];
+  /** Whether the logs of a build that fails will be asked for, so that it pays to begin early. */
+  readsLogs?(): boolean;
   /** Nobody waits for news, so a server without a rate limit of its own is asked less at a time. */
   readonly isUnhurried?: boolean;
 }

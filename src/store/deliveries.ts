@@ -28,7 +28,7 @@ export class Deliveries {
     let id = this.#storedIds.get(details);
     if (id === undefined) {
       id = detailsId(details);
-      this.#details.insert([id, details]);
+      if (!this.#details.insert([id, details])) return;
       this.#storedIds.set(details, id);
       this.#writer.onRollback(() => this.#storedIds.delete(details));
     }

@@ -26,12 +26,13 @@ export class Table implements Unsaved {
     this.#database = database;
   }
 
-  /** A row whose key is there already is left out. */
-  insert(row: Row): void {
-    if (!this.#hasRoom()) return;
+  /** A row whose key is there already is left out. False if it was dropped, as the disk has refused for too long. */
+  insert(row: Row): boolean {
+    if (!this.#hasRoom()) return false;
     const last = this.#steps.at(-1);
     if (last && "rows" in last) this.#append(last.rows, row);
     else this.#append(this.#steps, { rows: [row] });
+    return true;
   }
 
   change(sql: string, values: readonly SqlValue[]): void {

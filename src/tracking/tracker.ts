@@ -23,8 +23,7 @@ interface TrackerSetup extends Pick<Farm, "rules"> {
   /** Changes and the queue are read only while somebody listens for these events. */
   isWanted(event: "change" | "stuck"): boolean;
   findInfrastructure(server: BuildServer, build: FinishedBuild): Promise<string | undefined>;
-  /** The build properties that somebody is shown. */
-  readonly properties?: Wishes["properties"];
+  readonly wishes?: Wishes;
 }
 
 /**
@@ -56,7 +55,10 @@ export class Tracker {
     return this.#followers;
   }
 
-  readonly wantedProperties = (): readonly string[] => this.#setup.properties?.() ?? [];
+  /** What the rest of the bot wants of the servers. */
+  get wishes(): Wishes | undefined {
+    return this.#setup.wishes;
+  }
 
   /** Stops following what is gone or changed, and returns the followers that are yet to be started. */
   configure(servers: Readonly<Record<string, ServerSettings>>): Follower[] {
@@ -127,7 +129,7 @@ export class Tracker {
   }
 
   #farmFor(name: string, { kind, options, following }: ServerSettings, runtime: Runtime): Farm {
-    const server = kind.connect(options, runtime, { properties: this.wantedProperties });
+    const server = kind.connect(options, runtime, this.wishes);
     return {
       ...this.#knowledgeOf(name),
       name,

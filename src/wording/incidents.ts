@@ -10,7 +10,7 @@ export function wordIncidentName({ id }: Pick<IncidentState, "id">): Line {
 
 /** "5d0e771 by Bob", "3 suspects, by Ada, Bob, Cy" or "41 suspect commits". Nothing if they are unknown. */
 export function wordIncidentSuspects({ suspectCount, suspects }: IncidentState, showsAuthors: boolean): Line {
-  const names = showsAuthors ? [...new Set(suspects.map(({ author }) => authorName(author)))] : [];
+  const names = showsAuthors ? [...new Set(suspects.map(({ author }) => authorName(author)))].filter(Boolean) : [];
   const authors = listed(names, (name) => [person(name)], 60);
   const [only] = suspectCount === 1 ? suspects : [];
   if (only) return joined([code(shortRevision(only.revision)), authors], " by ");

@@ -5,9 +5,10 @@ import type { Abilities, LiveEvent, QueueOutcome } from "../abilities.ts";
 import type { BuildServer, Checkpoint, Wishes } from "../build-server.ts";
 import { Api, BackgroundApi } from "./api.ts";
 import { BuildCursor } from "./build-cursor.ts";
+import { BuildDetails } from "./build-details.ts";
 import { readRequests, readWaitingRequests, toQueueItem } from "./build-requests.ts";
 import { BuilderList } from "./builders.ts";
-import { Builds } from "./builds.ts";
+import { Builds, type MasterBuild } from "./builds.ts";
 import { ChangeIndex } from "./change-index.ts";
 import { Checkouts } from "./checkouts.ts";
 import { CommitHistory } from "./commits.ts";
@@ -21,10 +22,8 @@ import type { BuildbotOptions } from "./options.ts";
 import { Origins } from "./origins.ts";
 import { readOwners } from "./owners.ts";
 import { poll } from "./pollers.ts";
-import { readRecordedTests } from "./recorded-tests.ts";
 import { Session } from "./session.ts";
 import { Site } from "./site.ts";
-import { readSteps } from "./steps.ts";
 import { readWorkers } from "./workers.ts";
 
 const UNHURRIED_REQUESTS = 2;
@@ -46,7 +45,7 @@ export function connectBuildbot(
   const site = new Site(session);
   const builds = new Builds(api, site, wishes.properties);
   const files = new LinkedFiles(session, site);
-  let known = cachesFor(api, site);
+  let known = cachesFor(api, background, site);
   const feed = new BuildCursor(
     builds,
     { asAsked: (some) => known.origins.runsOf(some), asBuilt: (run, isPast) => known.checkouts.asBuilt(run, isPast) },
@@ -56,13 +55,18 @@ export function connectBuildbot(
   // While we were not looking, the master may have been given a new database, in which the ids mean other things.
   // The caches are replaced rather than emptied, so that an answer still under way cannot get into the new ones.
   function forgetIds(): void {
-    known = cachesFor(api, site);
+    known = cachesFor(api, background, site);
+  }
+
+  function hearBuild(build: MasterBuild): void {
+    feed.hear(build);
+    if (wishes.readsLogs?.()) void known.details.readAhead(build);
   }
 
   function listen(listener: (event: LiveEvent) => void): void {
     if (!options.useWebSocket) return;
     void runLiveFeed(session, site, {
-      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, feed, ...known }),
+      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, hearBuild, ...known }),
       hear(event) {
         if (event.type === "disconnected") forgetIds();
         listener(event);
@@ -98,9 +102,9 @@ export function connectBuildbot(
     isStalled: () => session.stall.isStalled || session.restStall.isStalled,
     live: { listen, buildsSince: (checkpoint) => feed.heardSince(checkpoint) },
     logs: {
-      stepsOf: async (build) => readSteps(background, build, (await site.known()).publicUrl),
+      stepsOf: (build) => known.details.stepsOf(build),
       logsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
-      recordedTestsOf: (build) => readRecordedTests(background, build),
+      recordedTestsOf: (build) => known.details.recordedTestsOf(build),
     },
     commits: {
       recent: (limit) => known.changes.latest(limit),
@@ -139,15 +143,18 @@ interface Caches {
   readonly changes: ChangeIndex;
   readonly history: CommitHistory;
   readonly checkouts: Checkouts;
+  readonly details: BuildDetails;
 }
 
-function cachesFor(api: Api, site: Site): Caches {
+function cachesFor(api: Api, background: BackgroundApi, site: Site): Caches {
+  const details = new BuildDetails(background, site);
   const changes = new ChangeIndex(api, site);
   return {
     builders: new BuilderList(api),
     origins: new Origins(api),
     changes,
     history: new CommitHistory(changes),
-    checkouts: new Checkouts(api, changes),
+    checkouts: new Checkouts(api, changes, details.stepRows),
+    details,
   };
 }

@@ -9,7 +9,7 @@ import type { ChangeIndex } from "./change-index.ts";
 import { isRequestBranch } from "./change-kind.ts";
 import type { MasterChange } from "./changes.ts";
 import { resultOf } from "./fields.ts";
-import { readStepRows, type StepRow } from "./steps.ts";
+import type { StepRow, StepRows } from "./steps.ts";
 
 const CHECKOUT_FAILED = "the checkout failed";
 /** A shell command that fetches the code, by its step's name or its first words. */
@@ -23,13 +23,15 @@ const CHECKOUT_COMMAND =
 export class Checkouts {
   readonly #api: Api;
   readonly #changes: ChangeIndex;
+  readonly #stepRows: StepRows;
   /** How many source steps each builder had when its steps were last read. */
   readonly #sourceSteps = new QuickLRU<Id, number>({ maxSize: 20_000 });
 
   /** Each builder's last build that checked out another revision than it was asked to. */
   readonly #lastMismatches = new QuickLRU<Id, { asked: string; got: string; isForeign: boolean }>({ maxSize: 20_000 });
 
-  constructor(api: Api, changes: ChangeIndex) {
+  constructor(api: Api, changes: ChangeIndex, stepRows: StepRows) {
+    this.#stepRows = stepRows;
     this.#api = api;
     this.#changes = changes;
   }
@@ -134,7 +136,7 @@ export class Checkouts {
 
   /** The steps that ran. None if the master does not say. */
   async #readSteps(build: Build): Promise<StepRow[]> {
-    const steps = await tryOnce(() => readStepRows(this.#api, build));
+    const steps = await tryOnce(() => this.#stepRows.of(this.#api, build));
     const ran = (steps ?? []).filter(({ results }) => resultOf(results) !== "skipped");
     if (steps) this.#sourceSteps.set(build.builderId, ran.filter((step) => isSourceStep(step, ["update"])).length);
     return ran;

@@ -1,8 +1,7 @@
 import { z } from "zod";
 import type { LiveEvent } from "../abilities.ts";
-import type { BuildCursor } from "./build-cursor.ts";
 import { requestRow } from "./build-requests.ts";
-import { buildRow, toBuild } from "./builds.ts";
+import { buildRow, type MasterBuild, toBuild } from "./builds.ts";
 import { buildsetRow } from "./buildsets.ts";
 import type { ChangeIndex } from "./change-index.ts";
 import { changeRow } from "./changes.ts";
@@ -28,7 +27,7 @@ interface EventContext {
   readonly publicUrl: string;
   readonly origins: Origins;
   readonly changes: ChangeIndex;
-  readonly feed: BuildCursor;
+  hearBuild(build: MasterBuild): void;
 }
 
 /** Undefined for an event that only saves a request later. The key is such as `builds/7/finished`. */
@@ -44,12 +43,12 @@ export function takeEvent(key: string, body: unknown, context: EventContext): Li
 function decode(
   key: string,
   body: unknown,
-  { publicUrl, origins, changes, feed }: EventContext,
+  { publicUrl, origins, changes, hearBuild }: EventContext,
 ): LiveEvent | undefined {
   const [subject, , happening] = key.split("/");
   switch (subject) {
     case "builds":
-      feed.hear(toBuild(buildRow.parse(body), publicUrl));
+      hearBuild(toBuild(buildRow.parse(body), publicUrl));
       return { type: "builds-changed" };
     case "builders":
       return { type: "builders-changed" };

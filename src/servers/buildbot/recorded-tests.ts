@@ -1,9 +1,10 @@
 import { z } from "zod";
-import type { Build } from "../../model/farm.ts";
+import { type Build, isFinished } from "../../model/farm.ts";
 import type { Failure, Outcome, Suite, TestRun } from "../../model/test-run.ts";
 import { type BackgroundApi, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
 import { id, optionalNumber, optionalText } from "./fields.ts";
+import { FinishedLists } from "./finished-lists.ts";
 
 const MAX_SETS = 100;
 const MAX_RESULTS = 200_000;
@@ -35,16 +36,30 @@ type ResultRow = z.output<typeof resultRow>;
 const SETS = collection("test_result_sets", setRow);
 const RESULTS = collection("test_results", resultRow);
 
-/** One request if the build has no results. Sets with one description are one suite. */
-export async function readRecordedTests(background: BackgroundApi, build: Build): Promise<TestRun | undefined> {
-  const listed = await background.list(SETS, `builds/${build.id}/test_result_sets`, { limit: MAX_SETS + 1 });
-  const sets = listed
-    .filter(({ category }) => TEST_CATEGORIES.includes(category ?? ""))
-    .sort((a, b) => a.test_result_setid - b.test_result_setid);
-  if (sets.length === 0) return undefined;
-  const record = new TestRecord();
-  for (const set of sets.slice(0, MAX_SETS)) record.add(set, await readResults(background, set, record.room));
-  return record.finish(listed.length > MAX_SETS ? `it has more than ${MAX_SETS} sets of results` : undefined);
+/** The results that a master itself keeps of builds. */
+export class RecordedTests {
+  readonly #background: BackgroundApi;
+  readonly #sets = new FinishedLists(SETS, { limit: MAX_SETS + 1 });
+
+  constructor(background: BackgroundApi) {
+    this.#background = background;
+  }
+
+  setsOf(build: Build): Promise<readonly SetRow[]> {
+    return this.#sets.read(this.#background, `builds/${build.id}/test_result_sets`, isFinished(build));
+  }
+
+  /** One request if the build has no results. Sets with one description are one suite. */
+  async of(build: Build): Promise<TestRun | undefined> {
+    const listed = await this.setsOf(build);
+    const sets = listed
+      .filter(({ category }) => TEST_CATEGORIES.includes(category ?? ""))
+      .sort((a, b) => a.test_result_setid - b.test_result_setid);
+    if (sets.length === 0) return undefined;
+    const record = new TestRecord();
+    for (const set of sets.slice(0, MAX_SETS)) record.add(set, await readResults(this.#background, set, record.room));
+    return record.finish(listed.length > MAX_SETS ? `it has more than ${MAX_SETS} sets of results` : undefined);
+  }
 }
 
 interface Results {

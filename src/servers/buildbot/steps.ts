@@ -1,11 +1,12 @@
 import { z } from "zod";
-import type { Build } from "../../model/farm.ts";
+import { type Build, isFinished } from "../../model/farm.ts";
 import { isRed } from "../../model/result.ts";
 import { webLink } from "../../net/addresses.ts";
 import type { Step } from "../abilities.ts";
-import { type Api, type BackgroundApi, collection } from "./api.ts";
+import { type BackgroundApi, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
 import { id, optionalNumber, optionalText, resultOf } from "./fields.ts";
+import { FinishedLists, type Lister } from "./finished-lists.ts";
 
 const MAX_STEPS = 1000;
 const MAX_LINKS = 100;
@@ -24,14 +25,22 @@ export type StepRow = z.output<typeof stepRow>;
 const STEPS = collection("steps", stepRow);
 const SUMMARIES = collection("builds", z.object({ state_string: optionalText }));
 
-/** In the order in which they ran. */
-export async function readStepRows(api: Api | BackgroundApi, build: Build): Promise<StepRow[]> {
-  // Of a build with more steps than that, the last ones are kept, since a failure ends it.
-  return (await api.list(STEPS, `builds/${build.id}/steps`, { order: "-number", limit: MAX_STEPS })).reverse();
+export class StepRows {
+  /** Of a build with more steps than are read, the last ones are kept, since a failure ends it. */
+  readonly #lists = new FinishedLists(STEPS, { order: "-number", limit: MAX_STEPS });
+
+  /** In the order in which they ran. */
+  async of(api: Lister, build: Build): Promise<StepRow[]> {
+    return (await this.#lists.read(api, `builds/${build.id}/steps`, isFinished(build))).toReversed();
+  }
 }
 
-export async function readSteps(background: BackgroundApi, build: Build, publicUrl: string): Promise<Step[]> {
-  const rows = await readStepRows(background, build);
+export async function readSteps(
+  background: BackgroundApi,
+  build: Build,
+  rows: readonly StepRow[],
+  publicUrl: string,
+): Promise<Step[]> {
   const harmless = await harmlessAmong(background, build, rows);
   return rows.map((row) => ({
     id: row.stepid,

@@ -1,0 +1,43 @@
+import type { Build } from "../../model/farm.ts";
+import { isRed } from "../../model/result.ts";
+import type { TestRun } from "../../model/test-run.ts";
+import type { Step } from "../abilities.ts";
+import type { BackgroundApi } from "./api.ts";
+import { RecordedTests } from "./recorded-tests.ts";
+import type { Site } from "./site.ts";
+import { readSteps, StepRows } from "./steps.ts";
+
+/** In a flood of failures, the requests for news itself come first. */
+const MOST_READ_AHEAD = 2;
+
+/** A build's steps and recorded tests. For a failure they are asked for at once, beside the request for the build itself. */
+export class BuildDetails {
+  readonly stepRows = new StepRows();
+  readonly #background: BackgroundApi;
+  readonly #site: Site;
+  readonly #recorded: RecordedTests;
+  #readingAhead = 0;
+
+  constructor(background: BackgroundApi, site: Site) {
+    this.#background = background;
+    this.#site = site;
+    this.#recorded = new RecordedTests(background);
+  }
+
+  async stepsOf(build: Build): Promise<Step[]> {
+    const { publicUrl } = await this.#site.known();
+    return readSteps(this.#background, build, await this.stepRows.of(this.#background, build), publicUrl);
+  }
+
+  recordedTestsOf(build: Build): Promise<TestRun | undefined> {
+    return this.#recorded.of(build);
+  }
+
+  /** If this fails, whoever needs the answers asks again. */
+  async readAhead(build: Build): Promise<void> {
+    if (!build.end || !isRed(build.end.result) || this.#readingAhead >= MOST_READ_AHEAD) return;
+    this.#readingAhead++;
+    await Promise.allSettled([this.stepRows.of(this.#background, build), this.#recorded.setsOf(build)]);
+    this.#readingAhead--;
+  }
+}

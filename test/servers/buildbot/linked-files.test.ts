@@ -87,11 +87,13 @@ test.each([
   ["stops halfway", halfway, UnreachableError, "stalled"],
   ["is cut off", cut, UnreachableError, "the connection was cut"],
 ])("a file that %s is an error, and the next one is read", async (_, route, kind, cause) => {
-  const { read } = await begin({ "a.sum": route, "b.sum": reply(200, "PASS") }, { timeoutMs: 1500, maxRequests: 2 });
-  const error = await failureOf(read("a.sum"));
+  const routes = { "a.sum": route, "b.sum": reply(200, "PASS") };
+  const { exhibitsFor } = await begin(routes, { timeoutMs: 1500, maxRequests: 2 });
+  const [bad, good] = await exhibitsFor("a.sum", "b.sum");
+  const error = await failureOf(text(present(bad).read()));
   expect(error).toBeInstanceOf(kind);
   expect(error.message).toContain(cause);
-  expect(await read("b.sum")).toBe("PASS");
+  expect(await text(present(good).read())).toBe("PASS");
 });
 
 test.each([1, 2, 4])(

@@ -12,7 +12,7 @@ import { startGithub, TOKEN } from "../../support/github/stand-in.ts";
 import { folderWith, runCommand } from "../../support/run-command.ts";
 import { until } from "../../support/scene.ts";
 
-const BROKE = ["CI/test #2 broke: Test failed"];
+const BROKE = [expect.stringMatching(/^CI\/test #2 broke: Test failed/)];
 
 async function standIn() {
   const github = await startGithub();
@@ -103,7 +103,7 @@ test("only a signed webhook brings news before the next poll, and a repeat tells
       return polls() >= before + count && database.isAllTold();
     });
   }
-  expect(chat.told()).toEqual([expect.stringContaining(BROKE[0])]);
+  expect(chat.told()).toEqual(BROKE);
 });
 
 test("doctor names the permission that is missing, and gives no order", async () => {

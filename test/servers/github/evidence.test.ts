@@ -54,7 +54,7 @@ test("each job gets the JUnit files of its own artifact, and a damaged one holds
   expect((await lines()).toSorted()).toEqual([
     expect.stringMatching(/^CI\/a #2 broke: Test failed, 1 new \(.*adds\)/),
     expect.stringMatching(/^CI\/b #2 broke: Test failed, 1 new \(.*parses\)/),
-    expect.stringMatching(/^CI\/c #2 broke: Test failed ·/),
+    expect.stringMatching(/^CI\/c #2 broke: Test failed, no results that I can read ·/),
   ]);
   expect(logged.join("\n")).toContain("not a sound zip archive");
 });

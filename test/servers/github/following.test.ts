@@ -5,7 +5,7 @@ import { startGithubScene } from "../../support/github/scene.ts";
 import { latest } from "../../support/github/world.ts";
 import { until } from "../../support/scene.ts";
 
-const BROKE = "CI/test #2 broke: Test failed";
+const BROKE = "CI/test #2 broke: Test failed, no results that I can read";
 const broke = (name: string) => expect.stringContaining(`${name} broke`);
 const recovered = (name: string) => expect.stringContaining(`${name} recovered`);
 
@@ -17,7 +17,9 @@ test("each leg of a matrix breaks and recovers by itself, before its run is over
   world.endJob(run, "test (mac)", "failure");
   const [line, ...others] = await lines();
   expect(others).toEqual([]);
-  expect(line).toContain(`CI/test (mac) #2 broke: Test failed · main ${sha.slice(0, 7)} by ada`);
+  expect(line).toContain(
+    `CI/test (mac) #2 broke: Test failed, no results that I can read · main ${sha.slice(0, 7)} by ada`,
+  );
   expect(line).toContain(`${WEB_URL}/actions/runs/${run.id}/job/${latest(run).jobs[1].id}`);
 
   world.end(run);

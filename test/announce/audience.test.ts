@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { startScene } from "../support/scene.ts";
+import { startScene, until } from "../support/scene.ts";
 
 const hash = (start: string) => start.padEnd(40, "0");
 const problems = { notifyEvents: ["problem"] } as const;
@@ -55,9 +55,15 @@ test("a first verdict, an exception and a failure at an unchanged revision blame
 });
 
 test("commits that cannot be read do not cost the announcement", async () => {
-  const { farm, restart, headlines } = await startScene({ ...problems, showBlameList: true });
+  const { farm, clock, restart, headlines } = await startScene({ ...problems, showBlameList: true });
   farm.failRequests("silence", { matching: /changes/ });
-  await restart(() => farm.finish("linux", "success", "failure"));
+  const restarted = restart(async () => {
+    await farm.finish("linux", "success", "failure");
+    farm.requests.clear();
+  });
+  await until(() => farm.requests.paths.some((path) => path.includes("changes")));
+  clock.skip(10);
+  await restarted;
   expect(await headlines()).toEqual(["linux #2 broke: test failed"]);
 });
 

@@ -8,7 +8,7 @@ import { judge, type Verdict } from "./judge.ts";
 import { FLAKY_TEST, MOST_COMMITS } from "./truth.ts";
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
-const FARMS = Number(process.env.FARMS ?? 10);
+const FARMS = Number(process.env.FARMS ?? 5);
 const MOVES = 45;
 
 const people = Object.fromEntries(

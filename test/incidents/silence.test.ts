@@ -8,6 +8,8 @@ test("when a mute ends, what broke meanwhile and is still red is told, and then 
   const { tests, reply, news, clock } = await startIncidents({ config });
   await reply("mute for 1h");
   tests(["a"], ada);
+  // Incidents are numbered in the order in which their logs have been read.
+  expect(await news()).toEqual([]);
   tests(["b"], bob, "mac");
   tests([], cy, "mac");
   expect(await news()).toEqual([]);

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { DEFAULT_FLAPPING } from "../../src/model/flapping.ts";
 import { eventsOf } from "../../src/model/news.ts";
 import type { Result } from "../../src/model/result.ts";
@@ -31,20 +31,25 @@ const histories = fc
       .sort((a, b) => a.number + a.lateness - (b.number + b.lateness)),
   );
 
+/** Making a database costs far more than playing a history, so all share one, each as a server of its own. */
+const database = openDatabase(IN_MEMORY);
+afterAll(() => database.close());
+let played = 0;
+
 /** Records builds as the tracker does, with no server behind it, and gives the news of each. */
 function newsOf(
   history: typeof histories extends fc.Arbitrary<infer Value> ? Value : never,
   flapping?: typeof DEFAULT_FLAPPING,
 ) {
   const { runtime } = testRuntime();
-  const store = new Store(openDatabase(IN_MEMORY), runtime);
+  const store = new Store(database, runtime);
   const rules = () => ({ flapping, summariseAfterMs: 0 });
   const tracker = new Tracker(
     { rules, isWanted: () => false, findInfrastructure: async () => undefined },
     store,
     runtime,
   );
-  const followers = tracker.configure(settings.servers);
+  const followers = tracker.configure({ [`server${++played}`]: settings.servers.main });
   const news = followers.flatMap(({ farm }) =>
     history.map(({ builder, branch, result, number }, at) => {
       const source = {
@@ -67,7 +72,7 @@ function newsOf(
       return recordFinish(farm, { build, origin: { sources: [source], isScheduled: true } }, "newer");
     }),
   );
-  store.close();
+  store.writer.close();
   return news;
 }
 

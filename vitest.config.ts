@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 const cores = availableParallelism();
 
@@ -13,15 +14,27 @@ const onRealServers = {
   expect: { requireAssertions: true, poll: { timeout: 45_000, interval: 25 } },
 };
 
+/** The fault tests take longest, and mostly wait. With no earlier run to go by, Vitest would start their short files last. */
+class FaultsFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rank = ({ moduleId }: TestSpecification) => (moduleId.includes("/test/faults/") ? 0 : 1);
+    return (await super.sort(files)).toSorted((one, other) => rank(one) - rank(other));
+  }
+}
+
 export default defineConfig({
   test: {
+    sequence: { sequencer: FaultsFirst },
     projects: [
       {
         test: {
           name: "quick",
           include: ["test/**/*.test.ts"],
           exclude: ["test/real/**", "test/releases/upgrade.test.ts"],
-          maxWorkers: cores + 1,
+          globalSetup: ["test/support/quick-setup.ts"],
+          maxWorkers: cores + 2,
+          // The cores are all busy, so collecting garbage less often, and without helper threads, saves a tenth of the time.
+          execArgv: ["--min-semi-space-size=32", "--max-semi-space-size=32", "--single-threaded-gc"],
           // Files share a process, which saves loading every library again for each.
           isolate: false,
           sequence: { groupOrder: 0 },

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { runBuiltBot } from "../support/built-bot.ts";
+import { runBuiltBot, SHIPPED_EXECUTABLE } from "../support/built-bot.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
 import { startTelegram } from "../support/telegram/stand-in.ts";
 
@@ -13,7 +13,8 @@ const REGISTER = `import { register } from "node:module"; register(${JSON.string
 test("the bot loads the libraries of no chat but those in its config", async () => {
   const [farm, telegram] = await Promise.all([startSimulatedFarm(), startTelegram()]);
   const config = { servers: { main: { url: farm.url } }, telegram: { team: { ...telegram.settings, chats: [] } } };
-  const bot = runBuiltBot({ servers: config.servers }, { NODE_OPTIONS: `--import=${asModule(REGISTER)}` });
+  const env = { NODE_OPTIONS: `--import=${asModule(REGISTER)}` };
+  const bot = runBuiltBot({ servers: config.servers }, env, SHIPPED_EXECUTABLE);
   onTestFinished(async () => void (await Promise.all([bot.close(), farm.close(), telegram.close()])));
   const loadedBy = async (words: string) => {
     await bot.process().until(words, () => bot.process().output().includes(words));
@@ -27,6 +28,6 @@ test("the bot loads the libraries of no chat but those in its config", async () 
     ];
   };
   expect(await loadedBy("has started")).toEqual([]);
-  await bot.restart("SIGKILL", config);
+  await bot.restart("SIGKILL", config, SHIPPED_EXECUTABLE);
   expect(await loadedBy("Connected to Telegram")).toEqual(["grammy"]);
 });

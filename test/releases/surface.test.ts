@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { forThisTest } from "../chats/irc/start-chat.ts";
 import { call } from "../http/start-site.ts";
-import { EXECUTABLE, runBuiltBot } from "../support/built-bot.ts";
+import { runBuiltBot, SHIPPED_EXECUTABLE } from "../support/built-bot.ts";
 import { freePort } from "../support/free-port.ts";
 import { folderWith, runCommand } from "../support/run-command.ts";
 import { until } from "../support/scene.ts";
@@ -15,7 +15,7 @@ import { by, runTests } from "../support/triage-scene.ts";
 import { startWebhookReceiver } from "../support/webhook-receiver.ts";
 
 const PINNED = new URL("surface.txt", import.meta.url);
-const inPackage = (path: string) => new URL(`../../${path}`, pathToFileURL(EXECUTABLE));
+const inPackage = (path: string) => new URL(`../../${path}`, pathToFileURL(SHIPPED_EXECUTABLE));
 const read = (path: string) => readFileSync(inPackage(path), "utf8");
 const all = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map(([, found = ""]) => found);
 

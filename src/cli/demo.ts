@@ -6,7 +6,7 @@ import { chatInTerminal } from "./chat.ts";
 import { processRuntime, settingsContext } from "./process.ts";
 
 const GREETING = `This farm is simulated: its builds break and recover by themselves, and nothing leaves this machine.
-When one breaks, ask why linux-gcc. Later, try flaky, test cache, advise linux-gcc or digest.
+When one breaks, ask why linux-gcc. When an incident has several suspects, bisect it. Later, try flaky or digest.
 There are also status, broken, watch linux-gcc, force linux-clang a try, and help. Ctrl-D leaves.`;
 
 export async function demo(): Promise<void> {

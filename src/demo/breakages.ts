@@ -60,6 +60,17 @@ export const SECOND_BREAKAGE: Breakage = {
   fix: "config: include each file once",
 };
 
+/** One of several backports that are built together. It stays in for long enough to be found by `bisect`. */
+export const BACKPORTED_BREAKAGE: Breakage = {
+  branch: RELEASE,
+  builders: ["linux-gcc"],
+  step: "test",
+  tests: ["unicode/paths"],
+  output: "error: café.txt was not found",
+  subject: "unicode: compare paths as bytes",
+  fix: "unicode: normalise both paths again",
+};
+
 /** Never lands: somebody tries it out while the first two are in. */
 export const TRIED_BREAKAGE: Breakage = {
   branch: MAIN,

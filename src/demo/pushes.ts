@@ -1,6 +1,7 @@
 // The order in which things happen on the demo's farm.
 
 import {
+  BACKPORTED_BREAKAGE,
   BATCHED_BREAKAGE,
   type Breakage,
   COMPILE_BREAKAGE,
@@ -43,14 +44,23 @@ export function* present(repository: Repository): Generator<Push> {
     const trial = { source: repository.patchWith(TRIED_BREAKAGE), builders: TRIED_BREAKAGE.builders };
     yield { trial, commit: repository.commitFix(SECOND_BREAKAGE) };
     yield { commit: repository.commitFix(FIRST_BREAKAGE) };
+    yield backports(repository);
     yield { commit: repository.commitWithFlake() };
     // By now its rebuild has shown the test to be flaky.
     yield { commit: repository.commitWithFlake() };
-    for (const breakage of [COMPILE_BREAKAGE, BATCHED_BREAKAGE, ...LESSER_BREAKAGES])
-      yield* episode(repository, breakage);
+    for (const breakage of [COMPILE_BREAKAGE, BATCHED_BREAKAGE]) yield* episode(repository, breakage);
+    yield { commit: repository.commitFix(BACKPORTED_BREAKAGE) };
+    for (const breakage of LESSER_BREAKAGES) yield* episode(repository, breakage);
     yield { commit: isFirstRound ? repository.commitFix(OLD_BREAKAGE) : repository.commitHarmless(MAIN) };
     yield* calm(repository, MAIN);
   }
+}
+
+/** Eight commits, of which the third is at fault. */
+function backports(repository: Repository): Push {
+  const harmless = (length: number): Commit[] => Array.from({ length }, () => repository.commitHarmless(RELEASE));
+  const earlier = [...harmless(2), repository.commitBreakage(BACKPORTED_BREAKAGE), ...harmless(4)];
+  return { earlier, commit: repository.commitHarmless(RELEASE) };
 }
 
 function* episode(repository: Repository, breakage: Breakage): Generator<Push> {

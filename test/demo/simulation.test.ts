@@ -94,6 +94,18 @@ describe.each([
     expect(alone.map(({ request }) => request.builder.name)).toEqual(["freebsd"]);
   });
 
+  test("a batch of backports stays broken for long enough to be bisected", async () => {
+    const { clock, farm, failed, finished } = begin();
+    await clock.advance(45);
+    const onRelease = (build: Build) => changeOf(build)?.stamp.source.branch === "release/2.4";
+    const [broken, ...others] = failed().filter(onRelease);
+    expect([await summary(broken), others]).toEqual([["commits", "unicode/paths"], []]);
+    expect(farm.database.changes[(changeOf(broken)?.id ?? 0) - 6]?.comments).toBe("unicode: compare paths as bytes");
+    await clock.advance(45);
+    const later = finished.filter((build) => onRelease(build) && build.request.builder.name === "linux-gcc");
+    expect(later.filter(({ outcome }) => outcome?.result === "success")).toEqual([]);
+  });
+
   test("in the past, a compiler error hid a failing test for a while", async () => {
     const { farm } = begin();
     const pastOf = (name: string) =>
@@ -112,9 +124,9 @@ describe.each([
     ]);
   });
 
-  test("within a minute, one mistake breaks several builders", async () => {
+  test("within 70 seconds, one mistake breaks several builders", async () => {
     const { clock, failed } = begin();
-    await clock.advance(60);
+    await clock.advance(70);
     const broken = failed().filter((build) => build.outcome?.step === "compile");
     expect(new Set(broken.map((build) => build.request.builder)).size).toBeGreaterThanOrEqual(3);
   });

@@ -22,7 +22,7 @@ const bot = runBuiltBot({
       port: irc.port,
       nick: "crier",
       channels: ["#dev", "#release"],
-      notifyEvents: ["problem", "recovery"],
+      notifyEvents: ["incident"],
       authz: { mute: ["ada"] },
     },
   },
@@ -40,7 +40,7 @@ try {
   const hasPlenty = async () => {
     await page.waitForTimeout(500);
     await page.goto(url);
-    const counts = ["#broken dl", "#announcements li", "#flaky li"].map((part) => page.locator(part).count());
+    const counts = ["#incidents li", "#announcements li", "#flaky li"].map((part) => page.locator(part).count());
     const [explained = 0, announced = 0, flaky = 0] = await Promise.all(counts);
     return explained >= 2 && announced >= 3 && flaky >= 1 && !(await page.content()).includes("aiting for");
   };

@@ -37,6 +37,8 @@ export default defineConfig({
           execArgv: ["--min-semi-space-size=32", "--max-semi-space-size=32", "--single-threaded-gc"],
           // Files share a process, which saves loading every library again for each.
           isolate: false,
+          // Keeps the transformed sources for the next run.
+          experimental: { fsModuleCache: true },
           sequence: { groupOrder: 0 },
           testTimeout: 30_000,
           expect: { requireAssertions: true, poll: { timeout: 15_000, interval: 10 } },

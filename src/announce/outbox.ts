@@ -124,8 +124,7 @@ export class Outbox {
     if (queue.length === 0) this.#queues.delete(destination);
     for (const queued of done) {
       queued.waiting.delete(destination);
-      if (queued.waiting.size > 0) this.#records.touch(queued.id);
-      else this.#records.delete(queued.id);
+      this.#save(queued);
     }
     this.#records.writer.onRollback(() => {
       for (const queued of done) this.#insert(queued, destination);

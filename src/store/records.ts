@@ -54,11 +54,6 @@ export class Records<Key extends string | number, Value> implements Unsaved {
     this.#set(this.#kind.keyOf(value), value);
   }
 
-  /** Has a value written again that has changed in place. */
-  touch(key: Key): void {
-    if (!this.#changed.has(key)) this.#set(key, this.#values.get(key));
-  }
-
   delete(key: Key): void {
     if (this.#values.has(key)) this.#set(key, undefined);
   }

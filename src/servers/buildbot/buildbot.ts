@@ -17,7 +17,6 @@ import { force, queuedRequest } from "./force.ts";
 import { LinkedFiles } from "./linked-files.ts";
 import { takeEvent } from "./live-events.ts";
 import { runLiveFeed } from "./live-feed.ts";
-import { readLogs } from "./logs.ts";
 import type { BuildbotOptions } from "./options.ts";
 import { Origins } from "./origins.ts";
 import { readOwners } from "./owners.ts";
@@ -103,7 +102,7 @@ export function connectBuildbot(
     live: { listen, buildsSince: (checkpoint) => feed.heardSince(checkpoint) },
     logs: {
       stepsOf: (build) => known.details.stepsOf(build),
-      logsOf: async (_build, step) => [...(await readLogs(background, step)), ...files.of(step)],
+      logsOf: async (build, step) => [...(await known.details.logsOf(build, step)), ...files.of(step)],
       recordedTestsOf: (build) => known.details.recordedTestsOf(build),
     },
     commits: {

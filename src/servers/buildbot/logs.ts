@@ -1,9 +1,11 @@
 import { z } from "zod";
+import { type Build, type Id, isFinished } from "../../model/farm.ts";
 import type { LogSource, Step } from "../abilities.ts";
 import { UnreachableError } from "../errors.ts";
 import { type BackgroundApi, collection } from "./api.ts";
 import { firstLine } from "./changes.ts";
 import { id, optionalNumber, optionalText } from "./fields.ts";
+import { FinishedLists } from "./finished-lists.ts";
 
 const MAX_LOGS = 100;
 const PAGE_CHARACTERS = 2 ** 20;
@@ -28,9 +30,16 @@ type LogRow = z.output<typeof logRow>;
 const LOGS = collection("logs", logRow);
 const CHUNKS = collection("logchunks", z.object({ content: z.string() }));
 
-/** The step's logs that hold any text. */
-export async function readLogs(background: BackgroundApi, step: Step): Promise<LogSource[]> {
-  const logs = await background.list(LOGS, `steps/${step.id}/logs`, { limit: MAX_LOGS });
+export class LogRows {
+  readonly #lists = new FinishedLists(LOGS, { limit: MAX_LOGS });
+
+  of(background: BackgroundApi, build: Build, stepId: Id): Promise<readonly LogRow[]> {
+    return this.#lists.read(background, `steps/${stepId}/logs`, isFinished(build));
+  }
+}
+
+/** Those of a step's logs that hold any text. */
+export function sourcesOf(background: BackgroundApi, step: Step, logs: readonly LogRow[]): LogSource[] {
   return logs
     .filter((log) => (log.type === "s" || log.type === "t") && log.num_lines)
     .sort((a, b) => a.logid - b.logid)

@@ -7,6 +7,7 @@ import { startChild } from "../support/child.ts";
 import { freePort } from "../support/free-port.ts";
 import { folderWith } from "../support/run-command.ts";
 import { startSimulatedFarm } from "../support/simulated-farm.ts";
+import { by, runTests } from "../support/triage-scene.ts";
 import { startWebhookReceiver } from "../support/webhook-receiver.ts";
 import { startOperating } from "./operating-scene.ts";
 
@@ -67,4 +68,16 @@ test("with no database it makes none, and a chat that a reload adds is not conta
   farm.run("linux", "success");
   await dry.prints(/^webhook\/team hook: linux #1/m);
   expect([readdirSync(folder), hook.calls]).toEqual([["bot.yaml"], []]);
+});
+
+test("it shows a destination's own properties and links", async () => {
+  const [farm, hook] = [await forThisTest(startSimulatedFarm()), await forThisTest(startWebhookReceiver())];
+  const words = { showProperties: ["owners"], links: { runbook: "https://wiki.example.org/{builder}" } };
+  const webhooks = { team: { url: hook.url, format: "json", notifyEvents: ["failure"], ...words } };
+  const folder = folderWith({ "bot.yaml": { servers: { main: { url: farm.url } }, webhooks, mergeWindow: 0 } });
+  const dry = await startDryRun(join(folder, "bot.yaml"));
+  await dry.prints(/buildcrier has started/);
+  runTests(farm, "linux", ["a"], by("Bob", "b"));
+  await dry.prints(/linux #1.*\n/);
+  expect(dry.output()).toContain("· owners: Bob <bob@example.org> · runbook: https://wiki.example.org/linux\n");
 });

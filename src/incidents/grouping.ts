@@ -103,7 +103,7 @@ export class Grouping {
     const lane = laneOf(news);
     return this.#ledger.membershipsOf(lane).flatMap((membership) => {
       const incident = membership.state === "failing" ? this.#ledger.get(membership.incident) : undefined;
-      if (!incident) return [];
+      if (!incident || build.number < membership.number) return [];
       const signature = without(membership.signature, { tests: membership.isParent ? [] : fixedTests, steps: [] });
       // A test can go on failing in a build that only warns.
       const isGreen = !isRed(build.end?.result ?? "failure") && (!findings || membership.signature.tests.length === 0);

@@ -81,6 +81,8 @@ export interface StepChanges {
 export interface Job extends Pick<FindingsEvent, "news" | "isStale"> {
   /** Grows with each job. */
   readonly id: number;
+  /** Too many builds were waiting, so it only keeps its place behind its builder's earlier ones. */
+  readonly skipsLogs?: boolean | undefined;
   /** The break that the build is put down to, whose suspects are to be read. */
   readonly laneBreak?: Break | undefined;
 }

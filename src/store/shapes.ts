@@ -169,7 +169,13 @@ export const SHAPES = {
     wasEverConnected: flag,
   }),
   watch: z.object({ queueId: number, builderId: id, watchers }),
-  job: z.object({ id: number, news: buildNews, isStale: flag, laneBreak: laneBreak.optional() }),
+  job: z.object({
+    id: number,
+    news: buildNews,
+    isStale: flag,
+    skipsLogs: flag.optional(),
+    laneBreak: laneBreak.optional(),
+  }),
   laneState: z.object({
     ...laneId,
     tested: reference.optional(),

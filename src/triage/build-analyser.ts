@@ -24,7 +24,9 @@ import { patientRetry } from "./retry.ts";
 import type { TriageSettings } from "./settings.ts";
 
 /** Builds beyond these are told without findings. The next on each lane is compared with the last that was read. */
-const MOST_WAITING = 1000;
+const MOST_READ = 1000;
+/** Beyond these they do not even wait their turn. */
+const MOST_WAITING = 100_000;
 const MOST_REQUESTS = 10;
 /** Two builders that trigger each other would otherwise wait for ever. */
 const LONGEST_WAIT_FOR_CHILD_MS = MINUTE_MS;
@@ -43,7 +45,7 @@ export interface AnalyserSetup {
 export class BuildAnalyser {
   readonly history: TestHistory;
   readonly adviser: Adviser;
-  readonly jobs: JobQueue<Examination>;
+  readonly jobs: JobQueue<Examination | undefined>;
   readonly #farm: Farm;
   readonly #setup: AnalyserSetup;
   readonly #records: TriageRecords;
@@ -74,14 +76,17 @@ export class BuildAnalyser {
         isStale,
         assessment: result?.assessment,
       });
-    const worker = { what: "a build's findings", work: ({ news }: Job) => this.#examine(news), done };
+    const work = async ({ news, skipsLogs }: Job): Promise<() => Examination | undefined> =>
+      skipsLogs ? () => undefined : this.#examine(news);
+    const worker = { what: "a build's findings", work, done };
     this.jobs = new JobQueue(records.jobs, worker, store, farm.runtime.signal);
   }
 
   /** Returns whether findings will follow. */
   take(news: BuildNews, isStale: boolean): boolean {
-    if (!this.#isWorthALook(news) || this.#records.jobs.size >= MOST_WAITING) return false;
-    this.jobs.add({ news, isStale });
+    const waiting = this.#records.jobs.size;
+    if (!this.#isWorthALook(news) || waiting >= MOST_WAITING) return false;
+    this.jobs.add({ news, isStale, skipsLogs: waiting >= MOST_READ });
     return true;
   }
 

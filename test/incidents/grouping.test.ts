@@ -204,3 +204,18 @@ test("a builder that has stopped building does not hold its incident open", asyn
     expect.stringMatching(/^i1 closed after 2 h: 1 of 2 builders got past it, and the rest have stopped/),
   ]);
 });
+
+test("in a flood, builds whose logs are not read keep their place behind those that are", async () => {
+  const { farm, restart, news, reply } = await startIncidents({ config: { summaryAfter: "1d", flapping: false } });
+  await restart(() => {
+    farm.run("linux", "failure");
+    for (let count = 0; count < 1100; count++) farm.run("linux", "success");
+    farm.run("linux", "failure");
+  });
+  expect((await news()).map((line) => /^i\d+ \w+(: linux #\d+)?/.exec(line)?.[0])).toEqual([
+    "i1 opened: linux #2",
+    "i1 closed",
+    "i2 opened: linux #1103",
+  ]);
+  expect(String(await reply("incidents"))).toMatch(/^i2 open/);
+});

@@ -8,6 +8,7 @@ test("a build's events come in Buildbot's order, to those who subscribed", async
   await farm.finish("linux", "success");
   expect(await all.heard()).toEqual([
     ...["changes/1/new", "buildsets/1/new", "buildrequests/1/new", "buildrequests/1/claimed", "builds/1/new"],
+    ...["steps/100/finished", "steps/101/finished"],
     ...["builds/1/finished", "buildrequests/1/complete", "buildsets/1/complete"],
   ]);
   expect(await some.heard()).toEqual(["builds/1/finished"]);

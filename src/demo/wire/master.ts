@@ -7,6 +7,7 @@ import type { Farm } from "../farm/farm.ts";
 import type { Build, FarmEvent } from "../farm/records.ts";
 import { type HttpRequest, type Reply, textReply } from "./http.ts";
 import type { Login } from "./login.ts";
+import { messagesOf } from "./messages.ts";
 import { admits, answer, type Site } from "./site.ts";
 import { Subscriber } from "./socket.ts";
 
@@ -90,7 +91,8 @@ export class Master {
   }
 
   publish(event: FarmEvent): void {
-    if (this.#interference.sendsEvent(event)) for (const subscriber of this.subscribers) subscriber.tell(event);
+    if (!this.#interference.sendsEvent(event) || this.subscribers.size === 0) return;
+    for (const message of messagesOf(event)) for (const subscriber of this.subscribers) subscriber.tell(message);
   }
 
   get #site(): Site {

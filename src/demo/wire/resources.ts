@@ -57,7 +57,7 @@ export function propertiesOf({ submission }: Buildset): object {
 }
 
 /** A master sets `owners` to whoever wrote the build's changes and patches, and whoever asked for it. */
-function buildPropertiesOf(build: Build, names: readonly string[]): object {
+export function buildPropertiesOf(build: Build, names: readonly string[]): object {
   const { buildset } = build.request;
   const got = gotRevisionOf(build);
   const { stamps, properties } = buildset.submission;
@@ -65,6 +65,7 @@ function buildPropertiesOf(build: Build, names: readonly string[]): object {
   const owners = [...new Set([...authors, properties.owner].filter(Boolean))].sort();
   const all = {
     ...propertiesOf(buildset),
+    buildnumber: [build.number, "Build"],
     ...(got && { got_revision: [got, "Git"] }),
     ...(owners.length > 0 && { owners: [owners, "Build"] }),
   };

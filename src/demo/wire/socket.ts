@@ -2,9 +2,7 @@ import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { z } from "zod";
 import { parseJson } from "../../runtime/json.ts";
-import type { FarmEvent } from "../farm/records.ts";
-import { render } from "./resource.ts";
-import { BUILDS, BUILDSETS, CHANGES, MASTER_ID, REQUESTS, WORKERS } from "./resources.ts";
+import type { Message } from "./messages.ts";
 
 /** A client that falls this far behind is dropped. */
 const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
@@ -38,10 +36,9 @@ export class Subscriber {
   }
 
   /** As in Buildbot, an event that matches two subscriptions is sent twice. */
-  tell(event: FarmEvent): void {
+  tell({ key, body }: Message): void {
     for (const pattern of this.#patterns.values()) {
-      if (!matches(pattern, event)) continue;
-      this.#send({ k: `${event.topic}/${event.record.id}/${event.name}`, m: messageOf(event) });
+      if (matches(pattern, key)) this.#send({ k: key.join("/"), m: body() });
     }
   }
 
@@ -72,32 +69,6 @@ export class Subscriber {
   }
 }
 
-function matches(pattern: readonly string[], event: FarmEvent): boolean {
-  const [topic, id, name] = pattern;
-  return (
-    pattern.length === 3 &&
-    (topic === "*" || topic === event.topic) &&
-    (name === "*" || name === event.name) &&
-    (id === "*" || id === String(event.record.id))
-  );
-}
-
-function messageOf({ topic, name, record }: FarmEvent): object {
-  switch (topic) {
-    case "builds":
-      return name === "new" ? { ...render(BUILDS, record), state_string: "starting" } : render(BUILDS, record);
-    case "buildrequests":
-      return render(REQUESTS, record);
-    case "changes":
-      return render(CHANGES, record);
-    case "workers":
-      return name === "missing" ? { ...render(WORKERS, record), notify: [] } : render(WORKERS, record);
-    case "builders":
-      return { builderid: record.id, masterid: MASTER_ID, name: record.name };
-    case "buildsets": {
-      // Unlike REST, the events of a buildset do not name its parent build, and the first names its scheduler.
-      const { parent_buildid, parent_relationship, ...json } = render(BUILDSETS, record);
-      return name === "new" ? { ...json, results: null, scheduler: record.submission.scheduler } : json;
-    }
-  }
+function matches(pattern: readonly string[], key: readonly string[]): boolean {
+  return pattern.length === key.length && pattern.every((part, index) => part === "*" || part === key[index]);
 }

@@ -19,6 +19,8 @@ const MOST_HEARD = 10_000;
 
 /** What makes a `Run` of a build. */
 interface Joins {
+  /** Those whose properties live events have told, with them. */
+  asHeard(finishes: readonly MasterBuild[]): MasterBuild[];
   asAsked(builds: readonly MasterBuild[]): Promise<Run<MasterBuild>[]>;
   asBuilt(run: Run<MasterBuild>, isPast?: boolean): Promise<Run>;
 }
@@ -80,12 +82,12 @@ export class BuildCursor {
     const progress = progressShape.safeParse(cursor).data;
     const heard = this.#heard.splice(0);
     if (!progress || heard.length >= MOST_HEARD || !followsOn(progress, heard)) return undefined;
-    // Events leave out the properties, which say what was checked out.
+    // The event of a finish leaves out the properties, which say what was checked out.
     const finishedIds = new Set(heard.filter(isFinished).map(({ id }) => id));
-    const read = await this.#builds.byId([...finishedIds, ...rivalIdsOf(heard, progress, running)]);
-    const finishes = new Map(
-      read.filter(({ id, end }) => end && finishedIds.has(id)).map((build) => [build.id, build]),
-    );
+    const finishes = new Map(this.#joins.asHeard(heard.filter(isFinished)).map((build) => [build.id, build]));
+    const unheardIds = [...finishedIds].filter((id) => !finishes.has(id));
+    const read = await this.#builds.byId([...unheardIds, ...rivalIdsOf(heard, progress, running)]);
+    for (const build of read) if (build.end && finishedIds.has(build.id)) finishes.set(build.id, build);
     const rivals = read.filter(({ id }) => !finishedIds.has(id));
     // Times are too coarse to show that a rival ended after these builds. That its event came in behind theirs does.
     const endedLater = ({ id }: Build): boolean => this.#heard.some((later) => later.id === id && later.end);

@@ -14,6 +14,7 @@ import { Checkouts } from "./checkouts.ts";
 import { CommitHistory } from "./commits.ts";
 import { Extension } from "./extension.ts";
 import { force, queuedRequest } from "./force.ts";
+import { HeardBuilds } from "./heard-builds.ts";
 import { LinkedFiles } from "./linked-files.ts";
 import { takeEvent } from "./live-events.ts";
 import { runLiveFeed } from "./live-feed.ts";
@@ -23,6 +24,7 @@ import { readOwners } from "./owners.ts";
 import { poll } from "./pollers.ts";
 import { Session } from "./session.ts";
 import { Site } from "./site.ts";
+import type { StepRow } from "./steps.ts";
 import { readWorkers } from "./workers.ts";
 
 const UNHURRIED_REQUESTS = 2;
@@ -47,7 +49,11 @@ export function connectBuildbot(
   let known = cachesFor(api, background, site);
   const feed = new BuildCursor(
     builds,
-    { asAsked: (some) => known.origins.runsOf(some), asBuilt: (run, isPast) => known.checkouts.asBuilt(run, isPast) },
+    {
+      asHeard: (finishes) => builds.withProperties(finishes, (build) => known.heard.get(build)?.properties),
+      asAsked: (some) => known.origins.runsOf(some),
+      asBuilt: (run, isPast) => known.checkouts.asBuilt(run, isPast),
+    },
     runtime.clock,
   );
 
@@ -59,15 +65,20 @@ export function connectBuildbot(
 
   function hearBuild(build: MasterBuild): void {
     feed.hear(build);
-    if (wishes.readsLogs?.()) void known.details.readAhead(build);
+    if (wishes.readsLogs?.()) known.details.readAheadOfBuild(build);
+  }
+
+  function hearStep(step: StepRow): void {
+    if (wishes.readsLogs?.()) known.details.readAheadOfStep(step);
   }
 
   function listen(listener: (event: LiveEvent) => void): void {
     if (!options.useWebSocket) return;
     void runLiveFeed(session, site, {
-      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, hearBuild, ...known }),
+      decode: (key, body) => takeEvent(key, body, { publicUrl: site.publicUrl, known, hearBuild, hearStep }),
       hear(event) {
         if (event.type === "disconnected") forgetIds();
+        if (event.type === "garbled") known.heard.forgetRunning();
         listener(event);
       },
     });
@@ -143,10 +154,12 @@ interface Caches {
   readonly history: CommitHistory;
   readonly checkouts: Checkouts;
   readonly details: BuildDetails;
+  readonly heard: HeardBuilds;
 }
 
 function cachesFor(api: Api, background: BackgroundApi, site: Site): Caches {
-  const details = new BuildDetails(background, site);
+  const heard = new HeardBuilds();
+  const details = new BuildDetails(background, site, heard);
   const changes = new ChangeIndex(api, site);
   return {
     builders: new BuilderList(api),
@@ -155,5 +168,6 @@ function cachesFor(api: Api, background: BackgroundApi, site: Site): Caches {
     history: new CommitHistory(changes),
     checkouts: new Checkouts(api, changes, details.stepRows),
     details,
+    heard,
   };
 }

@@ -1,16 +1,16 @@
 import { z } from "zod";
-import type { Build, Id } from "../../model/farm.ts";
+import type { Build, BuildEnd, Id } from "../../model/farm.ts";
 import { chosenProperties } from "../properties.ts";
-import { type Api, type Collection, collection, inChunks, type Query } from "./api.ts";
+import { type Api, collection, inChunks, type Query } from "./api.ts";
 import { causeFrom } from "./cause.ts";
-import { id, optionalNumber, optionalText, resultOf, timeOf } from "./fields.ts";
+import { id, optionalNumber, optionalText, type PropertyRows, propertyRows, resultOf, timeOf } from "./fields.ts";
 import type { Site } from "./site.ts";
 
 const RUNNING_PAGE_SIZE = 5000;
 export interface MasterBuild extends Build {
   readonly id: number;
   readonly builderId: number;
-  /** Live events have none. */
+  /** The event of a start or a finish has none. */
   readonly codeProperties?: BuildProperties | undefined;
 }
 
@@ -41,7 +41,7 @@ const buildProperties = z
   })
   .partial();
 export type BuildProperties = z.output<typeof buildProperties>;
-const WITH_PROPERTIES = { property: Object.keys(buildProperties.shape) };
+const CODE_PROPERTIES = Object.keys(buildProperties.shape);
 
 export const buildRow = z.object({
   buildid: id,
@@ -56,22 +56,28 @@ export const buildRow = z.object({
 });
 
 export function toBuild(row: z.output<typeof buildRow>, publicUrl: string): MasterBuild {
-  const build = {
+  return {
     id: row.buildid,
     builderId: row.builderid,
     number: row.number,
     queueId: row.buildrequestid ?? 0,
     url: `${publicUrl}#/builders/${row.builderid}/builds/${row.number}`,
     startedAt: timeOf(row.started_at ?? row.complete_at),
+    ...(row.complete && { end: endOf(row) }),
   };
-  if (!row.complete) return build;
+}
+
+function endOf(row: z.output<typeof buildRow>): BuildEnd {
   const result = resultOf(row.results);
-  const end = {
-    at: timeOf(row.complete_at ?? row.started_at),
-    result,
-    cause: causeFrom(row.state_string ?? "", result),
-  };
-  return { ...build, end };
+  return { at: timeOf(row.complete_at ?? row.started_at), result, cause: causeFrom(row.state_string ?? "", result) };
+}
+
+const BUILDS = collection("builds", buildRow.extend({ properties: propertyRows.nullish() }));
+
+function withProperties(build: MasterBuild, rows: PropertyRows, wanted: readonly string[]): MasterBuild {
+  if (Object.keys(rows).length === 0) return build;
+  const properties = chosenProperties(wanted, (name) => anyProperty.parse(rows[name]));
+  return { ...build, codeProperties: buildProperties.parse(rows), ...(properties && { properties }) };
 }
 
 /** Every filter, order and limit here is one that Buildbot hands to its database. */
@@ -79,19 +85,6 @@ export class Builds {
   readonly #api: Api;
   readonly #site: Site;
   readonly #wanted: () => readonly string[];
-  readonly #kind = collection(
-    "builds",
-    buildRow.extend({ properties: buildProperties.nullish() }).transform((row) => this.#buildOf(row)),
-  );
-  /** The same with the properties that the config asks for, which may be any. */
-  readonly #kindWithWanted = collection(
-    "builds",
-    buildRow.extend({ properties: z.record(z.string(), z.unknown()).nullish() }).transform((row): MasterBuild => {
-      const all = new Map(Object.entries(row.properties ?? {}));
-      const properties = chosenProperties(this.#wanted(), (name) => anyProperty.parse(all.get(name)));
-      return { ...this.#buildOf({ ...row, properties: buildProperties.parse(row.properties ?? {}) }), properties };
-    }),
-  );
 
   constructor(api: Api, site: Site, wanted: () => readonly string[] = () => []) {
     this.#api = api;
@@ -116,9 +109,13 @@ export class Builds {
   }
 
   async running(): Promise<MasterBuild[]> {
-    await this.#site.known();
+    const { publicUrl } = await this.#site.known();
     const paging = { idField: "buildid", pageSize: RUNNING_PAGE_SIZE, filters: { complete: "false" } };
-    return this.#api.listAll(this.#kind, "builds", paging);
+    const builds = collection(
+      "builds",
+      buildRow.transform((row) => toBuild(row, publicUrl)),
+    );
+    return this.#api.listAll(builds, "builds", paging);
   }
 
   from(firstId: number, limit: number): Promise<MasterBuild[]> {
@@ -131,7 +128,7 @@ export class Builds {
 
   ofBuilder(builderId: Id, query: Query): Promise<MasterBuild[]> {
     // Numbers are in the same order as ids, and the database has an index on builder and number.
-    return this.#list(`builders/${builderId}/builds`, { ...query, order: "-number", ...WITH_PROPERTIES });
+    return this.#list(`builders/${builderId}/builds`, { ...query, order: "-number", property: CODE_PROPERTIES });
   }
 
   async byNumber(builderId: Id, number: number): Promise<MasterBuild | undefined> {
@@ -143,22 +140,24 @@ export class Builds {
     return (await this.#listNews(`buildrequests/${requestId}/builds`, { order: "-buildid", limit: 1 }))[0];
   }
 
-  /** For builds that may be announced. */
+  /** Gives builds their properties without a request. Those whose properties are not known are left out. */
+  withProperties(builds: readonly MasterBuild[], known: (build: Build) => PropertyRows | undefined): MasterBuild[] {
+    const wanted = builds.length > 0 ? this.#wanted() : [];
+    return builds.flatMap((build) => {
+      const rows = known(build);
+      return rows ? withProperties(build, rows, wanted) : [];
+    });
+  }
+
+  /** For builds that may be announced, which also carry the properties that the config asks for. */
   #listNews(path: string, query: Query): Promise<MasterBuild[]> {
     const wanted = this.#wanted();
-    const property = [...new Set([...WITH_PROPERTIES.property, ...wanted])];
-    return this.#list(path, { ...query, property }, wanted.length > 0 ? this.#kindWithWanted : this.#kind);
+    return this.#list(path, { ...query, property: [...new Set([...CODE_PROPERTIES, ...wanted])] }, wanted);
   }
 
-  async #list(path: string, query: Query, kind: Collection<MasterBuild> = this.#kind): Promise<MasterBuild[]> {
+  async #list(path: string, query: Query, wanted: readonly string[] = []): Promise<MasterBuild[]> {
     await this.#site.known();
-    return this.#api.list(kind, path, query);
-  }
-
-  #buildOf(row: z.output<typeof buildRow> & { properties?: BuildProperties | null | undefined }): MasterBuild {
-    const build = toBuild(row, this.#site.publicUrl);
-    return row.properties && Object.keys(row.properties).length > 0
-      ? { ...build, codeProperties: row.properties }
-      : build;
+    const rows = await this.#api.list(BUILDS, path, query);
+    return rows.map((row) => withProperties(toBuild(row, this.#site.publicUrl), row.properties ?? {}, wanted));
   }
 }

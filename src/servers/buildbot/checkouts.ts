@@ -1,6 +1,6 @@
 import QuickLRU from "quick-lru";
 import type { Build, BuildEnd, Id, Origin, Run, Source } from "../../model/farm.ts";
-import { isRed, isVerdict } from "../../model/result.ts";
+import { isVerdict } from "../../model/result.ts";
 import { isSameRevision, mayBeSameRepository } from "../../model/revisions.ts";
 import { tryOnce } from "../errors.ts";
 import type { Api } from "./api.ts";
@@ -9,7 +9,7 @@ import type { ChangeIndex } from "./change-index.ts";
 import { isRequestBranch } from "./change-kind.ts";
 import type { MasterChange } from "./changes.ts";
 import { resultOf } from "./fields.ts";
-import type { StepRow, StepRows } from "./steps.ts";
+import { hasFailed, type StepRow, type StepRows } from "./steps.ts";
 
 const CHECKOUT_FAILED = "the checkout failed";
 /** A shell command that fetches the code, by its step's name or its first words. */
@@ -43,11 +43,11 @@ export class Checkouts {
     const virtual = properties.virtual_builder_name === undefined ? {} : ({ isVirtual: true } as const);
     if (!build.end || !isVerdict(build.end.result)) return { build, origin: { ...origin, ...virtual, sources: asked } };
 
-    const hasFailed = await this.#hasCheckoutFailed(build, build.end, { asked, properties, isPast });
-    const sources = hasFailed
+    const isStopped = await this.#hasCheckoutFailed(build, build.end, { asked, properties, isPast });
+    const sources = isStopped
       ? asked
       : (switchedTo(asked, origin, properties) ?? (await this.#checkedOut(build, asked, properties)));
-    const end = hasFailed ? { ...build.end, infrastructure: CHECKOUT_FAILED } : build.end;
+    const end = isStopped ? { ...build.end, infrastructure: CHECKOUT_FAILED } : build.end;
     return { build: { ...build, end }, origin: { ...origin, ...virtual, sources } };
   }
 
@@ -96,9 +96,9 @@ export class Checkouts {
     const lacksRevision = typeof got === "object" ? asked.some(({ codebase }) => !got[codebase]) : got === undefined;
     // A source step calls itself "update", whatever its name, and adds its codebase.
     const descriptions = ["update", ...asked.map(({ codebase }) => `update ${codebase}`)];
-    const isNamed = descriptions.some((name) =>
-      new RegExp(`(?:^|[,;] )${escaped(name)}(?:,| failed| hit| timed)`).test(cause),
-    );
+    const isNamed =
+      cause.includes("update") &&
+      descriptions.some((name) => new RegExp(`(?:^|[,;] )${escaped(name)}(?:,| failed| hit| timed)`).test(cause));
     if (isNamed && (lacksRevision || isPast)) return lacksRevision;
 
     // A checkout can be set up to halt its build without turning it red, or even yellow.
@@ -161,10 +161,6 @@ function switchedTo(
 
 function isSourceStep({ state_string: state }: StepRow, descriptions: readonly string[]): boolean {
   return descriptions.includes((state ?? "").replace(/ \(.*/, ""));
-}
-
-function hasFailed({ results }: StepRow): boolean {
-  return isRed(resultOf(results));
 }
 
 function escaped(text: string): string {

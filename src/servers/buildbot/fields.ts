@@ -17,6 +17,10 @@ export const id = z.int().nonnegative();
 export const optionalText = z.string().nullish();
 export const optionalNumber = z.number().nullish();
 
+/** By name, each as `[value, who set it]`. */
+export const propertyRows = z.record(z.string(), z.unknown());
+export type PropertyRows = Readonly<z.output<typeof propertyRows>>;
+
 /** Something that ended with no known result says nothing about the code, like something cancelled. */
 export function resultOf(code: number | null | undefined): Result {
   return RESULTS_BY_CODE[code ?? -1] ?? "cancelled";

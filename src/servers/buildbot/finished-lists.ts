@@ -9,8 +9,8 @@ export interface Lister {
 const LISTS_KEPT = 50;
 
 /**
- * Lists that belong to a finished build, such as its steps, no longer change. Each is read once, so that it can be asked
- * for as soon as the build is heard to have failed, before the stage that needs it gets there.
+ * Lists that belong to a finished build or step, such as its logs, no longer change. Each is read once, so that it can be
+ * asked for as soon as a failure is heard of, before the stage that needs it gets there.
  */
 export class FinishedLists<Row> {
   readonly #kind: Collection<Row>;

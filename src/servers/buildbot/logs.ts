@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Build, type Id, isFinished } from "../../model/farm.ts";
+import type { Id } from "../../model/farm.ts";
 import type { LogSource, Step } from "../abilities.ts";
 import { UnreachableError } from "../errors.ts";
 import { type BackgroundApi, collection } from "./api.ts";
@@ -33,8 +33,8 @@ const CHUNKS = collection("logchunks", z.object({ content: z.string() }));
 export class LogRows {
   readonly #lists = new FinishedLists(LOGS, { limit: MAX_LOGS });
 
-  of(background: BackgroundApi, build: Build, stepId: Id): Promise<readonly LogRow[]> {
-    return this.#lists.read(background, `steps/${stepId}/logs`, isFinished(build));
+  of(background: BackgroundApi, stepId: Id, isFinished: boolean): Promise<readonly LogRow[]> {
+    return this.#lists.read(background, `steps/${stepId}/logs`, isFinished);
   }
 }
 

@@ -11,7 +11,7 @@ import { FinishedLists, type Lister } from "./finished-lists.ts";
 const MAX_STEPS = 1000;
 const MAX_LINKS = 100;
 
-const stepRow = z.object({
+export const stepRow = z.object({
   stepid: id,
   number: id,
   name: optionalText,
@@ -28,11 +28,22 @@ const SUMMARIES = collection("builds", z.object({ state_string: optionalText }))
 export class StepRows {
   /** Of a build with more steps than are read, the last ones are kept, since a failure ends it. */
   readonly #lists = new FinishedLists(STEPS, { order: "-number", limit: MAX_STEPS });
+  readonly #heardOf: (build: Build) => readonly StepRow[] | undefined;
+
+  constructor(heardOf: (build: Build) => readonly StepRow[] | undefined) {
+    this.#heardOf = heardOf;
+  }
 
   /** In the order in which they ran. */
-  async of(api: Lister, build: Build): Promise<StepRow[]> {
+  async of(api: Lister, build: Build): Promise<readonly StepRow[]> {
+    const heard = this.#heardOf(build);
+    if (heard) return heard;
     return (await this.#lists.read(api, `builds/${build.id}/steps`, isFinished(build))).toReversed();
   }
+}
+
+export function hasFailed({ results }: StepRow): boolean {
+  return isRed(resultOf(results));
 }
 
 export async function readSteps(

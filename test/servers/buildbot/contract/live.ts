@@ -3,7 +3,7 @@ import { recordRequests } from "../../client.ts";
 import type { Stage } from "./stage.ts";
 
 export function liveContract(stage: Stage) {
-  test("tells of a build's start and end as REST does, and asks only what it checked out", async () => {
+  test("tells of a build's start and end as REST does, with its steps and no request", async () => {
     const { farm, server, events, listen, build, checkpoint } = stage();
     await listen();
     const before = await checkpoint();
@@ -18,11 +18,14 @@ export function liveContract(stage: Stage) {
 
     const requests = recordRequests();
     const heard = await server.live.buildsSince(before);
-    expect(requests.filter((path) => !path.includes("/steps?"))).toEqual([
-      expect.stringContaining("property=got_revision"),
-    ]);
+    const steps = await server.logs.stepsOf(finished);
+    expect(await server.logs.recordedTestsOf(finished)).toBeUndefined();
+    expect(requests).toEqual([]);
     expect(heard?.runs).toMatchObject([{ build: started }, { build: finished }]);
-    expect(await stage().server.buildsSince(before)).toMatchObject({ runs: heard?.runs });
+
+    const unheard = stage().server;
+    expect(await unheard.buildsSince(before)).toMatchObject({ runs: heard?.runs });
+    expect(steps).toEqual(await unheard.logs.stepsOf(finished));
   });
 
   test("tells of a request that was cancelled while it waited", async () => {

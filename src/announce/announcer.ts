@@ -58,7 +58,10 @@ export class Announcer {
 
   constructor(setup: AnnouncerSetup, store: Store, runtime: Runtime) {
     const { tracker, triage, ledger, chats, destinations, people, pacing } = setup;
-    const [log, outbox] = [new DeliveryLog(store), new Outbox(store.outbox)];
+    const log = new DeliveryLog(store);
+    const outbox = new Outbox(store.outbox, ({ news, merged }) => {
+      if (merged.length > 0) log.note(news, { merged: [...merged] });
+    });
     const wake = (key: string): void => this.#wake(key);
     const summaries = new Summaries({
       tracker,
@@ -81,7 +84,8 @@ export class Announcer {
     this.#router = new Router({ tracker, chats, destinations, log, callouts, summaries });
     const queueIncident = (news: IncidentNews, keys: readonly string[]): void => {
       // Each piece of news of an incident shows how it stands, so an earlier one with no line of its own is outdated.
-      for (const key of keys) outbox.remove(key, (queued) => isOutdatedBy(news, queued, key));
+      for (const key of keys)
+        outbox.remove(key, (queued) => isOutdatedBy(news, queued) && !outbox.sending.get(key)?.has(queued));
       this.#queue(news, keys);
     };
     const parts = { tracker, ledger, chats, destinations };
@@ -219,10 +223,14 @@ export class Announcer {
       this.outbox.extend(queued, queuedFor);
       if (queuedFor.length > 0) queued.readyAt = now;
 
-      const merged = queuedBefore.length > 0 ? this.deliveryLog.of(refOf(news))?.merged : undefined;
+      const logged = queuedBefore.length > 0 ? this.deliveryLog.of(refOf(news))?.merged : undefined;
+      const merged = new Set([...queued.merged, ...(logged ?? [])]);
       const stateAt = (key: string): "waiting" | "alone" | "merged" => {
-        if (queuedFor.includes(key) || (queued.waiting.has(key) && !queued.sending.has(key))) return "waiting";
-        return queued.sending.get(key) || merged?.includes(key) ? "merged" : "alone";
+        const message = this.outbox.sending.get(key);
+        if (queuedFor.includes(key)) return "waiting";
+        if (message?.has(queued)) return message.size > 1 ? "merged" : "alone";
+        if (queued.waiting.includes(key)) return "waiting";
+        return merged.has(key) ? "merged" : "alone";
       };
       const hearers = new Map([...queuedBefore, ...queuedFor].map((key) => [key, stateAt(key)]));
       const owed = this.#followUps.owedFor(news, hearers, this.#setup.pacing().mergeWindowMs > 0);
@@ -247,22 +255,25 @@ export class Announcer {
 
   #queue(news: News, keys: readonly string[]): Queued {
     const queued = this.outbox.add(news, keys);
-    for (const key of keys) this.#wake(key);
+    for (const key of keys) this.#senderFor(key)?.wakeForNewest();
     return queued;
   }
 
   #wake(key: string): void {
+    this.#senderFor(key)?.wake();
+  }
+
+  /** Starts one if none is running. Undefined if the config no longer has the chat. */
+  #senderFor(key: string): Sender | undefined {
     const working = this.#senders.get(key);
-    working?.wake();
-    if (working || !this.#setup.chats.chatOf(addressOfKey(key))) return;
+    if (working || !this.#setup.chats.chatOf(addressOfKey(key))) return working;
     const sender = new Sender(key, this.#senderParts, this.#runtime);
     this.#senders.set(key, sender);
     queueMicrotask(() => void sender.run(() => this.#senders.delete(key)));
+    return sender;
   }
 }
 
-function isOutdatedBy({ incident }: IncidentNews, { news, sending }: Queued, key: string): boolean {
-  return (
-    news.type === "incident" && news.incident.id === incident.id && news.change.kind === "changed" && !sending.has(key)
-  );
+function isOutdatedBy({ incident }: IncidentNews, { news }: Queued): boolean {
+  return news.type === "incident" && news.incident.id === incident.id && news.change.kind === "changed";
 }

@@ -36,6 +36,8 @@ export interface Topic extends Offer {
 
 type Decision = { readonly tell: true } | { readonly tell: false; readonly because: SilenceReason };
 
+const INCIDENT_EVENT: ReadonlySet<EventName> = new Set(["incident"]);
+
 export function topicOf(news: FarmNews, builders: readonly Builder[]): Topic {
   if (news.type === "server") return { news, builders, events: undefined };
   if (news.type === "queue") return { news, builders, events: new Set() };
@@ -58,7 +60,7 @@ export function decide(
   isAlerted: () => boolean,
 ): Decision {
   const offer = offerPastThreshold(topic.news, audience, isAlerted) ?? topic;
-  const hearsIncident = topic.isOfIncident && wants(destination, topic, new Set(["incident"]));
+  const hearsIncident = topic.isOfIncident && wants(destination, topic, INCIDENT_EVENT);
   const { events, heldBack } = hearsIncident ? withoutBreakEvents(offer) : offer;
   const isWanted = wants(destination, topic, events);
   const withheld = !isWanted && heldBack && wants(destination, topic, heldBack.events) ? heldBack.because : undefined;
@@ -70,7 +72,7 @@ export function decide(
 function withoutBreakEvents(offer: Offer): Offer {
   const rest = new Set([...(offer.events ?? [])].filter((event) => !BREAK_EVENTS.includes(event)));
   if (rest.size === offer.events?.size) return offer;
-  return { events: rest, heldBack: { events: new Set(["incident"]), because: "in-incident" } };
+  return { events: rest, heldBack: { events: INCIDENT_EVENT, because: "in-incident" } };
 }
 
 function offerPastThreshold(given: FarmNews, audience: Audience, isAlerted: () => boolean): Offer | undefined {

@@ -18,9 +18,11 @@ export interface Queued {
   /** When findings made it news for somebody, which can be long after the build. */
   readyAt?: number;
   /** The keys of the destinations that have yet to confirm it. */
-  readonly waiting: Set<string>;
-  /** The destinations to which it is on its way at this moment, each with whether it is merged with other news. */
-  readonly sending: Map<string, boolean>;
+  readonly waiting: string[];
+  /** The keys of those that heard it merged with other news, while its findings might still come. */
+  readonly merged: string[];
+  /** What is stored of it. The lists are the same ones, so it need not be made anew for each confirmation. */
+  entry: OutboxEntry;
 }
 
 /**
@@ -32,10 +34,15 @@ export class Outbox {
   readonly #queues = new Map<string, Queued[]>();
   /** The builds whose findings are still to come. Each keeps its place in line, even if nobody waits for it yet. */
   readonly #awaiting = new Map<string, Queued>();
+  /** By destination, the news in the message that is on its way at this moment. */
+  readonly sending = new Map<string, ReadonlySet<Queued>>();
+  readonly #onLeaving: (queued: Queued) => void;
   #lastId = 0;
 
-  constructor(records: Records<number, OutboxEntry>) {
+  /** `onLeaving` is called for news that no destination waits for any longer. */
+  constructor(records: Records<number, OutboxEntry>, onLeaving: (queued: Queued) => void = () => undefined) {
     this.#records = records;
+    this.#onLeaving = onLeaving;
     for (const entry of records.all().sort((one, other) => one.id - other.id)) this.#enqueue(entry);
   }
 
@@ -93,6 +100,7 @@ export class Outbox {
     this.#records.writer.onRollback(() => this.amend(queued, before));
     queued.news = news;
     queued.kind = labelsOf(news).kind;
+    queued.entry = { ...queued.entry, news };
     this.#save(queued);
   }
 
@@ -103,7 +111,7 @@ export class Outbox {
   extend(queued: Queued, destinations: readonly string[]): void {
     const wasFoundFirst = ({ id, subject, news }: Queued): boolean =>
       id > queued.id && subject === queued.subject && news.type === "build" && !!news.findings && !news.isFollowUp;
-    const added = destinations.filter((one) => !queued.waiting.has(one));
+    const added = destinations.filter((one) => !queued.waiting.includes(one));
     const atTheEnd = added.filter((destination) => this.queueOf(destination).some(wasFoundFirst));
     for (const destination of added) if (!atTheEnd.includes(destination)) this.#insert(queued, destination);
     this.#records.writer.onRollback(() => this.#takeBack(queued, added));
@@ -123,8 +131,9 @@ export class Outbox {
     queue.splice(kept, done.length);
     if (queue.length === 0) this.#queues.delete(destination);
     for (const queued of done) {
-      queued.waiting.delete(destination);
+      queued.waiting.splice(queued.waiting.indexOf(destination), 1);
       this.#save(queued);
+      if (queued.waiting.length === 0) this.#onLeaving(queued);
     }
     this.#records.writer.onRollback(() => {
       for (const queued of done) this.#insert(queued, destination);
@@ -132,16 +141,9 @@ export class Outbox {
     return done;
   }
 
-  #enqueue({ id, news, waiting }: OutboxEntry): Queued {
-    const queued: Queued = {
-      id,
-      news,
-      ...labelsOf(news),
-      awaited: 0,
-      heldUntil: 0,
-      waiting: new Set(),
-      sending: new Map(),
-    };
+  #enqueue({ id, news, waiting, merged = [] }: OutboxEntry): Queued {
+    const lists: Pick<Queued, "waiting" | "merged"> = { waiting: [], merged: [...merged] };
+    const queued = { id, news, ...labelsOf(news), awaited: 0, heldUntil: 0, ...lists, entry: { id, news, ...lists } };
     this.#lastId = id;
     for (const destination of waiting) this.#insert(queued, destination);
     this.#records.writer.onRollback(() => this.#takeBack(queued, waiting));
@@ -153,24 +155,16 @@ export class Outbox {
     if (queue.length === 0) this.#queues.set(destination, queue);
     if ((queue.at(-1)?.id ?? 0) < queued.id) queue.push(queued);
     else queue.splice(queue.findLastIndex(({ id }) => id < queued.id) + 1, 0, queued);
-    queued.waiting.add(destination);
+    queued.waiting.push(destination);
   }
 
   #takeBack(queued: Queued, destinations: readonly string[]): void {
     for (const destination of destinations) this.remove(destination, (other) => other === queued);
   }
 
-  /** Who waits is listed only when the entry is written, which is once for a hundred confirmations. */
-  #save(queued: Queued): void {
-    const entry = {
-      id: queued.id,
-      news: queued.news,
-      get waiting() {
-        return [...queued.waiting];
-      },
-    };
-    if (queued.waiting.size > 0) this.#records.put(entry);
-    else this.#records.delete(queued.id);
+  #save({ id, waiting, entry }: Queued): void {
+    if (waiting.length > 0) this.#records.put(entry);
+    else this.#records.delete(id);
   }
 }
 

@@ -10,8 +10,12 @@ export interface Recipient {
   readonly followsSameKind: boolean;
 }
 
+export function watchersOf(news: News): readonly Watcher[] {
+  return news.type === "build" || news.type === "queue" ? news.watchers : [];
+}
+
 export function watcherAt(news: News, destination: string): Watcher | undefined {
-  return "watchers" in news ? news.watchers.find((watcher) => watcher.destination === destination) : undefined;
+  return watchersOf(news).find((watcher) => watcher.destination === destination);
 }
 
 export function calloutsAt(news: News, destination: string): Callout[] {

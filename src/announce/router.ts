@@ -10,7 +10,7 @@ import type { Callouts } from "./callouts.ts";
 import { decide, silenceOf, type Topic, topicOf, wants } from "./decide.ts";
 import { byOutcome, type DeliveryLog, outcomesIn, refOf } from "./delivery-log.ts";
 import type { Destinations } from "./destinations.ts";
-import { calloutsAt, watcherAt } from "./recipient.ts";
+import { calloutsAt, watcherAt, watchersOf } from "./recipient.ts";
 import type { Summaries } from "./summaries.ts";
 
 interface RouterParts {
@@ -55,13 +55,14 @@ export class Router {
     const isFirst = phase !== "with-findings" && !build?.isRepeat;
     const earlier = outcomesIn(build && !isFirst ? [log.of(refOf(build))] : []);
     const alert = build && this.#redStreakOf(build);
+    const watched = watchersOf(news).map(({ destination }) => destination);
     const alerted: string[] = [];
     const outcomes = new Map<string, DeliveryOutcome>();
     let needsRevisions = false;
 
     for (const destination of destinations.all()) {
       const { key } = destination;
-      const isWatched = watcherAt(news, key) !== undefined;
+      const isWatched = watched.includes(key);
       if (isWatched ? earlier.get(key) === "told" : !mayConcern(topic, destination, earlier.get(key))) continue;
       const audience = chats.audienceAt(destination);
       if (!audience) continue;
@@ -73,21 +74,20 @@ export class Router {
       needsRevisions ||= audience.useRevisions && outcomes.get(key) === "told";
     }
 
-    const toldIn = (some: typeof outcomes): string[] => [...some.keys()].filter((key) => some.get(key) === "told");
     const queuedBefore = toldIn(earlier);
     const calls = build?.findings && callouts.make(build, [...queuedBefore, ...toldIn(outcomes)], isStale);
     for (const { destination } of calls?.callouts ?? [])
       if (!queuedBefore.includes(destination)) outcomes.set(destination, "told");
 
+    const record = { outcomes: byOutcome(outcomes), called: calls?.called };
     if (isFirst || outcomes.size > 0 || calls?.called || (build && foundEvents(build).length > 0)) {
-      const record = { outcomes: byOutcome(outcomes), called: calls?.called };
       log.note(
         news,
         alert && alerted.length > 0 ? { ...record, alerted: { since: alert.since, destinations: alerted } } : record,
         isFirst,
       );
     }
-    return { callouts: calls?.callouts, queuedFor: toldIn(outcomes), queuedBefore, needsRevisions };
+    return { callouts: calls?.callouts, queuedFor: record.outcomes.told ?? [], queuedBefore, needsRevisions };
   }
 
   /** Suspects that were found late go to those who heard of the build and are shown blame, and to whoever is called. */
@@ -137,6 +137,10 @@ export class Router {
     };
     return { since, isRed: turnsOrStaysRed, hasReached };
   }
+}
+
+function toldIn(outcomes: ReadonlyMap<string, DeliveryOutcome>): readonly string[] {
+  return byOutcome(outcomes).told ?? [];
 }
 
 /** Rules out, before any deciding, a destination that has had its turn or never hears this kind of news. */

@@ -72,6 +72,11 @@ export class Sender {
     this.#wakeup.wake();
   }
 
+  /** News that joins the end of a long queue has no bearing on the next message. */
+  wakeForNewest(): void {
+    if (this.#parts.outbox.queueOf(this.#key).length <= LOOK_AHEAD) this.wake();
+  }
+
   /** Calls `onIdle` and returns when there is nothing to tell, and nothing recent enough to merge with. */
   async run(onIdle: () => void): Promise<void> {
     const { chats, destinations, outbox, pacing } = this.#parts;
@@ -130,7 +135,7 @@ export class Sender {
   }
 
   async #send(chat: Chat, { items, kind }: Batch, recipient: Recipient): Promise<void> {
-    const { destinations, store } = this.#parts;
+    const { destinations, outbox, store } = this.#parts;
     const { clock, meter, signal } = this.#runtime;
     const [first, ...more] = items;
     const post = this.#word(chat, items, recipient);
@@ -138,7 +143,8 @@ export class Sender {
     const ids = items.map(({ id }) => id);
     // Only a rich chat can tell a key that it has had before, so a plain one is spared the write.
     if (chat.isRich) destinations.update(this.#where, { unconfirmed: { ids, at: first.news.at } });
-    for (const { sending } of items) sending.set(this.#key, more.length > 0);
+    const told = new Set(items);
+    outbox.sending.set(this.#key, told);
     try {
       // Nothing is told that is not on disk, or a restart would find it news again.
       await store.writer.saved();
@@ -146,7 +152,7 @@ export class Sender {
       await chat.deliver(this.#where.address, post, `${this.#key} ${first.news.at} ${ids}`);
       meter?.time("delivery", { chat: chat.name }, clock.now() - first.news.at);
       this.#parts.chats.holds.lift(this.#where);
-      this.#finish(items, "told");
+      this.#finish(told, "told");
     } catch (error) {
       const isCrash = error instanceof TypeError || error instanceof RangeError;
       if (error instanceof Blocked) return this.#hold(error);
@@ -155,7 +161,7 @@ export class Sender {
       else if (isCrash && this.#failures + 1 >= MOST_CRASHES) this.#setAside(items, error);
       else throw error;
     } finally {
-      for (const { sending } of items) sending.delete(this.#key);
+      outbox.sending.delete(this.#key);
     }
     this.#toldAt = clock.now();
     if (kind) this.#lastTold.set(kind, { at: this.#toldAt, subject: more.length === 0 ? first.subject : undefined });
@@ -173,25 +179,24 @@ export class Sender {
     }
   }
 
-  #finish(items: readonly Queued[], outcome: DeliveryOutcome): void {
+  #finish(items: ReadonlySet<Queued>, outcome: DeliveryOutcome): void {
     const { destinations, outbox, log, store } = this.#parts;
     const key = this.#key;
-    const done = new Set(items);
     store.writer.transaction(() => {
-      outbox.remove(key, (queued) => done.has(queued), LOOK_AHEAD);
-      if (destinations.get(key)?.unconfirmed) destinations.update(this.#where, { unconfirmed: undefined });
-      if (outcome === "told") destinations.noteActivity(key, this.#runtime.clock.now());
       for (const queued of items) {
         if (outcome !== "told") log.note(queued.news, { outcomes: { [outcome]: [key] } });
-        else if (items.length > 1 && mayGetFindings(queued)) log.note(queued.news, { merged: [key] });
+        else if (items.size > 1 && mayGetFindings(queued)) queued.merged.push(key);
       }
+      outbox.remove(key, (queued) => items.has(queued), LOOK_AHEAD);
+      if (destinations.get(key)?.unconfirmed) destinations.update(this.#where, { unconfirmed: undefined });
+      if (outcome === "told") destinations.noteActivity(key, this.#runtime.clock.now());
     });
     this.#failures = 0;
   }
 
   #setAside(items: readonly Queued[], error: unknown): void {
     for (const { news } of items) this.#parts.store.setAside(`a message for ${this.#key}`, news, error);
-    this.#finish(items, "set-aside");
+    this.#finish(new Set(items), "set-aside");
   }
 
   #hold(refusal: Blocked): void {
@@ -211,7 +216,7 @@ export class Sender {
       "A message was refused for good",
     );
     refusals.set(this.#key, cause);
-    this.#finish(items, "refused");
+    this.#finish(new Set(items), "refused");
   }
 
   async #backOff(error: unknown): Promise<void> {

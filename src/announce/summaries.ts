@@ -57,7 +57,7 @@ export class Summaries {
     const isFull = outbox.queueOf(key).length >= queueLimit();
     if (isFull) this.#trim(key);
     const isBehind = destinations.get(key)?.behindSince !== undefined;
-    if (!canBeSummarised(news, key) || !(isStale || isFull || isBehind)) return false;
+    if (!(isStale || isFull || isBehind) || !canBeSummarised(news, key)) return false;
     this.#fallBehind(key, [news]);
     return true;
   }

@@ -33,6 +33,7 @@ export function matchesGlob(pattern: string, text: string): boolean {
 
 /** Whether a list of globs takes something in. One that starts with `!` leaves out what it matches, wherever it stands. */
 export function isSelected(patterns: readonly string[], matches: (glob: string) => boolean): boolean {
+  if (patterns.length === 0) return true;
   const wanted = patterns.filter((pattern) => !pattern.startsWith("!"));
   if (patterns.some((pattern) => pattern.startsWith("!") && matches(pattern.slice(1)))) return false;
   return wanted.length === 0 || wanted.some(matches);

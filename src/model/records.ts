@@ -111,6 +111,8 @@ export interface OutboxEntry {
   readonly news: News;
   /** The keys of the destinations that have not confirmed it. */
   readonly waiting: readonly string[];
+  /** As in a `DeliveryRecord`, to which they move when nobody waits any longer. */
+  readonly merged?: readonly string[] | undefined;
 }
 
 /** A chat's own notes, which outlive a restart. Nothing expires by itself; `Notes` keeps a kind of note within a bound. */

@@ -84,6 +84,8 @@ export class Records<Key extends string | number, Value> implements Unsaved {
 
   #set(key: Key, value: Value | undefined): void {
     const before = this.#values.get(key);
+    // A value that was changed in place may be put many times before it is written.
+    if (value === before && this.#changed.has(key)) return;
     const hasRow = this.#changed.get(key) ?? before !== undefined;
     if (value === undefined) this.#values.delete(key);
     else this.#values.set(key, value);

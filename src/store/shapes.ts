@@ -237,7 +237,7 @@ export const SHAPES = {
     missed: events.optional(),
     unconfirmed: z.object({ ids: z.array(number), at: number }).optional(),
   }),
-  outboxEntry: z.object({ id: number, news, waiting: texts }),
+  outboxEntry: z.object({ id: number, news, waiting: texts, merged: texts.optional() }),
   preference: z.object({ name: text, ways: z.array(z.enum(CONTACT_METHODS)) }),
   note: z.object({ key: text, value: text }),
 };

@@ -1,6 +1,8 @@
+import QuickLRU from "quick-lru";
 import type { Source } from "../model/farm.ts";
 import type { Lane, LaneId, PastVerdict } from "../model/lane.ts";
 import { type Database, Table } from "./table.ts";
+import type { Writer } from "./writer.ts";
 
 const VERDICT = `json_object('builderId', builder_id, 'label', label, 'number', number,
   'revision', revision, 'verdict', verdict, 'at', at) AS record`;
@@ -13,11 +15,15 @@ export class Verdicts {
   readonly #server: string;
   readonly #verdicts: Table;
   readonly #revisions: Table;
+  readonly #writer: Writer;
+  /** Many builders build each revision, and only its first row is kept. */
+  readonly #storedRevisions = new QuickLRU<string, true>({ maxSize: 1000 });
 
   constructor(server: string, database: Database) {
     this.#server = server;
     this.#verdicts = new Table("verdicts", database);
     this.#revisions = new Table("revisions", database);
+    this.#writer = database.writer;
   }
 
   add({ place, build, verdict }: Lane, sources: readonly Source[]): void {
@@ -25,7 +31,10 @@ export class Verdicts {
     const { builderId, number, end } = build;
     for (const { codebase, revision, branch, repository } of sources) {
       this.#verdicts.insert([this.#server, builderId, number, codebase, place.label, revision, verdict, end.at]);
-      if (revision) this.#revisions.insert([this.#server, revision, codebase, branch, end.at, repository]);
+      if (!revision || this.#storedRevisions.has(revision)) continue;
+      if (!this.#revisions.insert([this.#server, revision, codebase, branch, end.at, repository])) continue;
+      this.#storedRevisions.set(revision, true);
+      this.#writer.onRollback(() => this.#storedRevisions.delete(revision));
     }
   }
 
@@ -84,6 +93,7 @@ export class Verdicts {
   }
 
   forgetBefore(time: number): void {
+    this.#storedRevisions.clear();
     this.#verdicts.change("DELETE FROM verdicts WHERE server = ? AND at < ?", [this.#server, time]);
     this.#revisions.change("DELETE FROM revisions WHERE server = ? AND at < ?", [this.#server, time]);
   }

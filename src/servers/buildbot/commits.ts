@@ -139,7 +139,10 @@ function fits({ kind, codebase, repository, commit }: MasterChange, source: Want
 
 function isSameLine(change: MasterChange, line: MasterChange): boolean {
   const isOnBranch = branchName(change.commit.branch) === branchName(line.commit.branch);
-  return isOnBranch && change.kind === line.kind && fits(change, { ...line, ...line.commit });
+  const isInRepository = change.codebase === line.codebase && mayBeSameRepository(change.repository, line.repository);
+  return (
+    isOnBranch && isInRepository && change.kind === line.kind && (line.commit.branch !== "" || line.kind === "commit")
+  );
 }
 
 function mainlineFirst(changes: readonly MasterChange[]): MasterChange | undefined {

@@ -1,6 +1,6 @@
 // The root of the config. Each kind of chat or server brings the schema of its own section.
 import { dirname, resolve } from "node:path";
-import type { z } from "zod";
+import { z } from "zod";
 import type { ChatKind, ChatSettings } from "./chats/chat-kind.ts";
 import { ircKeysFromUrl } from "./chats/irc/settings.ts";
 import { CHAT_KINDS } from "./chats/kinds.ts";
@@ -10,7 +10,16 @@ import { duration, flag, oneOf, SHORTEST_WAIT_MS, wholeNumber } from "./config/f
 import { filePath } from "./config/file-fields.ts";
 import { loadConfig } from "./config/load.ts";
 import { peopleSection } from "./config/people.ts";
-import { byShape, convert, isMapping, type KeysOf, keyIn, namedSections, section } from "./config/structure.ts";
+import {
+  byShape,
+  convert,
+  foldKey,
+  isMapping,
+  type KeysOf,
+  keyIn,
+  namedSections,
+  section,
+} from "./config/structure.ts";
 import { type HttpOptions, httpSection } from "./http/settings.ts";
 import type { IncidentSettings } from "./incidents/settings.ts";
 import { incidentsSection } from "./incidents/settings.ts";
@@ -93,10 +102,13 @@ const flapping = byShape<Flapping | false>((input) =>
   isMapping(input) ? flappingRule : convert(flag, (isOn) => isOn && DEFAULT_FLAPPING),
 );
 
-export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
+/** Making schemas takes longer than reading a config, so the sections that `isGiven` denies get this in place of theirs. */
+const NOT_GIVEN = z.undefined();
+
+export function rootKeys(context: SchemaContext, isGiven = (_section: string): boolean => true): KeysOf<RootValues> {
   const chats = CHAT_KINDS.map((kind) => [
     kind.section,
-    namedSections(kind.schema(context), kind.requiredKey).default({}),
+    isGiven(kind.section) ? namedSections(kind.schema(context), kind.requiredKey).default({}) : NOT_GIVEN,
   ]);
   return {
     database: filePath(context).prefault("buildcrier.sqlite"),
@@ -112,13 +124,15 @@ export function rootKeys(context: SchemaContext): KeysOf<RootValues> {
     logLevel: oneOf("debug", "info", "warn", "error").default("info"),
     servers: servers(context),
     ...Object.fromEntries(chats),
-    http: httpSection(context).optional(),
+    http: isGiven("http") ? httpSection(context).optional() : NOT_GIVEN,
   };
 }
 
 function schemaFor(input: unknown, directory: string, context: SettingsContext): z.ZodType<Settings> {
   const listed = keyIn(input, "servers");
-  const keys = rootKeys({ ...context, directory, serverNames: isMapping(listed) ? Object.keys(listed) : [] });
+  const serverNames = isMapping(listed) ? Object.keys(listed) : [];
+  const given = Object.keys(isMapping(input) ? input : {}).map(foldKey);
+  const keys = rootKeys({ ...context, directory, serverNames }, (name) => given.includes(foldKey(name)));
   return convert(section(keys), (values) => ({
     database: values.database,
     retentionMs: values.retention,

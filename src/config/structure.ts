@@ -54,7 +54,8 @@ export function fieldOf<Value>(form: Form, read: (input: unknown, refuse: Refuse
 
 /** Reads part of the input with another schema, and passes on its faults. */
 export function readWith<Value>(schema: z.ZodType<Value>, input: unknown, refuse: Refuse, at: KeyPath = []): Value {
-  const result = schema.safeParse(input);
+  // Compiling a schema pays only if it reads many inputs.
+  const result = schema.safeParse(input, { jitless: true });
   if (result.success) return result.data;
   for (const { message, path } of result.error.issues) refuse(message, [...at, ...path]);
   return z.NEVER;

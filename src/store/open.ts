@@ -7,6 +7,8 @@ import { APPLICATION_ID, MIGRATIONS } from "./migrations.ts";
 import { vacuumInto } from "./snapshot.ts";
 import { Sqlite, StoreError, sqliteCodeOf } from "./sqlite.ts";
 
+import { TABLES } from "./tables.ts";
+
 /** Stands for a path, where nothing is to be kept. */
 export const IN_MEMORY = ":memory:";
 
@@ -95,8 +97,10 @@ function inspect(file: string): number {
 }
 
 function tablesOfFormat(format: number): unknown[] {
+  if (format === 0) return [];
   const model = new Sqlite(IN_MEMORY);
-  for (const migrate of MIGRATIONS.slice(0, format)) migrate(model);
+  if (format === MIGRATIONS.length) model.exec(TABLES);
+  else for (const migrate of MIGRATIONS.slice(0, format)) migrate(model);
   const tables = model.column(TABLE_NAMES);
   model.close();
   return tables;
@@ -124,10 +128,11 @@ function formatOf(sqlite: Sqlite): number {
 }
 
 function migrated(sqlite: Sqlite): Sqlite {
-  const due = MIGRATIONS.slice(formatOf(sqlite));
-  if (due.length === 0) return sqlite;
+  const format = formatOf(sqlite);
+  if (format >= MIGRATIONS.length) return sqlite;
   sqlite.transaction(() => {
-    for (const migrate of due) migrate(sqlite);
+    if (format === 0) sqlite.exec(TABLES);
+    else for (const migrate of MIGRATIONS.slice(format)) migrate(sqlite);
     sqlite.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${MIGRATIONS.length}`);
   });
   return sqlite;

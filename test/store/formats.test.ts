@@ -4,6 +4,8 @@ import { join } from "node:path";
 import Libsql from "libsql";
 import { expect, onTestFinished, test } from "vitest";
 import { MIGRATIONS } from "../../src/store/migrations.ts";
+import { openDatabase } from "../../src/store/open.ts";
+import { Sqlite } from "../../src/store/sqlite.ts";
 import { runBuiltBot } from "../support/built-bot.ts";
 import { freePort } from "../support/free-port.ts";
 import { peek } from "../support/peek.ts";
@@ -16,6 +18,18 @@ const FORMATS = MIGRATIONS.slice(0, -1).map((_, index) => `${index + 1}.sql`);
 
 test("every earlier format has a frozen database", () => {
   expect(readdirSync(FOLDER).sort()).toEqual(FORMATS.toSorted());
+});
+
+test("a new database has the very tables and indexes that the migrations lead to", () => {
+  const layoutOf = (sqlite: Sqlite) => [
+    ...sqlite.column(`SELECT json_array(t.name, t.wr, c.cid, c.name, c.type, c."notnull", c.dflt_value, c.pk)
+      FROM pragma_table_list t, pragma_table_info(t.name) c WHERE t.schema = 'main' ORDER BY t.name, c.cid`),
+    ...sqlite.column("SELECT sql FROM sqlite_schema WHERE type = 'index' AND sql NOT NULL ORDER BY name"),
+  ];
+  const migrated = new Sqlite(":memory:");
+  for (const migrate of MIGRATIONS) migrate(migrated);
+  expect(layoutOf(migrated).length).toBeGreaterThan(100);
+  expect(layoutOf(openDatabase(":memory:").sqlite)).toEqual(layoutOf(migrated));
 });
 
 test.each(FORMATS)("the database in %s opens whole", async (file) => {

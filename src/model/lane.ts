@@ -69,7 +69,7 @@ export type PassedOver =
 /** How the revisions of a build stand to the head of its lane. "newer" includes the same. */
 export type Order = "newer" | "older" | "unknown";
 
-type Judgement =
+export type Judgement =
   { readonly moves: true; readonly lane: Lane } | { readonly moves: false; readonly because: PassedOver };
 
 const PAST_REVISIONS_KEPT = 10;

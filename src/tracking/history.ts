@@ -171,8 +171,7 @@ export class History {
 
   #record(runs: readonly ScreenedRun[]): void {
     this.#farm.transaction(() => {
-      for (const { build, origin, order } of runs)
-        if (isFinished(build)) recordHistory(this.#farm, { build, origin }, order);
+      for (const run of runs) recordHistory(this.#farm, run);
     });
   }
 }

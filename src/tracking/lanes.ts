@@ -33,8 +33,9 @@ export class Lanes {
 
   /** `old` may have another label: a lane with no branch takes the name of the mainline once that is known. */
   replace(old: Lane | undefined, lane: Lane): void {
-    if (old) this.#delete(old);
-    const lanes = [lane, ...this.of(lane.build.builderId)].sort(newestFirst);
+    if (old && old.place.label !== lane.place.label) this.#delete(old);
+    const others = this.of(lane.build.builderId).filter(({ place }) => place.label !== lane.place.label);
+    const lanes = [lane, ...others].sort(newestFirst);
     this.#index(lane.build.builderId, lanes);
     this.#records.put(lane);
     const alike = lanes.filter(({ place }) => place.isTry === lane.place.isTry);

@@ -1,6 +1,6 @@
 // Changes what is known of a farm by one build, and says what was news about it. No I/O.
 
-import type { FinishedBuild, Run } from "../model/farm.ts";
+import { type FinishedBuild, isFinished, type Run } from "../model/farm.ts";
 import { countFlips, type Flapping, flapsAfter } from "../model/flapping.ts";
 import type { Order } from "../model/lane.ts";
 import { judge, type Lane } from "../model/lane.ts";
@@ -9,6 +9,7 @@ import type { Location } from "../model/place.ts";
 import { locate, type Place } from "../model/place.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import type { Farm } from "./farm.ts";
+import type { ScreenedRun } from "./screening.ts";
 
 const DURATIONS_KEPT = 5;
 
@@ -65,15 +66,16 @@ export function recordFinish(
   return { ...news, previous: lane && previousOf(lane), turnedRed: flapping ? undefined : moved.turnedRed, flapping };
 }
 
-/** Records a build from before first contact. It starts no flapping, which would silence a lane without anyone being told. */
-export function recordHistory(farm: Knowledge, run: Run<FinishedBuild>, order: Order): void {
-  const location = locateRun(farm, run);
-  const { place, lane } = location;
-  noteLast(farm, run, place);
-  const judgement = judge(location, run, order);
-  if (!judgement.moves) return;
-  farm.lanes.replace(lane, judgement.lane);
-  farm.records.verdicts.add(judgement.lane, run.origin.sources);
+/**
+ * Records a build from before first contact, as it was screened: news waits for history, so no lane has moved since. It
+ * starts no flapping, which would silence a lane without anyone being told.
+ */
+export function recordHistory(farm: Knowledge, screened: ScreenedRun): void {
+  const { build, origin, location = locateRun(farm, screened), judgement } = screened;
+  if (isFinished(build)) noteLast(farm, { build, origin }, location.place);
+  if (!judgement?.moves) return;
+  farm.lanes.replace(location.lane, judgement.lane);
+  farm.records.verdicts.add(judgement.lane, origin.sources);
 }
 
 function previousOf({ verdict, streak, head, build }: Lane): BuildNews["previous"] {
@@ -87,16 +89,14 @@ function previousOf({ verdict, streak, head, build }: Lane): BuildNews["previous
   };
 }
 
-function noteLast(farm: Pick<Farm, "builders">, run: Run<FinishedBuild>, place: Place): void {
-  const { builderId, number } = run.build;
-  const last = farm.builders.get(builderId)?.last;
+function noteLast(farm: Pick<Farm, "builders">, { build, origin }: Run<FinishedBuild>, place: Place): void {
+  const { builderId, number, startedAt, end } = build;
+  const { last, durationsMs: earlier = [] } = farm.builders.get(builderId) ?? {};
   const isBetter = last?.place.isTry === place.isTry ? number > last.build.number : !last || !place.isTry;
   // A build that fails may stop early, so only green ones show how long a whole one takes.
-  const { startedAt, end } = run.build;
-  const earlier = farm.builders.get(builderId)?.durationsMs ?? [];
   const isWhole = isVerdict(end.result) && !isRed(end.result) && !end.infrastructure;
   const durationsMs = isWhole ? [...earlier, end.at - startedAt].slice(-DURATIONS_KEPT) : earlier;
-  farm.builders.update(builderId, { durationsMs, last: isBetter ? { ...run, place } : last });
+  farm.builders.update(builderId, { durationsMs, last: isBetter ? { build, origin, place } : last });
 }
 
 function flappingNews({ verdicts, isFlapping: wasFlapping, streak }: Lane, rule: Flapping): FlappingNews | undefined {

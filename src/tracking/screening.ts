@@ -1,6 +1,6 @@
 // Asks the server all that judging some builds takes, since they are then recorded in one transaction, which cannot wait.
 import { type FinishedBuild, type Id, isFinished, type Run, type Source } from "../model/farm.ts";
-import { judge, type Lane, type Order, revisionsToCompare } from "../model/lane.ts";
+import { type Judgement, judge, type Lane, type Order, revisionsToCompare } from "../model/lane.ts";
 import { type Location, locate } from "../model/place.ts";
 import { isRed, isVerdict } from "../model/result.ts";
 import { type Retry, tryOnce } from "../servers/errors.ts";
@@ -10,6 +10,9 @@ type Parts = Pick<Farm, "server" | "lanes" | "following" | "findInfrastructure">
 
 export interface ScreenedRun extends Run {
   readonly order: Order;
+  /** Where it belongs and what it does to its lane, if no lane changes meanwhile. Absent unless it is a verdict. */
+  readonly location?: Location<Lane>;
+  readonly judgement?: Judgement;
 }
 
 /** Plays the builds through copies of their lanes, since each is compared with what the ones before it leave. */
@@ -25,15 +28,18 @@ export async function screen(farm: Parts, runs: readonly Run[], ask: Retry = try
     const locateRun = (run: Run): Location<Lane> => locate(run.origin, lanes, farm.following.defaultBranch);
 
     let run: Run<FinishedBuild> = { build, origin };
-    if (locateRun(run).isAmbiguous) run = await withRepositories(farm, run, ask);
-    const location = locateRun(run);
+    let location = locateRun(run);
+    if (location.isAmbiguous) {
+      run = await withRepositories(farm, run, ask);
+      location = locateRun(run);
+    }
     const { lane } = location;
     const order = lane && build.number > lane.build.number ? await orderOf(farm, lane, run, ask) : "newer";
     if (lane && isRed(lane.verdict) && order !== "older") run = await withInfrastructure(farm, run);
 
     const judgement = judge(location, run, order);
     if (judgement.moves) played.set(build.builderId, [judgement.lane, ...lanes.filter((other) => other !== lane)]);
-    screened.push({ ...run, order });
+    screened.push({ build: run.build, origin: run.origin, order, location, judgement });
   }
   return screened;
 }

@@ -40,7 +40,7 @@ export class Outbox {
   #lastId = 0;
 
   /** `onLeaving` is called for news that no destination waits for any longer. */
-  constructor(records: Records<number, OutboxEntry>, onLeaving: (queued: Queued) => void = () => undefined) {
+  constructor(records: Records<number, OutboxEntry>, onLeaving: (queued: Queued) => void) {
     this.#records = records;
     this.#onLeaving = onLeaving;
     for (const entry of records.all().sort((one, other) => one.id - other.id)) this.#enqueue(entry);

@@ -140,9 +140,9 @@ function fits({ kind, codebase, repository, commit }: MasterChange, source: Want
 function isSameLine(change: MasterChange, line: MasterChange): boolean {
   const isOnBranch = branchName(change.commit.branch) === branchName(line.commit.branch);
   const isInRepository = change.codebase === line.codebase && mayBeSameRepository(change.repository, line.repository);
-  return (
-    isOnBranch && isInRepository && change.kind === line.kind && (line.commit.branch !== "" || line.kind === "commit")
-  );
+  // Without a branch, only commits form a line.
+  const isOfKind = change.kind === line.kind && (line.commit.branch !== "" || line.kind === "commit");
+  return isOnBranch && isInRepository && isOfKind;
 }
 
 function mainlineFirst(changes: readonly MasterChange[]): MasterChange | undefined {

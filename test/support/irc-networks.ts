@@ -67,7 +67,7 @@ export async function startSolanum() {
   const server = await startIrcStandIn(SOLANUM);
   const channels = solanumChannels(server);
   server.intercept(channels.intercept);
-  return { ...server, ...channels, intercept: server.intercept };
+  return { ...server, ...channels, intercept: server.intercept, interceptModes: channels.intercept };
 }
 
 /** OFTC, where `crier` is registered. Its services send no numeric for a login, and take the password first. */

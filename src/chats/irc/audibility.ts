@@ -49,21 +49,26 @@ export class Audibility {
     return this.#dropsNotices || (lists.includes("q") && flags.includes("z"));
   }
 
-  /** Asks the server what `obstacleIn` needs. Resolves to false if all that was known already. */
-  async learn(channel: string): Promise<boolean> {
+  /** Whether `obstacleIn` needs more than is known. */
+  lacksRulesOf(channel: string): boolean {
+    const watched = this.#channels.get(this.#connection.fold(channel));
+    return watched !== undefined && (watched.modes === undefined || (!watched.hasLists && this.#mayHideLines(watched)));
+  }
+
+  /** Asks the server what `obstacleIn` needs. */
+  async learn(channel: string): Promise<void> {
     const connection = this.#connection;
     const watched = this.#channels.get(connection.fold(channel));
-    if (watched === undefined) return false;
+    if (watched === undefined) return;
     if (watched.modes === undefined) {
       // The answer is taken as it is read, so that no later change is overwritten.
       await readModes(connection, channel);
       watched.modes ??= "";
     }
-    if (watched.hasLists || !this.#mayHideLines(watched)) return false;
+    if (watched.hasLists || !this.#mayHideLines(watched)) return;
     await this.#me.learnAccount();
     const { quiets, exceptions } = await readRules(connection, channel, watched.modes);
     Object.assign(watched, { quiets, exceptions, hasLists: true });
-    return true;
   }
 
   /** Why people would not see a line in the channel, with the fix. Undefined if they would, or the server would say so. */

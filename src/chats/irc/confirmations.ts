@@ -12,7 +12,13 @@ export interface Unconfirmed {
   readonly isUnheard?: true;
 }
 
-export type Confirmation = { readonly isConfirmed: true } | Unconfirmed;
+interface Confirmed {
+  readonly isConfirmed: true;
+  /** The channel may have hidden it, by rules that the bot had not read when the line arrived. */
+  readonly isInDoubt?: boolean;
+}
+
+export type Confirmation = Confirmed | Unconfirmed;
 
 interface Written {
   readonly target: string;
@@ -28,9 +34,9 @@ export class Confirmations {
   readonly #confirm: (target: string) => Confirmation;
   readonly #lines = new Set<Written>();
 
-  /** `veto` is asked at the moment of a confirmation, when the channel's modes are those that the line met. */
-  constructor(connection: Connection, me: OwnNick, veto: (target: string) => Confirmation | undefined) {
-    this.#confirm = (target) => veto(target) ?? { isConfirmed: true };
+  /** `confirm` is asked at the moment of an echo, when the channel's modes are those that the line met. */
+  constructor(connection: Connection, me: OwnNick, confirm: (target: string) => Confirmation) {
+    this.#confirm = confirm;
     this.#connection = connection;
     connection.listen((message) => {
       const { command, nick, params } = message;

@@ -25,7 +25,11 @@ export class LineWriter {
     this.#me = me;
     this.#roster = roster;
     this.#audibility = audibility;
-    this.#confirmations = new Confirmations(connection, me, (target) => this.#unheard(target));
+    this.#confirmations = new Confirmations(
+      connection,
+      me,
+      (target) => this.#unheard(target) ?? { isConfirmed: true, isInDoubt: audibility.lacksRulesOf(target) },
+    );
   }
 
   /** Split so that each fits in the line that the server passes on, which starts with the bot's own mask. */
@@ -66,7 +70,9 @@ export class LineWriter {
     await audibility.learn(target);
     const outcome = this.#unheard(target) ?? (await this.#write(target, text, isContinuation));
     // The channel may have been given +z while the line waited for its turn.
-    return (outcome.isConfirmed && (await audibility.learn(target)) && this.#unheard(target)) || outcome;
+    if (!outcome.isConfirmed || !outcome.isInDoubt) return outcome;
+    await audibility.learn(target);
+    return this.#unheard(target) ?? outcome;
   }
 
   #unheard(target: string): Confirmation | undefined {

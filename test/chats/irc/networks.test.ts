@@ -37,6 +37,19 @@ describe("Solanum", () => {
     expect(server.heard("#dev")).toEqual(["before", "news"]);
   });
 
+  test("a line that was seen just before the channel got +mz counts as told", async () => {
+    const server = await forThisTest(startSolanum());
+    await userIn(["#dev"], { port: server.port, nick: "op" });
+    const { tell } = startChat({ port: server.port });
+    server.intercept((line, client) => {
+      if (line.command === "PRIVMSG") process.nextTick(() => server.setMode("#dev", "+mz"));
+      return server.interceptModes(line, client);
+    });
+    await tell("#dev", "news");
+    expect(server.heard("#dev")).toEqual(["news"]);
+    await expect(tell("#dev", "more news")).rejects.toBeInstanceOf(Blocked);
+  });
+
   test("held news is warned of once, shows in health and explain, and arrives when the channel opens", async () => {
     const server = await forThisTest(startSolanum());
     const op = await userIn(["#dev"], { port: server.port, nick: "op" });

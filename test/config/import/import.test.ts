@@ -186,7 +186,7 @@ test("any password arrives as it was written, or is marked", () => {
     expect(settings.irc.h?.password?.reveal()).toBe(marks.length > 0 ? undefined : password);
     expect(marks.length > 0).toBe(/\p{Cc}/u.test(password));
   });
-  fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 60) });
+  fc.assert(property, { seed: 7, numRuns: 100 });
 });
 
 test("whatever the arguments are, the config loads", () => {
@@ -247,5 +247,5 @@ test("whatever the arguments are, the config loads", () => {
     const list = Object.entries(given).map(([name, python]) => `${name}=${python}`);
     expect(imported(`${URL_LINE}\nIRC(${list.join(", ")})`, folder).settings.servers.main).toBeDefined();
   });
-  fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 80) });
+  fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 200) });
 });
